@@ -68,9 +68,10 @@ def respond(rig: FourPointBending, settings: CorrectionSettings, sensors: Sensor
         for side, values in part.compressions.items()
     }
     histories |= compressions
+    histories["load_displacement"], flags = _under_the_loads(histories, sensors)
 
     logged = sensors.channel("axial_force")
-    _, flags = axial_force(sensors, rig.axial_load, logged)
+    flags += axial_force(sensors, rig.axial_load, logged)[1]
     if logged.values is not None:
         histories["axial_force"] = logged.values
     ends = ("north_bearing", "south_bearing")
@@ -82,6 +83,18 @@ def respond(rig: FourPointBending, settings: CorrectionSettings, sensors: Sensor
     return Response(
         histories, source, rig.axial_load, corrections, live.history is None, flags=flags
     )
+
+
+def _under_the_loads(histories: dict[str, Array], sensors: Sensors) -> tuple[Array, list[Flag]]:
+    """The mean deflection of the two load points. The whole force works through it."""
+    mean = (histories["north_displacement"] + histories["south_displacement"]) / 2
+    if sensors.covering(Reading("the load points", mean), sensors.loaded).values is not None:
+        return mean, []
+    message = (
+        "The deflection under both loads was not measured, so the energy is the work of the "
+        "force on the midspan deflection. That is more than the work done."
+    )
+    return histories["displacement"], [Flag("info", "energy_at_midspan", message)]
 
 
 def _statics(force: Array, spans: _Spans, settings: CorrectionSettings) -> dict[str, Array]:

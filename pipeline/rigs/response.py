@@ -15,6 +15,7 @@ _MAIN = {"shear": "force", "moment": "moment", "displacement": "length", "drift"
 _VARIABLES = {
     "force": ("force", "Applied force"),
     **{name: (kind, name.capitalize()) for name, kind in _MAIN.items()},
+    "load_displacement": ("length", "Displacement through which the applied force works"),
     "axial_force": ("force", "Axial force, compression positive"),
     "base_rotation": ("angle", "Rotation of the base"),
     "span": ("length", "Span between the supports"),

@@ -12,22 +12,19 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from pipeline import ingest, models, quality
-from pipeline.analysis import analyse_response
+from pipeline import ingest, models
 from pipeline.analysis.dynamic import analyse_dynamic
 from pipeline.analysis.instruments import analyse_instruments
 from pipeline.atomic import replacing
 from pipeline.comparison import Comparison, classify_specimen, compare_record, measured_of
-from pipeline.config.channel import Channel
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
 from pipeline.models.prediction import Conditions
 from pipeline.published.record import Record
-from pipeline.quality.measurements import Measurements
 from pipeline.quality.survey import survey
-from pipeline.results import Array, Flag, Results, described
-from pipeline.rigs import respond
+from pipeline.results import Flag, Results, described
+from pipeline.run.main_curve import analyse_main_curve
 from pipeline.run.materials import with_materials
 from pipeline.run.plan import Job, LogSource
 from pipeline.store import netcdf
@@ -148,22 +145,7 @@ def analyse_logs(
 
 
 def _main_test(specimen: Specimen, procedure: Procedure, logs: Mapping[str, xr.Dataset]) -> Results:
-    measurements, results = quality.prepare(specimen, procedure.quality, logs)
-    results.add(respond(specimen, procedure.corrections, measurements))
-    section, channels = specimen.section, specimen.channels
-    bars = section.rebar if section else None
-    results.add(
-        analyse_response(
-            results.groups["response"],
-            procedure.points,
-            procedure.cycles,
-            yield_gauges=_usable(measurements, channels.yield_strain if channels else ()),
-            yield_strain=section.fy / section.es if section else None,
-            bar_gauges=_usable(measurements, channels.bar_strain if channels else ()),
-            bar_yield_strain=bars.fy / bars.es if bars else None,
-            by_eye=specimen.set_point,
-        )
-    )
+    measurements, results = analyse_main_curve(specimen, procedure, logs)
     results.groups["response"] = _normalised(specimen, results.groups)
     results.add(analyse_instruments(specimen, measurements, results.groups))
     if not measurements.timed:
@@ -180,10 +162,6 @@ def _count_in_samples(results: Results) -> None:
     message = "The log has no time, so times are numbers of samples, counted from 0."
     remedy = 'For seconds, give the log its time column or its rate, such as rate = "10 Hz".'
     results.flags.append(Flag("info", NO_TIME, message, remedy))
-
-
-def _usable(measurements: Measurements, gauges: Sequence[Channel]) -> list[Array]:
-    return [values for values in map(measurements.get, gauges) if values is not None]
 
 
 def _conditions(specimen: Specimen, groups: Mapping[str, xr.Dataset]) -> Conditions:

@@ -31,7 +31,8 @@ PROCESSING_CODE = (
         "rigs",
         "analysis",
     ),
-    *("comparison", "published/record.py", "run/stages.py", "run/materials.py", "store/summary.py"),
+    *("comparison", "published/record.py", "store/summary.py"),
+    *(f"run/{name}.py" for name in ("stages", "main_curve", "materials")),
 )
 REFERENCE_CODE = ("units", "config", "models", "published", "comparison", "store")
 
