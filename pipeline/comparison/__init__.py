@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from pipeline.comparison.columns import SPECIMEN_COLUMNS, specimen_row
 from pipeline.comparison.failure_mode import classify_specimen
-from pipeline.comparison.specimen import Comparison, compare_record, measured_of
+from pipeline.comparison.processed import measured_of
+from pipeline.comparison.specimen import Comparison, compare_record
 
 if TYPE_CHECKING:
     from pipeline.comparison.calibration import ShearFit, fit_shear

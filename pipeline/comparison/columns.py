@@ -3,6 +3,7 @@
 import math
 
 from pipeline.comparison.specimen import tested_conditions
+from pipeline.config.rig import rig_for_member
 from pipeline.config.section import Section
 from pipeline.models import squash_load
 from pipeline.published.record import Record
@@ -49,18 +50,18 @@ SPECIMEN_COLUMNS: dict[str, str] = {
 }
 """Each column's kind of quantity, or ``"text"``. ``simulated`` is 1 or 0."""
 
-_TESTS = {"beam": "four-point bending", "cantilever": "cantilever"}
 _Cells = dict[str, float | str | int | None]
 
 
 def specimen_row(record: Record) -> _Cells:
     """The record as ``SPECIMEN_COLUMNS``, in base units. None is "not known"."""
     conditions, measured = record.conditions, record.measured
+    rig = rig_for_member(conditions.member)
     row: _Cells = {
         "specimen": record.id,
         "origin": record.origin,
         "programme": record.programme,
-        "test": record.test or _TESTS.get(conditions.member or ""),
+        "test": record.test or (rig.test if rig else None),
         "loading": record.loading or None,
         "clear_span": conditions.clear_span,
         "shear_span": conditions.shear_span,

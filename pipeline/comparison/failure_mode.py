@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from pipeline.comparison.specimen import Comparison, point_value
+from pipeline.comparison.processed import point_value
+from pipeline.comparison.specimen import Comparison
 from pipeline.config.observations import Observations
-from pipeline.config.rig import FourPointBending
 from pipeline.config.specimen import Specimen
 from pipeline.results import Flag, Results, described
 
@@ -105,11 +105,12 @@ def classify_specimen(
 ) -> Results:
     """The group ``failure_mode``: by the criteria for a beam, and as staff set it for any test."""
     seen, rig, section = specimen.observations or Observations(), specimen.rig, specimen.section
-    if not isinstance(rig, FourPointBending) or section is None or section.inner_tube:
+    if rig is None or rig.orientation != "horizontal" or section is None or section.inner_tube:
         return _without_criteria(seen)
     ratios = {comparison.prediction.name: comparison.ratio for comparison in comparisons}
     first_yield, limit = (point_value(groups, p, "moment") for p in ("yield", "proportional"))
-    slip = _slip_over_tail(groups, seen, rig)
+    tail = rig.statics().tail_length
+    slip = _slip_over_tail(groups, seen, tail)
     found = classify(
         seen,
         yield_over_proportional=first_yield / limit if first_yield and limit else None,
@@ -118,21 +119,21 @@ def classify_specimen(
         slip_over_tail=slip,
     )
     flags = _flags(seen, found)
-    if seen.end_slip and not rig.tail_length:
+    if seen.end_slip and not tail:
         message = "The end slip was not used: there is no tail length to set it against."
         flags.append(Flag("warning", "slip_unused", message, "Give tail_length in [rig]."))
     return Results({"failure_mode": _dataset(seen, found, slip)}, flags)
 
 
 def _slip_over_tail(
-    groups: "Mapping[str, xr.Dataset]", seen: Observations, rig: FourPointBending
+    groups: "Mapping[str, xr.Dataset]", seen: Observations, tail: float | None
 ) -> float | None:
     """The larger of what the potentiometers read and what staff measured, in percent."""
     slips = []
     if "slip" in groups and "slip_over_tail" in groups["slip"]:
         slips.append(abs(float(groups["slip"]["slip_over_tail"])))
-    if seen.end_slip is not None and rig.tail_length:
-        slips.append(100 * seen.end_slip / rig.tail_length)
+    if seen.end_slip is not None and tail:
+        slips.append(100 * seen.end_slip / tail)
     return max(filter(math.isfinite, slips), default=None)
 
 

@@ -1,19 +1,11 @@
 """One specimen against its predictions."""
 
-import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from pipeline.config.rig import Cantilever, FourPointBending, Rig
-from pipeline.config.specimen import Specimen
 from pipeline.models import Conditions, Prediction, predict
 from pipeline.models.embedment import frp_predictions
 from pipeline.published.record import Measured, Record
-from pipeline.published.rows import cantilever_ei
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 Basis = Literal["measured", "lower bound", "mode unknown"]
 
@@ -78,43 +70,6 @@ def basis_of(prediction: str, failure_mode: str | None, span_ratio: float | None
     if family == "moment":
         return "measured"
     return "lower bound" if span_ratio and span_ratio > _LONGEST_SHEAR_SPAN else "mode unknown"
-
-
-def measured_of(specimen: Specimen, groups: "Mapping[str, xr.Dataset]") -> Measured:
-    """What a processed specimen reached, each value in the direction where it is larger."""
-    shears = (point_value(groups, name, "shear") for name in ("peak_shear", "ultimate"))
-    secant = _largest(groups["elastic"]["secant_stiffness"]) if "elastic" in groups else None
-    load = groups["response"].attrs.get("axial_load") if "response" in groups else None
-    return Measured(
-        moment=point_value(groups, "ultimate", "moment"),
-        shear=max(filter(None, shears), default=None),
-        yield_moment=point_value(groups, "yield", "moment"),
-        flexural_stiffness=_flexural_stiffness(specimen.rig, secant, load) if secant else None,
-    )
-
-
-def point_value(groups: "Mapping[str, xr.Dataset]", point: str, variable: str) -> float | None:
-    """The larger magnitude of the two directions, or None if neither reached the point."""
-    points = groups.get("points")
-    if points is None or variable not in points or point not in points["point"].values:
-        return None
-    return _largest(points[variable].sel(point=point))
-
-
-def _largest(values: "xr.DataArray") -> float | None:
-    return max((abs(v) for v in values.values.ravel().tolist() if math.isfinite(v)), default=None)
-
-
-def _flexural_stiffness(rig: Rig | None, secant: float, load: float | None) -> float | None:
-    """EI of the uniform member that bends as far; shear deformation is thus part of it."""
-    if isinstance(rig, FourPointBending):
-        a, span = rig.initial_shear_span, rig.initial_span
-        return secant * a * (3 * span**2 - 4 * a**2) / 24
-    if rig is None or rig.height is None:
-        return None
-    if not isinstance(rig, Cantilever):  # a bare curve is taken as it is, with no P-delta
-        return cantilever_ei(secant, rig.height)
-    return cantilever_ei(secant, rig.height, rig.axial_load if load is None else float(load))
 
 
 def _caveat(prediction: Prediction, failure_mode: str | None, span_ratio: float | None) -> str:

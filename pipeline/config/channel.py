@@ -61,6 +61,10 @@ class LengthChannel(Channel):
     kind = "length"
 
 
+class AngleChannel(Channel):
+    kind = "angle"
+
+
 class StrainChannel(Channel):
     kind = "strain"
 

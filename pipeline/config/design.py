@@ -20,7 +20,7 @@ class Buckling(Settings):
     length: Length | None = None
     """Unbraced; by default the column's height or the beam's span."""
     length_factor: Annotated[float, Field(gt=0, strict=True)] | None = None
-    """K; by default 2 for a cantilever, else 1."""
+    """K; by default the rig's, else 1."""
 
 
 class Corrosion(Settings):

@@ -44,9 +44,9 @@ class Column(Settings):
     """The table [column]: the member as the dynamic tables see it."""
 
     length: Length | None = None
-    """Clear, between its ends. A cantilever rig's height, if not given."""
+    """Clear, between its ends. A column rig's own, if not given."""
     supports: Literal["fixed", "pinned", "cantilever"] | None = None
-    """Both ends fixed, unless the length is a cantilever rig's."""
+    """Both ends fixed, unless the length is the rig's: then as the rig holds it."""
     mass: Annotated[float, quantity("line_mass")] | None = None
     """Per unit length. From the section, if not given."""
     concrete_density: Annotated[float, quantity("density")] | None = None

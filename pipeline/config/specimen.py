@@ -14,7 +14,7 @@ from pipeline.config.instruments import InstrumentTables
 from pipeline.config.log import Log
 from pipeline.config.material_tests import MaterialTables
 from pipeline.config.observations import ObservationTables
-from pipeline.config.rig import Rig
+from pipeline.config.rig import AnyRig
 from pipeline.config.roles import Channels, Markers, check_roles
 from pipeline.config.section import Section
 from pipeline.errors import nearest
@@ -34,7 +34,7 @@ class Specimen(
     section: Section | None = None
     pending_section: dict[str, Any] | None = Field(None, repr=False)
     """[section] while it waits for material tests; ``with_strengths`` completes it."""
-    rig: Rig | None = None
+    rig: AnyRig | None = None
     logs: dict[str, Log] = Field(default_factory=dict)
     channels: Channels | None = None
     markers: Markers | None = None

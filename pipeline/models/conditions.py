@@ -2,38 +2,45 @@
 
 from dataclasses import replace
 
-from pipeline.config.rig import FourPointBending
+from pipeline.config.rig import Rig, rig_for_member
 from pipeline.config.specimen import Specimen
 from pipeline.models.prediction import Conditions
 
-_CANTILEVER_LENGTH_FACTOR = 2.0
 
+def conditions_of(specimen: Specimen, axial_load: float | None = None) -> Conditions:
+    """How a specimen is loaded, by its ``[rig]`` and its design tables.
 
-def conditions_of(specimen: Specimen) -> Conditions:
-    """From ``[rig]``, if there is one, and the design tables; ``[buckling]`` has the last word."""
-    rig = specimen.rig
-    found = Conditions(axial_load=rig.axial_load if rig else 0.0, design=specimen)
-    if isinstance(rig, FourPointBending):
+    Parameters
+    ----------
+    specimen : Specimen
+        Its ``[buckling]`` overrides the rig's length factor.
+    axial_load : float, optional
+        The load that it really carried, in N, compression positive. It overrides the rig's.
+    """
+    found = Conditions(design=specimen)
+    if rig := specimen.rig:
+        statics = rig.statics()
         found = replace(
             found,
-            member="beam",
-            shear_span=rig.initial_shear_span,
-            clear_span=rig.shear_span,
-            length=rig.initial_span,
-            tail_length=rig.tail_length,
+            axial_load=statics.axial_load,
+            shear_span=statics.shear_span,
+            clear_span=statics.clear_span,
+            length=statics.length,
+            tail_length=statics.tail_length,
         )
-    elif rig and rig.height:
-        found = replace(
-            found,
-            member="cantilever",
-            shear_span=rig.height,
-            clear_span=rig.height,
-            length=rig.height,
-            length_factor=_CANTILEVER_LENGTH_FACTOR,
-        )
+        if statics.length:
+            found = replace(found, member=rig.member, length_factor=rig.length_factor)
     if specimen.buckling and specimen.buckling.length_factor:
         found = replace(found, length_factor=specimen.buckling.length_factor)
-    return found
+    return found if axial_load is None else replace(found, axial_load=float(axial_load))
+
+
+def rig_of(conditions: Conditions) -> Rig | None:
+    """A rig that holds the member as ``conditions`` say, if they give its lengths."""
+    rig = rig_for_member(conditions.member)
+    if rig is None or not conditions.length:
+        return None
+    return rig.with_lengths(conditions.length, conditions.shear_span)
 
 
 def effective_length(conditions: Conditions) -> float | None:

@@ -7,13 +7,13 @@ import numpy as np
 
 from pipeline.config.section import Section
 from pipeline.models._numerics import Array
-from pipeline.models.conditions import effective_length
+from pipeline.models.conditions import effective_length, rig_of
 from pipeline.models.fouche import approximate, plastic
 from pipeline.models.prediction import Conditions
 from pipeline.models.properties import squash_load, tensile_capacity
 from pipeline.models.reference import plastic_moment, reference_stiffness
 from pipeline.models.roeder import psdm
-from pipeline.models.roeder.backbone import beam_stiffness, cantilever_stiffness, smooth_backbone
+from pipeline.models.roeder.backbone import smooth_backbone
 from pipeline.models.roeder.stability import stability_points
 
 _POINTS = 101
@@ -58,7 +58,7 @@ def interaction_curve(section: Section, points: int = _POINTS) -> tuple[Array, A
 def backbone_curve(section: Section, conditions: Conditions | None = None) -> dict[str, Array]:
     """The smooth backbone (R = 4): ``moment`` against ``curvature``.
 
-    With a beam's or cantilever's lengths it has ``displacement`` and ``drift`` (in percent) too,
+    With a member and its lengths it has ``displacement`` and ``drift`` (in percent) too,
     from bending alone.
     """
     given = conditions or Conditions()
@@ -66,14 +66,18 @@ def backbone_curve(section: Section, conditions: Conditions | None = None) -> di
     stiffness = reference_stiffness(section, given.axial_load)
     curvature = np.linspace(0.0, _BACKBONE_REACH * strength / stiffness, _POINTS)
     columns = {"moment": smooth_backbone(curvature, strength, stiffness), "curvature": curvature}
-    if given.member == "cantilever" and given.length:
-        member, arm = cantilever_stiffness(stiffness, given.length), given.length
-    elif given.member == "beam" and given.length and given.shear_span:
-        member, arm = beam_stiffness(stiffness, given.length, given.shear_span), given.length / 2
-    else:
+    rig = rig_of(given)
+    # This is also the deflection that a unit shear gives a member of unit stiffness.
+    flexibility = rig.flexural_stiffness(1.0, 0.0) if rig else None
+    if rig is None or flexibility is None:
         return columns
-    displacement = curvature * stiffness / member
-    return columns | {"displacement": displacement, "drift": 100 * displacement / arm}
+    statics = rig.statics()
+    assert statics.shear_span and statics.drift_length
+    displacement = curvature * flexibility / statics.shear_span
+    return columns | {
+        "displacement": displacement,
+        "drift": 100 * displacement / statics.drift_length,
+    }
 
 
 def design_curves(section: Section, conditions: Conditions | None = None) -> dict[str, DesignCurve]:

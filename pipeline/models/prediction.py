@@ -1,7 +1,6 @@
 """What a model is given besides the section, and what it gives back."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from pipeline.config.design import DesignTables
 
@@ -25,8 +24,8 @@ class Conditions:
     design: DesignTables | None = None
     tail_length: float | None = None
     """How far a beam runs on past its support."""
-    member: Literal["beam", "cantilever"] | None = None
-    """How it is held, for its deflection: a beam is simply supported, under two equal loads."""
+    member: str | None = None
+    """How it is held: a rig's ``member``, such as "cantilever", or "beam" under two equal loads."""
 
 
 @dataclass(frozen=True)

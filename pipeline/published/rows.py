@@ -1,11 +1,13 @@
 """One row of a table of specimens, in base units, as a record."""
 
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Any
 
 from pipeline.config.connection import Connection
 from pipeline.config.design import DesignTables
+from pipeline.config.rig import rig_for_test
 from pipeline.config.section import Section
+from pipeline.models.conditions import rig_of
 from pipeline.models.prediction import Conditions
 from pipeline.published.record import Measured, Origin, Record
 
@@ -21,10 +23,6 @@ _POINTS = {
 }
 _TUBE = ("diameter", "thickness", "fy", "fu", "es")
 _SPANS = ("axial_load", "shear_span", "clear_span", "length", "tail_length")
-_MEMBERS: dict[str, Literal["beam", "cantilever"]] = {
-    "four-point bending": "beam",
-    "cantilever": "cantilever",
-}
 # The models smear the bars into a ring, so only their total area counts.
 _BARS_IF_NOT_GIVEN = 10
 
@@ -35,10 +33,8 @@ def record_of(row: Row, origin: Origin) -> Record:
     section = take_section(left)
     conditions = _conditions(left, section)
     stiffness = left.pop("flexural_stiffness", None)
-    if conditions.member == "cantilever" and conditions.length and "secant_stiffness" in left:
-        stiffness = cantilever_ei(
-            left["secant_stiffness"], conditions.length, conditions.axial_load
-        )
+    if "secant_stiffness" in left and (rig := rig_of(conditions)):
+        stiffness = rig.flexural_stiffness(left["secant_stiffness"], conditions.axial_load)
     measured = Measured(
         left.get("peak_moment"), left.get("peak_shear"), left.get("yield_moment"), stiffness
     )
@@ -68,11 +64,6 @@ def is_reserved(name: str) -> bool:
     return name in ("id", "erratum", *_WORDS) or name.partition("_")[0] in prefixes
 
 
-def cantilever_ei(secant: float, height: float, axial_load: float = 0.0) -> float:
-    """EI from shear over tip displacement. A vertical load takes 6P/5H off that stiffness."""
-    return (secant + 1.2 * axial_load / height) * height**3 / 3
-
-
 def _take(left: dict[str, Any], names: tuple[str, ...], prefix: str = "") -> dict[str, Any]:
     return {name: left.pop(prefix + name) for name in names if prefix + name in left}
 
@@ -93,7 +84,7 @@ def take_section(left: dict[str, Any]) -> Section | None:
 
 
 def _conditions(left: dict[str, Any], section: Section | None) -> Conditions:
-    member = _MEMBERS.get(left.get("test", ""))
+    rig = rig_for_test(left.get("test", ""))
     design = None
     if section and "embedment_over_diameter" in left:
         connection = Connection.from_base_units(
@@ -102,7 +93,7 @@ def _conditions(left: dict[str, Any], section: Section | None) -> Conditions:
         design = DesignTables(connection=connection)
     return Conditions(
         **_take(left, _SPANS),
-        member=member,
-        length_factor=2.0 if member == "cantilever" else 1.0,
+        member=rig.member if rig else None,
+        length_factor=rig.length_factor if rig else 1.0,
         design=design,
     )

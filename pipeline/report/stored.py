@@ -1,7 +1,6 @@
 """Small questions about a loaded revision."""
 
 import json
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -71,4 +70,4 @@ def section_of(tree: xr.DataTree) -> Section | None:
 def loading_of(tree: xr.DataTree) -> Conditions:
     """With the axial load that it carried at its peak."""
     specimen = Specimen.model_validate(json.loads(tree.attrs["inputs_json"])["specimen"])
-    return replace(conditions_of(specimen), axial_load=float(tree["response"].attrs["axial_load"]))
+    return conditions_of(specimen, tree["response"].attrs["axial_load"])

@@ -9,7 +9,7 @@ import numpy as np
 
 from pipeline.config.correction_settings import CorrectionSettings
 from pipeline.config.rig import Cantilever
-from pipeline.config.roles import BASE_MARKERS
+from pipeline.config.rig.column import BASE_MARKERS
 from pipeline.results import Array, Flag
 from pipeline.rigs.checks import axial_force, layout_flags, sign_flags
 from pipeline.rigs.correction import EFFECTS, Correction, attempt, not_needed
@@ -19,6 +19,7 @@ from pipeline.rigs.sensors import Mask, Reading, Sensors, combined
 from pipeline.rigs.smoothing import Smoother
 
 _LAYOUT_TOLERANCE = 0.1
+_LABELS = {"base_rotation": ("angle", "Rotation of the base")}
 
 
 def respond(rig: Cantilever, settings: CorrectionSettings, sensors: Sensors) -> Response:
@@ -68,7 +69,9 @@ def respond(rig: Cantilever, settings: CorrectionSettings, sensors: Sensors) -> 
         flags.append(Flag("warning", "actuator-displacement", message, remedy))
     first_order = axial.named and p_delta.history is None
     corrections = [slip, rotation, friction, p_delta]
-    return Response(histories, source, rig.axial_load, corrections, first_order, rough, flags)
+    return Response(
+        histories, source, None, rig.axial_load, corrections, first_order, rough, flags, _LABELS
+    )
 
 
 def _slip(

@@ -2,14 +2,13 @@
 
 from pipeline.config.correction_settings import CorrectionSettings
 from pipeline.config.rig import Curve
-from pipeline.config.roles import ROLES
 from pipeline.rigs.checks import axial_force
 from pipeline.rigs.response import Response
 from pipeline.rigs.sensors import Sensors
 
 
 def respond(rig: Curve, settings: CorrectionSettings, sensors: Sensors) -> Response:
-    source = sensors.displacement(*map(sensors.channel, ROLES[rig.kind].displacements))
+    source = sensors.displacement(*map(sensors.channel, rig.roles.displacements))
     displacement = sensors.or_missing(source)
     main = {"shear": sensors.force, "displacement": displacement}
     if rig.height:
@@ -20,4 +19,4 @@ def respond(rig: Curve, settings: CorrectionSettings, sensors: Sensors) -> Respo
     _, flags = axial_force(sensors, rig.axial_load, logged)
     if logged.values is not None:
         histories["axial_force"] = logged.values
-    return Response(histories, source, rig.axial_load, flags=flags)
+    return Response(histories, source, None, rig.axial_load, flags=flags)

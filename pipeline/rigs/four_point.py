@@ -10,17 +10,32 @@ import numpy as np
 
 from pipeline.config.correction_settings import CorrectionSettings
 from pipeline.config.rig import FourPointBending
-from pipeline.config.roles import SIDES, SPAN_MARKERS
+from pipeline.config.rig.beam import SIDES, SUPPORT_MARKERS
+from pipeline.config.rig.four_point import SPAN_MARKERS
 from pipeline.results import Array, Flag
 from pipeline.rigs.checks import axial_force, layout_flags, sign_flags
 from pipeline.rigs.correction import Correction, attempt
-from pipeline.rigs.response import Response
+from pipeline.rigs.response import MAIN, Response
 from pipeline.rigs.sensors import Reading, Sensors, combined
 from pipeline.rigs.smoothing import Smoother
 from pipeline.rigs.supports import support_part
 
 # Of the span: the markers on the bearings need not stand at their centres.
 _LAYOUT_TOLERANCE = 0.3
+_LABELS = {
+    "span": ("length", "Span between the supports"),
+    **{f"{side}_span": ("length", f"Shear span, {side}") for side in SIDES},
+    **{
+        f"{side}_{name}": (kind, f"{name.capitalize()} at the {side} load")
+        for name, kind in MAIN.items()
+        for side in SIDES
+    },
+    **{
+        f"{side}_{part}_compression": ("length", f"Compression of the {side} {part}")
+        for part in SUPPORT_MARKERS
+        for side in SIDES
+    },
+}
 
 
 class _Spans(NamedTuple):
@@ -68,7 +83,7 @@ def respond(rig: FourPointBending, settings: CorrectionSettings, sensors: Sensor
         for side, values in part.compressions.items()
     }
     histories |= compressions
-    histories["load_displacement"], flags = _under_the_loads(histories, sensors)
+    travel, flags = _under_the_loads(histories, sensors)
 
     logged = sensors.channel("axial_force")
     flags += axial_force(sensors, rig.axial_load, logged)[1]
@@ -81,7 +96,14 @@ def respond(rig: FourPointBending, settings: CorrectionSettings, sensors: Sensor
         flags.append(_first_order_flag(live))
     corrections = [*(part.correction for part in parts.values()), live]
     return Response(
-        histories, source, rig.axial_load, corrections, live.history is None, flags=flags
+        histories,
+        source,
+        travel,
+        rig.axial_load,
+        corrections,
+        live.history is None,
+        flags=flags,
+        labels=_LABELS,
     )
 
 

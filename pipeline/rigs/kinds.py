@@ -1,24 +1,16 @@
-"""The table of rigs, and what is done alike for all of them."""
+"""Finds the module that reads a rig, and does what is alike for all of them."""
 
-from collections.abc import Callable
-from typing import Any
+import importlib
 
 from pipeline.config.correction_settings import CorrectionSettings
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
 from pipeline.quality.measurements import Measurements
 from pipeline.results import Results
-from pipeline.rigs import cantilever, curve, four_point
 from pipeline.rigs.correction import corrections_table
 from pipeline.rigs.gaps import gap_flags
 from pipeline.rigs.response import Response, response_dataset
 from pipeline.rigs.sensors import Sensors
-
-_RIGS: dict[str, Callable[[Any, CorrectionSettings, Sensors], Response]] = {
-    "four-point-bending": four_point.respond,
-    "cantilever": cantilever.respond,
-    "curve": curve.respond,
-}
 
 
 def respond(
@@ -33,7 +25,9 @@ def respond(
             remedy="A response needs [rig], and [channels] with the force",
         )
     sensors = Sensors(specimen.channels, specimen.markers, measurements, settings.least_coverage)
-    response = _RIGS[rig.kind](rig, settings, sensors)
+    # A rig is read by the module that has the name of its definition's, so one table serves both.
+    reader = importlib.import_module(type(rig).__module__.replace(".config.rig.", ".rigs."))
+    response: Response = reader.respond(rig, settings, sensors)
     groups = {
         "response": response_dataset(response, rig.kind, measurements),
         "corrections": corrections_table(response.corrections, response.histories),

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeline.config.roles import SIDES, SUPPORT_MARKERS
+from pipeline.config.rig.beam import SIDES, SUPPORT_MARKERS
 from pipeline.results import Array
 from pipeline.rigs.correction import EFFECTS, Correction, attempt, remedy_for
 from pipeline.rigs.sensors import Mask, Reading, Sensors, combined

@@ -12,16 +12,15 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from pipeline import ingest, models
+from pipeline import ingest
 from pipeline.analysis.dynamic import analyse_dynamic
 from pipeline.analysis.instruments import analyse_instruments
 from pipeline.atomic import replacing
-from pipeline.comparison import Comparison, classify_specimen, compare_record, measured_of
+from pipeline.comparison import Comparison, classify_specimen, compare_record
+from pipeline.comparison.processed import normalised_response, record_of_test
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
-from pipeline.models.prediction import Conditions
-from pipeline.published.record import Record
 from pipeline.quality.survey import survey
 from pipeline.results import Flag, Results, described
 from pipeline.run.main_curve import analyse_main_curve
@@ -91,19 +90,7 @@ def analyse(job: Job, draft: Path) -> Analysed:
 def compare(job: Job, draft: Path, analysed: Analysed) -> Header:
     """Set the test against its predictions, and finish ``draft``."""
     specimen, tables = analysed.specimen, analysed.tables
-    record = Record(
-        id=specimen.id,
-        origin="processed",
-        programme=specimen.programme,
-        section=specimen.section,
-        conditions=_conditions(specimen, tables),
-        measured=measured_of(specimen, tables),
-        notes=specimen.notes,
-        loading=_loading(tables),
-        # A result that is known to be off stays out of statistics.
-        excluded=next((flag.message for flag in analysed.flags if flag.severity == "error"), None),
-        simulated=specimen.simulated,
-    )
+    record = record_of_test(specimen, tables, analysed.flags)
     comparisons = compare_record(record)
     results = classify_specimen(specimen, tables, comparisons)
     if "failure_mode" in results.groups:
@@ -146,7 +133,7 @@ def analyse_logs(
 
 def _main_test(specimen: Specimen, procedure: Procedure, logs: Mapping[str, xr.Dataset]) -> Results:
     measurements, results = analyse_main_curve(specimen, procedure, logs)
-    results.groups["response"] = _normalised(specimen, results.groups)
+    results.groups["response"] = normalised_response(specimen, results.groups)
     results.add(analyse_instruments(specimen, measurements, results.groups))
     if not measurements.timed:
         _count_in_samples(results)
@@ -162,40 +149,6 @@ def _count_in_samples(results: Results) -> None:
     message = "The log has no time, so times are numbers of samples, counted from 0."
     remedy = 'For seconds, give the log its time column or its rate, such as rate = "10 Hz".'
     results.flags.append(Flag("info", NO_TIME, message, remedy))
-
-
-def _conditions(specimen: Specimen, groups: Mapping[str, xr.Dataset]) -> Conditions:
-    """With the axial load that the specimen really carried at its peak."""
-    conditions = models.conditions_of(specimen)
-    measured = groups["response"].attrs.get("axial_load") if "response" in groups else None
-    return conditions if measured is None else replace(conditions, axial_load=float(measured))
-
-
-def _loading(groups: Mapping[str, xr.Dataset]) -> str:
-    if "points" not in groups:
-        return "dynamic" if groups.keys() & {"hammer", "pins", "impulse", "collar"} else ""
-    both_ways = bool(groups["points"]["tested"].all())
-    return "cyclic" if both_ways or groups["cycles"]["complete"].sum() > 2 else "monotonic"
-
-
-def _normalised(specimen: Specimen, groups: Mapping[str, xr.Dataset]) -> xr.Dataset:
-    """The response with moment over the plastic moment, and shear over the shear strength."""
-    response, section = groups["response"], specimen.section
-    if section is None:
-        return response
-    conditions = _conditions(specimen, groups)
-    capacities = (
-        models.plastic_moment(section, conditions.axial_load),
-        models.reference_shear(section, conditions.axial_load, conditions.shear_span),
-    )
-    names = models.reference_names(section)
-    for name, capacity, model in zip(("moment", "shear"), capacities, names, strict=True):
-        if name in response:
-            attrs = described("ratio", f"{name} over {model}") | {"model": model}
-            values = response[name].values / capacity
-            normalised = ("time", values, attrs | {"normalised_by": capacity})
-            response = response.assign({f"normalised_{name}": normalised})
-    return response
 
 
 def _predictions_group(comparisons: Sequence[Comparison]) -> xr.Dataset:

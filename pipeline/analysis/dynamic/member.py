@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from pipeline.config.dynamic import Column
-from pipeline.config.rig import Cantilever
 from pipeline.config.section import Section
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
@@ -27,14 +26,13 @@ class Member:
 
 def member_of(specimen: Specimen) -> Member:
     column, section = specimen.column or Column.model_construct(), specimen.section
-    in_rig = column.length is None and isinstance(specimen.rig, Cantilever)
-    height = specimen.rig.height if isinstance(specimen.rig, Cantilever) else None
+    rig = specimen.rig if specimen.rig and specimen.rig.supports and not column.length else None
     density = column.concrete_density or vibration.CONCRETE_DENSITY
     return Member(
         section=section,
         diameter=column.diameter or (section.diameter if section else None),
-        length=column.length or height,
-        supports=column.supports or ("cantilever" if in_rig else "fixed"),
+        length=rig.statics().length if rig else column.length,
+        supports=column.supports or (rig.supports if rig else None) or "fixed",
         mass=column.mass or (vibration.mass_per_length(section, density) if section else None),
     )
 

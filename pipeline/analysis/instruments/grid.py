@@ -13,7 +13,6 @@ from pipeline.analysis.instruments.split import Split, split_deflection
 from pipeline.analysis.instruments.surface import mean_of_seen, surface_strains
 from pipeline.analysis.instruments.variables import numbers, words
 from pipeline.config.instruments import NO_MARKER, Grid
-from pipeline.config.rig import Cantilever, FourPointBending
 from pipeline.errors import InputError
 from pipeline.results import Array, Flag, Results, described
 
@@ -61,7 +60,7 @@ def analyse_grids(record: Record) -> Results:
 
 def _place(record: Record, grid: Grid) -> _Placed:
     """The grid with its rows along +x and, on the whole, one above the other in +y."""
-    field, rig = record.measurements.marker_field, record.specimen.rig
+    field = record.measurements.marker_field
     if field is None:
         raise InputError("the camera's log is not usable", remedy="See the flags on that log.")
     if not record.key_points:
@@ -78,7 +77,7 @@ def _place(record: Record, grid: Grid) -> _Placed:
             remedy="Check its markers, and that the camera's log covers the test.",
         )
     u, _, w = np.abs(placed.step(1))
-    upright = isinstance(rig, Cantilever) or (not isinstance(rig, FourPointBending) and w > u)
+    upright = {"vertical": True, "horizontal": False}.get(_orientation(record), w > u)
     axes = [2, 0, 1] if upright else [0, 2, 1]
     placed = replace(placed, reference=reference[..., axes], current=current[..., axes])
     if abs(placed.step(0)[0]) > abs(placed.step(1)[0]):  # typed with a row a cross-section
@@ -90,6 +89,10 @@ def _place(record: Record, grid: Grid) -> _Placed:
             remedy="List each row from one end to the other, and check 'along' and 'up'.",
         )
     return placed.flipped(0) if placed.step(0)[1] < 0 else placed
+
+
+def _orientation(record: Record) -> str:
+    return record.specimen.rig.orientation if record.specimen.rig else "unknown"
 
 
 def _hidden(name: str, grid: _Placed) -> list[Flag]:
@@ -140,7 +143,7 @@ def _fields(record: Record, placed: dict[str, _Placed]) -> xr.Dataset:
         dim: record.key_point_axis(),
         "axis": words("axis", ["along", "across", "out of plane"], "Axis of the member"),
     }
-    upright = int(isinstance(record.specimen.rig, Cantilever))
+    upright = int(_orientation(record) == "vertical")
     return xr.Dataset(variables, coords, {"table": dim, "upright": upright})
 
 
@@ -148,11 +151,11 @@ def _arms(record: Record, name: str, grid: _Placed) -> dict[str, NDArray[np.intp
     """Runs of sections outward from a root: a column's lowest, a beam's nearest to midspan."""
     x, rig = mean_of_seen(grid.reference[..., 0], 0), record.specimen.rig
     sections = np.flatnonzero(np.isfinite(x))
-    if not isinstance(rig, FourPointBending):
+    if rig is None or rig.orientation != "horizontal":
         return {name: sections}
     if midspan := record.measurements.tracks.get("midspan"):
         away = np.abs(x - midspan.origin[0])
-        sections = sections[away[sections] <= 1.02 * rig.initial_span / 2]  # not the tails
+        sections = sections[away[sections] <= 1.02 * rig.critical_position()]  # not the tails
     else:
         away = mean_of_seen((grid.current - grid.reference)[..., 1], (0, 1))
     if len(sections) < 2:

@@ -7,7 +7,6 @@ import xarray as xr
 
 from pipeline.analysis.instruments.record import Record, largest
 from pipeline.analysis.instruments.variables import history, numbers, words
-from pipeline.config.rig import FourPointBending
 from pipeline.results import Array, Flag, Results, described
 
 _MOST_OUT_OF_PLANE = 10.0
@@ -27,9 +26,9 @@ def analyse_slip(record: Record) -> Results:
         **record.state(dim, "peak", "largest slip", [_peak_time(record.time, s) for s in slip]),
         "slip": history(dim, slip, "length", "Slip of the fill"),
     }
-    if isinstance(rig, FourPointBending) and rig.tail_length:
+    if tail := rig.statics().tail_length if rig else None:
         variables["slip_over_tail"] = numbers(
-            (), 100 * most / rig.tail_length, "percent", "Largest slip over tail length"
+            (), 100 * most / tail, "percent", "Largest slip over tail length"
         )
     if math.isnan(most):
         variables["reason"] = words((), "no slip channel is usable", "Why there is no slip")

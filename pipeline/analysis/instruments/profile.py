@@ -1,7 +1,6 @@
 """Gauge profiles: curvature, neutral axis and flexural stiffness (Maki 3.4; Fouché 6.6.1)."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -9,7 +8,7 @@ import xarray as xr
 from pipeline.analysis.instruments.record import Record, at_times, first_reaching, largest
 from pipeline.analysis.instruments.variables import history, numbers, words
 from pipeline.config.instruments import Profile
-from pipeline.config.rig import FourPointBending, Rig
+from pipeline.config.rig import Rig
 from pipeline.results import Array, Flag, Results
 
 _FITTED = (0.25, 0.75)
@@ -33,18 +32,7 @@ def fit_plane_section(levels: Array, strains: Array) -> tuple[Array, Array]:
 def position_of(profile: Profile, rig: Rig | None) -> float:
     if profile.position is not None:
         return profile.position
-    return rig.initial_span / 2 if isinstance(rig, FourPointBending) else 0.0
-
-
-def _moment_share(position: float, rig: Rig | None) -> float:
-    """The moment at a section over the response's; NaN off the span and inside a footing."""
-    if isinstance(rig, FourPointBending):
-        share = min(position, rig.initial_span - position) / rig.initial_shear_span
-    elif rig is not None and rig.height and position >= 0:
-        share = 1 - position / rig.height
-    else:
-        return math.nan
-    return min(share, 1.0) if share > 0 else math.nan
+    return rig.critical_position() if rig else 0.0
 
 
 def elastic_stiffness(moment: Array, curvature: Array) -> tuple[float, str]:
@@ -72,7 +60,7 @@ class _Reduced:
     def __init__(self, record: Record, profile: Profile) -> None:
         time, rig = record.time, record.specimen.rig
         self.position = position_of(profile, rig)
-        self.share = _moment_share(self.position, rig)
+        self.share = rig.moment_share(self.position) if rig else math.nan
         self.levels = np.array([gauge.level for gauge in profile.gauges])
         strains = record.readings(profile.gauges)
         self.key_strains = [at_times(record.key_times, time, strain) for strain in strains]
@@ -120,7 +108,7 @@ def analyse_profiles(record: Record) -> Results:
             )
     measured = {name: row for name, row in named.items() if math.isfinite(row.stiffness)}
     if measured and record.specimen.section:
-        name = max(measured, key=lambda name: measured[name].share)
+        name = max(measured, key=lambda name: abs(measured[name].share))
         results.groups["stiffness"] = _against_predictions(record, name, measured[name].stiffness)
     return results
 
@@ -165,9 +153,8 @@ def _against_predictions(record: Record, profile: str, measured: float) -> xr.Da
     from pipeline.models import conditions_of, predict
 
     assert record.specimen.section
-    conditions = conditions_of(record.specimen)
-    carried = float(record.response.attrs.get("axial_load", conditions.axial_load))
-    found = predict(record.specimen.section, replace(conditions, axial_load=carried))
+    conditions = conditions_of(record.specimen, record.response.attrs.get("axial_load"))
+    found = predict(record.specimen.section, conditions)
     models = [item for item in found.values() if item.kind == "flexural_stiffness"]
     predicted = np.array([item.value for item in models])
     dim = "model"

@@ -1,5 +1,6 @@
 """The rows ``shear.*``."""
 
+from pipeline.config.rig import rig_for_member
 from pipeline.config.section import Section
 from pipeline.models.aisc import shear as aisc
 from pipeline.models.aisc.slenderness import compactness
@@ -70,7 +71,9 @@ def _unlike_makis_tests(section: Section, conditions: Conditions) -> str:
 
 
 def _no_tail(_: Section, conditions: Conditions) -> str:
-    unknown = conditions.tail_length is None and conditions.member != "cantilever"
+    rig = rig_for_member(conditions.member)
+    is_column = rig is not None and rig.orientation == "vertical"
+    unknown = conditions.tail_length is None and not is_column
     return "No tail length is given: λ = 1." if unknown else ""
 
 

@@ -1,0 +1,89 @@
+"""A processed test as the comparison sees it: its loading, and what it reached."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from pipeline import models
+from pipeline.config.specimen import Specimen
+from pipeline.published.record import Measured, Record
+from pipeline.results import Flag, described
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    Groups = Mapping[str, xr.Dataset]
+
+
+def record_of_test(specimen: Specimen, groups: "Groups", flags: Sequence[Flag]) -> Record:
+    """A result that is known to be off, by an error among ``flags``, stays out of statistics."""
+    return Record(
+        id=specimen.id,
+        origin="processed",
+        programme=specimen.programme,
+        section=specimen.section,
+        conditions=_conditions(specimen, groups),
+        measured=measured_of(specimen, groups),
+        notes=specimen.notes,
+        loading=_loading(groups),
+        excluded=next((flag.message for flag in flags if flag.severity == "error"), None),
+        simulated=specimen.simulated,
+    )
+
+
+def measured_of(specimen: Specimen, groups: "Groups") -> Measured:
+    """What a processed specimen reached, each value in the direction where it is larger."""
+    shears = (point_value(groups, name, "shear") for name in ("peak_shear", "ultimate"))
+    secant = _largest(groups["elastic"]["secant_stiffness"]) if "elastic" in groups else None
+    rig, load = specimen.rig, _conditions(specimen, groups).axial_load
+    return Measured(
+        moment=point_value(groups, "ultimate", "moment"),
+        shear=max(filter(None, shears), default=None),
+        yield_moment=point_value(groups, "yield", "moment"),
+        flexural_stiffness=rig.flexural_stiffness(secant, load) if rig and secant else None,
+    )
+
+
+def point_value(groups: "Groups", point: str, variable: str) -> float | None:
+    """The larger magnitude of the two directions, or None if neither reached the point."""
+    points = groups.get("points")
+    if points is None or variable not in points or point not in points["point"].values:
+        return None
+    return _largest(points[variable].sel(point=point))
+
+
+def normalised_response(specimen: Specimen, groups: "Groups") -> "xr.Dataset":
+    """The response with moment over the plastic moment, and shear over the shear strength."""
+    response, section = groups["response"], specimen.section
+    if section is None:
+        return response
+    conditions = _conditions(specimen, groups)
+    capacities = (
+        models.plastic_moment(section, conditions.axial_load),
+        models.reference_shear(section, conditions.axial_load, conditions.shear_span),
+    )
+    names = models.reference_names(section)
+    for name, capacity, model in zip(("moment", "shear"), capacities, names, strict=True):
+        if name in response and capacity > 0:
+            attrs = described("ratio", f"{name} over {model}") | {"model": model}
+            values = response[name].values / capacity
+            normalised = ("time", values, attrs | {"normalised_by": capacity})
+            response = response.assign({f"normalised_{name}": normalised})
+    return response
+
+
+def _conditions(specimen: Specimen, groups: "Groups") -> models.Conditions:
+    """With the axial load that the specimen really carried at its peak."""
+    carried = groups["response"].attrs.get("axial_load") if "response" in groups else None
+    return models.conditions_of(specimen, carried)
+
+
+def _loading(groups: "Groups") -> str:
+    if "points" not in groups:
+        return "dynamic" if groups.keys() & {"hammer", "pins", "impulse", "collar"} else ""
+    both_ways = bool(groups["points"]["tested"].all())
+    return "cyclic" if both_ways or groups["cycles"]["complete"].sum() > 2 else "monotonic"
+
+
+def _largest(values: "xr.DataArray") -> float | None:
+    return max((abs(v) for v in values.values.ravel().tolist() if math.isfinite(v)), default=None)

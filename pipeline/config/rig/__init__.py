@@ -1,0 +1,35 @@
+"""The table of rigs. Each is defined by a module here, and read by its namesake in ``rigs``."""
+
+from typing import TYPE_CHECKING, Annotated, Union, get_args
+
+from pydantic import Field
+
+from pipeline.config.rig.cantilever import Cantilever
+from pipeline.config.rig.curve import Curve
+from pipeline.config.rig.definition import Rig
+from pipeline.config.rig.four_point import FourPointBending
+
+__all__ = ["RIGS", "AnyRig", "Cantilever", "Curve", "FourPointBending", "Rig"]
+
+_TABLE: tuple[type[Rig], ...] = (
+    FourPointBending,
+    Cantilever,
+    Curve,
+)
+RIGS = {get_args(rig.model_fields["kind"].annotation)[0]: rig for rig in _TABLE}
+"""By the ``kind`` that a specimen file gives."""
+
+if TYPE_CHECKING:
+    AnyRig = Rig
+else:
+    AnyRig = Annotated[Union[_TABLE], Field(discriminator="kind")]  # noqa: UP007
+
+
+def rig_for_member(member: str | None) -> type[Rig] | None:
+    """The first rig that holds its specimen as ``Conditions.member`` says."""
+    return next((rig for rig in _TABLE if rig.member == member), None)
+
+
+def rig_for_test(test: str) -> type[Rig] | None:
+    """The first rig that makes the test that a table of specimens names."""
+    return next((rig for rig in _TABLE if rig.test == test), None)

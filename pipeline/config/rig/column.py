@@ -1,0 +1,78 @@
+"""What the rigs share that push a column sideways on a base which slips and rocks."""
+
+from collections.abc import Set
+from typing import Annotated
+
+from pydantic import Field
+
+from pipeline.config.rig.definition import AXIAL_LOAD, Dimension
+from pipeline.config.rig.role import (
+    AXIAL_FORCE,
+    MARKER,
+    NOT_THE_SPECIMEN,
+    Role,
+    Roles,
+    actuator,
+    force,
+)
+
+Friction = Annotated[float, Field(ge=0, lt=1)]
+BASE_MARKERS = ("base_front", "base_back")
+
+TIP_DISPLACEMENT = Role(
+    "tip_displacement",
+    "length",
+    "at the line of the force, from a fixed reference",
+    "tip",
+    words=r"tip|top|lateral",
+    other_words=NOT_THE_SPECIMEN,
+)
+ROLES = Roles(
+    every=(
+        force("sideways at the tip"),
+        AXIAL_FORCE,
+        TIP_DISPLACEMENT,
+        Role("tip", MARKER, "on the column, at the line of the force", "tip", "+u"),
+        actuator("tip"),
+        Role("base_front", MARKER, "at the +along edge of the base's top"),
+        Role("base_back", MARKER, "on its other side; the two correct for slip and rotation"),
+        Role(
+            "base_slip",
+            "length",
+            "of the base from a fixed reference, positive toward the force",
+            words="slip",
+            other_words=r"north|south|\bend\b",
+        ),
+        Role("strong_beam", MARKER, "on what the base is fixed to", direction="+u"),
+        Role("strong_beam_displacement", "length", "of what the base is fixed to"),
+    ),
+    displacements=("tip_displacement", "tip", "actuator_displacement"),
+    along="along positive force",
+    apart=(BASE_MARKERS,),
+)
+DIMENSIONS = (
+    Dimension("base_length", "length", False, "between the markers base_front and base_back"),
+    AXIAL_LOAD,
+    Dimension("friction", "ratio", False, "of a slider under the axial load, such as 0.016"),
+)
+
+
+def sway_stiffness(secant: float, axial_load: float, height: float) -> float:
+    """Shear over displacement with no axial load, which takes 6P/5H off it."""
+    return secant + 1.2 * axial_load / height
+
+
+def settings_that_matter(filled: Set[str], axial_load: float, friction: float) -> dict[str, bool]:
+    base = not filled.isdisjoint(BASE_MARKERS)
+    slip = base or "base_slip" in filled
+    axial = axial_load != 0 or "axial_force" in filled
+    return {
+        "base_slip": slip,
+        "slip_reference": slip,
+        "base_rotation": base,
+        "one_marker_rotation": base,
+        "smoothing": base or (slip and "strong_beam" in filled),
+        "friction": axial and friction > 0,
+        "p_delta": axial,
+        "least_coverage": slip or "axial_force" in filled,
+    }

@@ -1,0 +1,72 @@
+"""The parts that sensors play in a rig, and those that several rigs share."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Direction = Literal["+u", "-u", "+w", "-w"]
+"""In the rig's axes: u runs along it, and w upward."""
+
+MARKER = "marker"
+_NEVER = r"$^"
+_ACTUATOR = r"actuator|\bact\b|stroke|crosshead|\bram\b|piston"
+ELSEWHERE = r"slip|base|north|south|\bend\b|pad|bearing|vert|axial|uplift|support"
+"""Words in a column's name which show that it is not the specimen's own sideways movement."""
+NOT_THE_SPECIMEN = f"{ELSEWHERE}|{_ACTUATOR}"
+
+
+@dataclass(frozen=True)
+class Role:
+    name: str
+    kind: str
+    """The kind of quantity that a channel measures, or ``MARKER``."""
+    meaning: str
+    """Where the sensor is, and which way is positive."""
+    measures: str = ""
+    """Roles with the same word here measure one movement, and are held against each other."""
+    direction: Direction = "-w"
+    """The way in which a positive force moves a marker."""
+    words: str = _NEVER
+    """A pattern for the names of columns that are likely to play this part."""
+    other_words: str = _NEVER
+    """A pattern for the names of columns that are not."""
+    needs: str = ""
+    """A key of [rig] without which its readings mean nothing."""
+
+
+@dataclass(frozen=True)
+class Roles:
+    every: tuple[Role, ...]
+    """All but the gauges, which every rig has."""
+    displacements: tuple[str, ...]
+    """The channels and markers that can give the displacement, the preferred one first."""
+    along: str
+    """The direction of u, in words."""
+    apart: tuple[tuple[str, str], ...]
+    """Pairs of markers whose movement from each other is measured."""
+
+    def __getitem__(self, name: str) -> Role:
+        return {role.name: role for role in self.every}[name]
+
+    @property
+    def others(self) -> tuple[str, ...]:
+        return tuple(role.name for role in self.every if role.name not in self.displacements)
+
+
+def force(meaning: str) -> Role:
+    """The force of a rig that loads its specimen sideways."""
+    words = r"lateral|horiz|total|baldwin|actuator|^fh$"
+    return Role("force", "force", meaning, words=words, other_words=r"axial|vert|^fv")
+
+
+def actuator(measures: str) -> Role:
+    meaning = "the actuator's own travel, which includes the frame's flexibility"
+    return Role("actuator_displacement", "length", meaning, measures, words=_ACTUATOR)
+
+
+AXIAL_FORCE = Role(
+    "axial_force",
+    "force",
+    "the logged axial load, compression positive",
+    words=r"axial|vert|^fv|\brods?\b",
+    other_words=r"lateral|horiz",
+)
