@@ -15,7 +15,10 @@ from pipeline.results import Array, Flag
 from pipeline.units import factor
 from pipeline.units.spelling import powers
 
-_TIME = "time|zeit|temps|tiempo|tempo|tijd|tid|czas|время|时间|時間|시간"
+_TIME = (
+    "time|zeit|temps|tiempo|tempo|tijd|tid|czas|čas|idő|timp|vrijeme|laikas|laiks|aeg|aika|zaman"
+    "|süre|время|时间|時間|시간"
+)
 _TIME_NAME = re.compile(
     rf"(?:elapsed|running|run|test|total|rel\.?|relative|lauf|prüf|versuchs)?(?:{_TIME})"
     r"(?:stamp|elapsed)?|elapsed|seconds|secs?"
@@ -24,11 +27,22 @@ _TIME_WORD = re.compile(rf"(?i)(?<![^\W\d_])(?:{_TIME})(?![^\W\d_])")
 _DATE_NAME = re.compile(r"(?i)\bdat(?:e|um)|^(?:time ?)?stamp")
 _OTHER_THAN_SECONDS = re.compile(r"(?i)mill?i|mi[ck]ro|minut|hour|stund|\bstd|heure|hora|毫秒|分")
 _COUNTER = re.compile(r"frames?(?:no\.?|nr\.?|number|#)?")
-_SECONDS = {"microsecond": 1e-6, "millisecond": 1e-3, "second": 1, "minute": 60, "hour": 3600}
+_SECONDS = {
+    "nanosecond": 1e-9,
+    "microsecond": 1e-6,
+    "millisecond": 1e-3,
+    "second": 1,
+    "minute": 60,
+    "hour": 3600,
+}
 
 
 def is_time_name(name: str) -> bool:
     return _TIME_NAME.fullmatch(name_key(name)) is not None
+
+
+def has_time_word(name: str) -> bool:
+    return _TIME_WORD.search(name) is not None
 
 
 def set_clock(record: Record, options: LogFormat) -> None:
@@ -212,7 +226,7 @@ def _unstated_unit(column: Column, values: Array) -> float:
         return 1.0
     raise InputError(
         f"the time column {column.name or column.position!r} {problem}",
-        remedy=settle("time_unit", '"s"', '"ms"', '"d"'),
+        remedy=settle("time_unit", '"s"', '"ms"', '"us"', '"ns"', '"d"'),
     )
 
 

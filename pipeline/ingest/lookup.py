@@ -109,7 +109,8 @@ def _matches(columns: Sequence[Column], wanted: str) -> list[int]:
         lambda c: typed in (c.name, own(c), c.header),
         lambda c: key in (_key(c.name), _key(own(c)), _key(c.header), _key(own(c) + c.unit)),
         lambda c: _key(own(c)) == _key(name) and bool(unit) and same_unit(unit, c.unit),
-        lambda c: _key(re.sub(r"\s*\([^()\d]*\)$", "", own(c))) == key,
+        # Without a remark in brackets, or the number of the channel that catman adds.
+        lambda c: _key(re.sub(r"\s*\([^()\d]*\)$|\s+CH=\d+$", "", own(c))) == key,
     ]
     passed = ([i for i, column in enumerate(columns) if test(column)] for test in tests)
     return next((found for found in passed if found), []) if key else []

@@ -7,7 +7,9 @@ from pipeline.errors import InputError, counted
 from pipeline.ingest.clock import is_time_name, steps_evenly
 from pipeline.ingest.names import name_key
 from pipeline.ingest.record import Marker, Record, settle
+from pipeline.units import fits
 
+_LOAD = re.compile(r"(?:^|[\s_.])[FM]$")
 _AXIS_PATTERNS = (
     re.compile(r"(?P<name>.*?)[\s_.:(\[-]*(?P<axis>[xyz])[)\]]?", re.IGNORECASE),
     re.compile(r"(?P<axis>[xyz])[\s_.:-]*(?P<name>.+)", re.IGNORECASE),
@@ -59,7 +61,11 @@ def _by_name(record: Record) -> list[Marker]:
             for x, y, z in zip(*axes.values(), strict=True)
         ]
         found.append(sorted(markers, key=lambda marker: min(marker.channels)))
-    return _named(max(found, key=len))
+    markers = max(found, key=len)
+    # The components of a load cell are named like coordinates: Fx, Fy, Fz, Mx, My, Mz.
+    if all(_LOAD.search(marker.name) for marker in markers):
+        markers = [m for m in markers if fits(record.channels[m.channels[0]].unit, "length")]
+    return _named(markers)
 
 
 def _leading(record: Record, options: LogFormat) -> int:

@@ -13,13 +13,21 @@ _SUFFIXED = re.compile(
     r"|[kmg]pa|ksi|psi|secs?|ms|[uµμ][eε]|microstrain|mv|kn[-.*·]?m|mm/mm|in/in|%)",
     re.IGNORECASE,
 )
-_ONE_LETTER = re.compile(
-    r"(?P<name>(?i:time|t|zeit|temps)(?=[\s_,/]+s$)|(?i:load|force|kraft)(?=[\s_,/]+N$))"
-    r"[\s_,/]+(?P<unit>.)"
+_SHORT_UNIT = re.compile(
+    r"(?P<name>(?i:time|t|zeit|temps)(?=[\s_,/]+[nuµμ]?s$)|(?i:load|force|kraft)(?=[\s_,/]+N$))"
+    r"[\s_,/]+(?P<unit>..?)"
+)
+_IN_THE_MIDDLE = re.compile(
+    r"(?P<name>[^()\[\]]*[^()\[\]\s_])[\s_]*[(\[](?P<unit>[^()\[\]]+)[)\]](?P<rest>.*\w.*)"
+)
+# Makers of strain gauges write microstrain as a lone μ. "Friction μ" has no unit.
+_MICRO = re.compile(
+    r"(?i)(?P<name>(?:.*(?:strain|gau?ge|dms|ε).*?|.*\b(?:sg|s|g|e|ch)[\W_]*\d\w*?))[\s_,/]+[µμ]"
 )
 _BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\u200b-\u200f\u2060\ufeff]")
 _LONGEST_HEADER = 300
+_MICROSTRAIN = "µε"
 
 
 def tidy(text: str) -> str:
@@ -35,11 +43,20 @@ def split_name_and_unit(header: str) -> tuple[str, str]:
     """
     header = tidy(header)
     if (match := _BRACKETED.fullmatch(header)) and match["name"]:
-        unit = match["unit"].strip()
+        unit = bare_unit(match["unit"])
         if not unit.isdigit() and (not unit or match["open"] == "[" or is_unit(unit)):
             return match["name"], unit
-    elif match := _SUFFIXED.fullmatch(header) or _ONE_LETTER.fullmatch(header):
+    elif match := _SUFFIXED.fullmatch(header) or _SHORT_UNIT.fullmatch(header):
         return match["name"], match["unit"]
+    elif match := _MICRO.fullmatch(header):
+        return match["name"], _MICROSTRAIN
+    if match := _IN_THE_MIDDLE.fullmatch(header):
+        unit, rest = bare_unit(match["unit"]), match["rest"]
+        # One letter there is as often a place, as in "Pot (N) top"; "(kN)/m" is half a unit.
+        plain = len(unit) > 1 or unit == "%" or _SHORT_UNIT.fullmatch(f"{match['name']} {unit}")
+        scaled = re.match(r"\s*(?:[/*^×·]|x\s*\d|e[-+]?\d)", rest)
+        if is_unit(unit) and not unit.isdigit() and plain and not scaled:
+            return match["name"] + (f" {rest}" if rest[0].isalnum() else rest), unit
     return header, ""
 
 
@@ -47,6 +64,8 @@ def bare_unit(cell: str) -> str:
     """A cell of a units row, without its brackets."""
     cell = tidy(cell)
     cell = cell[1:-1].strip() if cell[:1] + cell[-1:] in ("()", "[]", "{}") else cell
+    if cell in ("µ", "μ"):
+        return _MICROSTRAIN
     return "" if cell.casefold().rstrip(":") in ("unit", "units") else cell
 
 

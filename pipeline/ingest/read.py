@@ -13,8 +13,11 @@ from numpy.typing import NDArray
 
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, nearest
+from pipeline.ingest.axes import join_axes
 from pipeline.ingest.clock import set_clock
+from pipeline.ingest.file_sets import DataFile, file_sets
 from pipeline.ingest.formats import choose_format
+from pipeline.ingest.header_file import give_names
 from pipeline.ingest.limits import MOST_LOG_BYTES, check_columns
 from pipeline.ingest.markers import find_markers
 from pipeline.ingest.parts import join
@@ -44,12 +47,15 @@ def read_log(
     Each channel has a ``name``, ``unit``, ``column`` and ``header``. ``time`` is in seconds,
     and absent if the log has neither a time nor a rate. ``part`` counts files and restarts.
 
+    A header file beside the log, and a camera's files for its other axes, are read with it.
+
     With ``allow_empty``, a log that has only its header gives its channels and no samples.
     """
     files = [Path(path) for path in ([paths] if isinstance(paths, str | Path) else paths)]
     if not files:
         raise InputError("this log has no files", remedy="Name at least one")
-    parts = _read_parts(files, options or LogFormat())
+    sets = file_sets(files)
+    parts = _read_parts(sets, options or LogFormat())
     filled = [part for part in parts if part.record.samples]
     names = [file.name for file in files]
     with blamed_on(files[0]):
@@ -59,7 +65,7 @@ def read_log(
             return _dataset(parts[0].record, np.empty(0, np.int32), parts[0].format, names)
         record, numbers = join([p.path.name for p in filled], [p.record for p in filled])
         read = {part.path for part in filled}
-        record.flags += [_empty_part(file) for file in files if file not in read]
+        record.flags += [_empty_part(each[0].path) for each in sets if each[0].path not in read]
         return _dataset(record, numbers, filled[0].format, names)
 
 
@@ -101,11 +107,21 @@ def blamed_on(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _read_parts(files: Sequence[Path], options: LogFormat) -> list[_File]:
+def _read_parts(sets: Sequence[list[DataFile]], options: LogFormat) -> list[_File]:
     """But for files of no bytes, which a logger leaves if stopped as soon as it was started."""
-    written = [file for file in files if not file.is_file() or file.stat().st_size] or files
-    first = _read_file(written[0], options, None)
-    return [first, *(_read_file(file, options, first.record) for file in written[1:])]
+    written = [s for s in sets if not s[0].path.is_file() or s[0].path.stat().st_size] or sets
+    first = _read_part(written[0], options, None)
+    return [first, *(_read_part(each, options, first.record) for each in written[1:])]
+
+
+def _read_part(files: list[DataFile], options: LogFormat, first: Record | None) -> _File:
+    if len(files) == 1:
+        return _read_file(files[0], options, first)
+    records = [_read_file(file, options, None).record for file in files]
+    with blamed_on(files[0].path):
+        record = join_axes(files, records)
+        check_columns(len(record.channels))
+    return _File(files[0].path, "krypton", record)
 
 
 def _only_a_header(record: Record) -> NoReadingsError:
@@ -121,24 +137,29 @@ def _empty_part(file: Path) -> Flag:
     return Flag("warning", "empty_part", message, "Check that the whole file was copied.")
 
 
-def _read_file(path: Path, options: LogFormat, first: Record | None) -> _File:
-    with blamed_on(path):
-        source = open_source(path, options.encoding)
-        chosen = choose_format(source, options.format)
+def _read_file(file: DataFile, options: LogFormat, first: Record | None) -> _File:
+    with blamed_on(file.path):
+        source = open_source(file.path, options.encoding)
+        # Krypton's reader looks for x, y and z in one file.
+        one_axis = file.axis and (options.format or "").lower() == "krypton"
+        chosen = choose_format(source, None if one_axis else options.format)
         record = chosen.read(source, options)
         if not record.channels:
             raise no_readings()
         check_columns(len(record.channels))
+        if file.header:
+            give_names(record, Source(file.header, options.encoding))
         positions = [column.position for column in record.channels if not column.name]
         if first and positions == [column.position for column in first.channels]:
             # Some loggers write the header to the first part alone.
             record.channels, record.rate = first.channels, record.rate or first.rate
         for row in record.readings if options.missing else ():
             row[np.isin(row, options.missing)] = np.nan
-        record.markers = record.markers or find_markers(record, options)
+        if not file.axis:
+            record.markers = record.markers or find_markers(record, options)
         set_clock(record, options)
         record.stamps = {}
-        return _File(path, chosen.name, record)
+        return _File(file.path, chosen.name, record)
 
 
 def _dataset(

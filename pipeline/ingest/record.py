@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.errors import CftlabError, InputError, counted
 from pipeline.results import Array, Flag
@@ -52,6 +53,8 @@ class Record:
     empty_rows: list[int] = field(default_factory=list)
     """The samples before which a row of bare separators stood."""
     markers: list[Marker] = field(default_factory=list)
+    lines: NDArray[np.uint32] | None = None
+    """The line of each sample, in a text file or a sheet."""
 
     @property
     def samples(self) -> int:

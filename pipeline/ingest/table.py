@@ -13,7 +13,7 @@ from pipeline.ingest.names import bare_unit, split_name_and_unit, tidy
 from pipeline.ingest.read import blamed_on, open_source
 from pipeline.ingest.record import settle
 from pipeline.ingest.text.cells import Kind, find_decimal, kind_of, number, spelled
-from pipeline.ingest.text.header import is_units_row
+from pipeline.ingest.text.evidence import is_units_row
 from pipeline.ingest.text.rows import Row, declared_delimiter, rows_of, split, trimmed
 from pipeline.ingest.text.source import Source
 

@@ -18,6 +18,7 @@ from pipeline.run.draft_guesses import (
     Candidate,
     FoundLog,
     candidates,
+    delay_on_one_clock,
     find_logs,
     is_named_for,
     log_name,
@@ -94,10 +95,15 @@ def _draft(folder: Path, specimen: str, rig: str, units: UnitSystem) -> Draft:
         camera = None  # three columns with no names
     displacement = next(role for role in ROLES[rig].displacements if role.endswith("displacement"))
     lengths = candidates(logs, displacement, "length")
+    delays = {log.name: delay_on_one_clock(log, master) for log in logs if master}
     for log in logs:
         used = {id(each) for each in (master, camera, lengths and lengths[0].log) if each}
         _add_log(draft, log, needs_time=len(used) > 1 and id(log) in used)
-        if log is not master:
+        if (delay := delays[log.name]) is not None:
+            draft.key("start", f'"{delay:.3f} s"', "by its stamps, on the clock of the force's log")
+        elif log is master and set(delays.values()) != {None}:
+            draft.key("start", '"0 s"', "the other logs' starts count from here")
+        elif log is not master:
             own_force = next((each for each in forces if each.log is log), None)
             _add_start(draft, log is camera and bool(lengths), own_force)
         _add_contents(draft, log)
@@ -139,9 +145,11 @@ def _add_log(draft: Draft, log: FoundLog, needs_time: bool) -> None:
     draft.table(
         f"logs.{log.name}", f"{facts['format']}, {counted(facts['samples'], 'sample')}{rate}"
     )
+    files = f"[{', '.join(map(_quoted, log.files + log.companions))}]"
     if len(log.files) > 1:
-        files = f"[{', '.join(map(_quoted, log.files))}]"
         draft.key("file", files, "GUESS: the parts of one log, in this order")
+    elif log.companions:
+        draft.key("file", files, "read together")
     else:
         draft.key("file", _quoted(log.files[0]))
     if not facts["time_from"]:
@@ -167,8 +175,10 @@ def _add_contents(draft: Draft, log: FoundLog) -> None:
     if facts["markers"]:
         draft.comment(f"{counted(len(facts['markers']), 'marker')}: {listed(facts['markers'], 12)}")
     if 3 * len(facts["markers"]) + 2 < len(facts["channels"]) or len(facts["markers"]) < 2:
-        shown = [_label(channel["name"], channel["unit"]) for channel in facts["channels"]]
-        draft.comment(f"Columns: {listed(shown, 100)}")
+        coordinates = {f"{marker} {axis}" for marker in facts["markers"] for axis in "xyz"}
+        others = [each for each in facts["channels"] if each["name"] not in coordinates]
+        shown = [_label(channel["name"], channel["unit"]) for channel in others]
+        draft.comment(f"Columns: {listed(shown, 100)}" if shown else "")
     for flag in facts["flags"]:
         if flag["severity"] != "info":
             draft.comment(f"Warning: {flag['message']}")
@@ -219,7 +229,7 @@ class _Channels:
 
 
 def _add_markers(draft: Draft, camera: FoundLog, rig: str) -> None:
-    draft.table("markers", "by number from 1, or by name")
+    draft.table("markers", "by number from 1, or by name in quotes")
     draft.key("log", _quoted(camera.name), "GUESS")
     along = "from north to south" if rig == "four-point-bending" else "along positive force"
     draft.key("along", _UNKNOWN, f'the camera\'s axis {along}, such as "+x" or "-y"')

@@ -1,13 +1,15 @@
 """Looks through a specimen's logs and guesses which column plays which part."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pipeline.config.workspace import natural
 from pipeline.errors import CftlabError, InputError
 from pipeline.ingest import describe_log, read_log
+from pipeline.ingest.file_sets import with_companions
+from pipeline.ingest.header_file import is_header_file
 from pipeline.ingest.record import no_readings
 from pipeline.units import fits, is_unit
 
@@ -15,11 +17,12 @@ _NOT_LOGS = re.compile(
     r"(?i)^[.~]|^(?:thumbs\.db|desktop\.ini|readme.*)$"
     r"|\.(?:jpe?g|png|gif|tiff?|heic|mp4|mov|avi|pdf|docx?|pptx?|md|toml|bak|tdms_index)$"
 )
-_FORCE = r"load|force|kraft|baldwin|shear|^[pfv]h?\d?$"
+_FORCE = r"load|force|kraft|baldwin|shear|^[pfv]h?\d?$|\bf[xyz]\b"
 _LENGTH = r"disp|defl|stroke|weg|pot|lvdt|\b(?:sp|lp)\d*\b|^[ud]$"
 _NOT_MEASURED = r"command|cmd|set ?point|sollwert|consigne|error|target"
 _ACTUATOR = r"actuator|\bact\b|stroke|crosshead|\bram\b|piston"
 _ELSEWHERE = r"slip|base|north|south|\bend\b|pad|bearing|vert|axial"
+_LEAST_EPOCH_SECONDS = 1e8
 # The words that speak for a role, and those that speak against it.
 _HINTS = {
     "force": (r"lateral|horiz|total|baldwin|actuator|^fh$", r"axial|vert|^fv"),
@@ -39,6 +42,8 @@ class FoundLog:
     """From the specimen's folder."""
     facts: dict[str, Any]
     """Of the first file with readings, from ``describe_log``."""
+    companions: list[str] = field(default_factory=list)
+    """The header files and other axes' files that are read with ``files``."""
 
 
 class Candidate(NamedTuple):
@@ -55,8 +60,11 @@ def find_logs(folder: Path) -> tuple[list[FoundLog], list[CftlabError]]:
     logs: list[FoundLog] = []
     unread: list[CftlabError] = []
     files = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
-    for file in sorted(files, key=lambda path: natural(path.with_suffix("").as_posix())):
-        if any(_NOT_LOGS.search(part) for part in file.parts):
+    ordered = sorted(files, key=lambda path: natural(path.with_suffix("").as_posix()))
+    # Header files come last, so that the logs that they name have claimed them by then.
+    for file in sorted(ordered, key=lambda path: is_header_file(folder / path)):
+        claimed = any(file.as_posix() in log.companions for log in logs)
+        if claimed or any(_NOT_LOGS.search(part) for part in file.parts):
             continue
         try:
             facts = describe_log(read_log(folder / file, allow_empty=True))
@@ -64,13 +72,13 @@ def find_logs(folder: Path) -> tuple[list[FoundLog], list[CftlabError]]:
             error.file = file.as_posix()
             unread.append(error)
             continue
-        if earlier := next((log for log in logs if _continues(log, file, facts)), None):
-            earlier.files.append(file.as_posix())
-            earlier.facts = earlier.facts if earlier.facts["samples"] else facts
-        else:
-            logs.append(
-                FoundLog(log_name(file, [log.name for log in logs]), [file.as_posix()], facts)
-            )
+        own = next((log for log in logs if _continues(log, file, facts)), None)
+        if own is None:
+            logs.append(own := FoundLog(log_name(file, [log.name for log in logs]), [], facts))
+        own.files.append(file.as_posix())
+        own.facts = own.facts if own.facts["samples"] else facts
+        beside = (path.relative_to(folder) for path in with_companions([folder / file])[1:])
+        own.companions = list(dict.fromkeys([*own.companions, *map(Path.as_posix, beside)]))
     if any(log.facts["samples"] for log in logs):  # after the test, a bare header is no log
         unread += [no_readings().at(log.files[0]) for log in logs if not log.facts["samples"]]
         logs = [log for log in logs if log.facts["samples"]]
@@ -81,6 +89,15 @@ def log_name(file: Path, taken: list[str]) -> str:
     stem = re.sub(r"[^a-z0-9]+", "_", file.stem.lower()).strip("_")[:30] or "log"
     names = (stem, *(f"{stem}_{number}" for number in range(2, len(taken) + 2)))
     return next(name for name in names if name not in taken)
+
+
+def delay_on_one_clock(log: FoundLog, master: FoundLog) -> float | None:
+    """How many seconds after ``master`` a log began, if both count from an epoch and overlap."""
+    start, first = (each.facts["start"] or 0.0 for each in (log, master))
+    if log is master or min(start, first) < _LEAST_EPOCH_SECONDS:
+        return None
+    overlap = -log.facts["duration"] < start - first < master.facts["duration"]
+    return float(start - first) if overlap else None
 
 
 def candidates(logs: list[FoundLog], role: str, kind: str) -> list[Candidate]:

@@ -25,8 +25,9 @@ _SPELLINGS = {
     "inch": 'in ins inch inches " ″ ”',
     "thou": "mil mils thou",
     "foot": "ft foot feet '",
-    "microsecond": "us usec",
-    "millisecond": "ms msec msecs milliseconds",
+    "nanosecond": "nsec nanosecond nanoseconds",
+    "microsecond": "us usec usecs microsecond microseconds",
+    "millisecond": "ms msec msecs millisecond milliseconds",
     "second": "s sec secs second seconds",
     "minute": "min mins minute minutes",
     "hour": "h hr hrs hour hours",
@@ -61,8 +62,8 @@ _SPELLINGS = {
     "metric_ton": "tonne tonnes",
 }
 _NAMES = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
-# Here the case decides, by a factor of a thousand million.
-_CASED = {"MN": "meganewton", "mN": "millinewton", "MHz": "megahertz"}
+# Here the case decides: by a factor of a thousand million, or since "NS" is north to south.
+_CASED = {"MN": "meganewton", "mN": "millinewton", "MHz": "megahertz", "ns": "nanosecond"}
 _RUN_TOGETHER = {
     "nm": "n*m",
     "nmm": "n*mm",

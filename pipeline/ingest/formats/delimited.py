@@ -44,7 +44,7 @@ def opens_with(source: Source, pattern: str) -> bool:
 
 def read(source: Source, options: LogFormat) -> Record:
     layout = sniff(source, options)
-    record = read_body(source, layout, chosen=options.header_row is not None)
+    record = read_body(source, layout, options)
     record.rate = stated_rate(layout.preamble)
     return record
 

@@ -23,6 +23,7 @@ from pipeline.ingest.text.cells import find_decimal
 from pipeline.ingest.text.layout import SMALL_TABLE, find_layout
 from pipeline.ingest.text.rows import Row
 from pipeline.ingest.text.source import Source
+from pipeline.ingest.text.tables import read_one_table
 from pipeline.results import Flag
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -45,12 +46,17 @@ def read(source: Source, options: LogFormat) -> Record:
             raise
         return replace(bare_record(bare), rate=stated_rate(head))
     layout.decimal, layout.decimal_stated = decimal, options.decimal is not None
-    body = Body(layout, len(cells), chosen=options.header_row is not None)
-    body.extend(
-        parse_rows(_as_rows(cells, start, start + _ROWS_AT_ONCE, decimal), layout)
-        for start in range(layout.first_line - 1, len(cells), _ROWS_AT_ONCE)
-    )
-    record = body.finish()
+
+    def read_lines(first: int, last: int | None) -> tuple[Body, Record]:
+        body = Body(layout, len(cells), chosen=options.header_row is not None)
+        end = last or len(cells)
+        body.extend(
+            parse_rows(_as_rows(cells, start, min(start + _ROWS_AT_ONCE, end), decimal), layout)
+            for start in range(first - 1, end, _ROWS_AT_ONCE)
+        )
+        return body, body.finish()
+
+    record = read_one_table(layout, options, read_lines)
     record.rate = stated_rate(layout.preamble)
     record.flags += flags
     return record

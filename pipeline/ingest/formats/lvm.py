@@ -33,7 +33,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source, options: LogFormat) -> Record:
     found, segments = _collect(source, options)
     if not found:
-        return read_body(source, sniff_header(source, options))
+        return read_body(source, sniff_header(source, options), options)
     if len(found) > 1 and options.group is None:
         kinds = [
             f"{n}: {listed(each.layout.header.names[1:], 3)}" for n, each in enumerate(found, 1)

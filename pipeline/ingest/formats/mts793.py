@@ -14,12 +14,14 @@ from pipeline.ingest.names import name_key
 from pipeline.ingest.parts import join
 from pipeline.ingest.record import Record, listed, settle
 from pipeline.ingest.text.cells import Kind, find_decimal, kind_of
-from pipeline.ingest.text.header import Header, is_units_row
+from pipeline.ingest.text.evidence import is_units_row
+from pipeline.ingest.text.header import Header
 from pipeline.ingest.text.layout import Layout
 from pipeline.ingest.text.reader import read_body, sniff_header
 from pipeline.ingest.text.rows import Row, find_delimiter, trimmed
 from pipeline.ingest.text.sections import Collector, Series, named_series, sections
 from pipeline.ingest.text.source import Chunk, Source
+from pipeline.ingest.text.words import regroup_words
 from pipeline.results import Array, Flag
 
 
@@ -29,7 +31,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, options: LogFormat) -> Record:
     if not (series := _collect(source, options)):
-        return read_body(source, sniff_header(source, options))
+        return read_body(source, sniff_header(source, options), options)
     if options.group is not None:
         return _timed(named_series(series, options.group), options)
     records = [_timed(each, options, strict=len(series) == 1) for each in series]
@@ -60,7 +62,7 @@ def _collect(source: Source, options: LogFormat) -> list[Series]:
 
     collector, current = Collector(delimiter, prepare), None
     for heading, chunk in sections(source, delimiter, _is_reading):
-        if header := _header(heading):
+        if header := _header(heading, delimiter):
             current = collector.open_block(header, chunk)
         elif current:  # a damaged row, which must be flagged as in any other table
             for row in heading:
@@ -77,16 +79,18 @@ def _is_reading(cells: list[str]) -> bool:
     return opening is not Kind.WORD and kinds.count(Kind.NUMBER) > kinds.count(Kind.WORD)
 
 
-def _header(heading: list[Row]) -> Header | None:
+def _header(heading: list[Row], delimiter: str) -> Header | None:
     """The names and units that end a heading, after its title with the time of writing."""
-    rows = [Row(row.line, trimmed(row.cells)) for row in heading if trimmed(row.cells)]
+    rows = [row._replace(cells=trimmed(row.cells)) for row in heading if trimmed(row.cells)]
     titles = [i for i, row in enumerate(rows) if any(cell.endswith(":") for cell in row.cells)]
     rows = rows[titles[-1] + 1 :] if titles else rows
     for names, units in reversed(list(pairwise(rows))):
         if is_units_row(units.cells):
+            if delimiter == " " and len(names.cells) > len(units.cells):
+                names = names._replace(cells=regroup_words(names.text, len(units.cells)))
             if len(names.cells) < len(units.cells):
                 problem = f"there are {len(names.cells)} names for {len(units.cells)} units"
-                remedy = "Use the file as the controller wrote it"
+                remedy = "Use the file as the controller wrote it, or put tabs between the names"
                 raise InputError(problem, place=f"line {names.line}", remedy=remedy)
             return Header(names.cells, units.cells, names.line)
     if titles and rows and len(rows[0].cells) > 1:
@@ -131,6 +135,7 @@ def _without_sparse_blocks(record: Record, time: Array) -> Record:
         record,
         readings=record.readings[:, keep],
         time=time[keep],
+        lines=None if record.lines is None else record.lines[keep],
         stamps={c: np.array(texts)[keep].tolist() for c, texts in record.stamps.items()},
         breaks=[int(keep[:start].sum()) for start in record.breaks],
         flags=[*record.flags, Flag("info", "blocks_not_read", message)],

@@ -16,7 +16,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, options: LogFormat) -> Record:
     layout = sniff(source, options)
-    record = read_body(source, layout, chosen=options.header_row is not None)
+    record = read_body(source, layout, options)
     preamble = "\n".join(row.text for row in layout.preamble if row.line != layout.header.line)
     if rate := _stated("Frequency", r"\d+(?:[.,]\d+)?", preamble):
         record.rate = float(rate.replace(",", ".")) or None

@@ -26,7 +26,7 @@ def read(source: Source, options: LogFormat) -> Record:
         if options.header_row is None and {"TS", "RN"} & set(trimmed(units.cells)):
             layout.header = Header(trimmed(names.cells), trimmed(units.cells), names.line)
             layout.flags = []
-    record = read_body(source, layout.renewed(), chosen=options.header_row is not None)
+    record = read_body(source, layout.renewed(), options)
     if record.stamps and options.time is None and options.rate is None:
         set_clock(record, options.model_copy(update={"time": min(record.stamps).position}))
     return record

@@ -8,16 +8,12 @@ import numpy as np
 from pipeline.ingest.names import name_key
 from pipeline.ingest.record import Record
 from pipeline.ingest.text.cells import Kind, kind_of
-from pipeline.ingest.text.header import (
-    Header,
-    is_units_row,
-    names_columns,
-    regroup_words,
-    stated_header,
-    surely_names,
-)
+from pipeline.ingest.text.evidence import is_units_row
+from pipeline.ingest.text.header import Header, names_columns, stated_header, surely_names
+from pipeline.ingest.text.labels import uncommented
 from pipeline.ingest.text.layout import SMALL_TABLE, Layout
 from pipeline.ingest.text.rows import Row, rows_of, split, trimmed
+from pipeline.ingest.text.words import regroup_words
 
 _ROWS_OF_HEADER = 3
 """Names, units and, from a Campbell logger, how each value is processed."""
@@ -37,7 +33,9 @@ def bare_layout(lines: Sequence[str], delimiter: str | None, only_if_sure: bool)
 
 def layout_of_header(rows: Sequence[Row], delimiter: str) -> Layout | None:
     """The layout under the last of ``rows``, if those name any columns."""
-    header = _last_header([row for row in rows if trimmed(row.cells)], delimiter)
+    header = _last_header(
+        [row for row in uncommented(rows, delimiter) if trimmed(row.cells)], delimiter
+    )
     width = len(header.names)
     if width < 2 or not names_columns(header.names, range(width)):
         return None

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -48,6 +48,8 @@ class Block:
     values: Array
     """By numeric column, then sample."""
     stamps: list[list[str]]
+    lines: Sequence[int] = ()
+    """Of each sample."""
     notes: list[tuple[int, Row]] = field(default_factory=list)
     """Rows that are not readings, each with the sample that follows it."""
     empty: list[int] = field(default_factory=list)
@@ -71,6 +73,7 @@ class _Parser:
         self.layout = layout
         self.block = Block(np.empty(0), [[] for _ in layout.stamped])
         self.rows: list[list[float]] = []
+        self.lines: list[int] = []
         self.short: dict[int, tuple[int, int]] = {}
         """The line and the cell count of each sample that lacks its last cells."""
         self.present = [i for i in layout.numeric if i < layout.fields]
@@ -83,12 +86,14 @@ class _Parser:
         values = self._plain(row.cells) or self._odd(row)
         if values is not None:
             self.rows.append(values)
+            self.lines.append(row.line)
             for texts, index in zip(self.block.stamps, self.layout.stamped, strict=True):
                 texts.append(row.cells[index] if index < len(row.cells) else "")
 
     def finish(self) -> Block:
         block, shape = self.block, (len(self.rows), len(self.layout.numeric))
         block.values = blank_sentinels(np.array(self.rows, dtype=float).reshape(shape).T)
+        block.lines = self.lines
         self._judge_short_rows()
         self._judge_thousands()
         return block

@@ -3,15 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.errors import InputError, counted
 from pipeline.ingest.buffer import Buffer
 from pipeline.ingest.names import bare_unit, name_key, same_unit, split_name_and_unit
 from pipeline.ingest.record import Column, Record, no_readings, settle
 from pipeline.ingest.text.block import Block, Spot
-from pipeline.ingest.text.header import is_units_row, names_columns
+from pipeline.ingest.text.evidence import is_units_row
+from pipeline.ingest.text.header import names_columns
 from pipeline.ingest.text.layout import SMALL_TABLE, Layout
 from pipeline.ingest.text.rows import Row, trimmed
 from pipeline.results import Flag
@@ -31,6 +34,15 @@ class _Tally:
         self.count += len(kept)
 
 
+class Heading(NamedTuple):
+    """The table's header, where it comes again."""
+
+    sample: int
+    line: int
+    rows: list[Row]
+    """All the rows of text that stand there."""
+
+
 class Body:
     """The rows under one header. ``chosen`` says that the user picked this table."""
 
@@ -39,7 +51,8 @@ class Body:
         self._buffer = Buffer(len(layout.numeric), expected_rows)
         self._stamps: list[list[str]] = [[] for _ in layout.stamped]
         self._empty: list[int] = []
-        self._breaks: list[int] = []
+        self._lines: list[NDArray[np.uint32]] = []
+        self.headings: list[Heading] = []
         self._notes: list[tuple[int, Row]] = []
         self._ragged, self._padded, self._comments = _Tally(), _Tally(), _Tally()
         self._unreadable: dict[int, _Tally] = {}
@@ -65,6 +78,12 @@ class Body:
         layout, samples = self._layout, self._last_sound
         if not samples:
             raise no_readings()
+        if not layout.header.names and self._comments.count > 3 * max(samples, 3):
+            raise InputError(
+                f"it is no log: it has {counted(samples, 'row')} of numbers among "
+                f"{self._comments.count:,} lines of something else",
+                remedy="Export the readings from the logger's program as delimited text",
+            )
         seen = [not np.isnan(row[:samples]).all() for row in self._buffer.filled()]
         keep = self._channels_to_keep(seen)
         kept = [layout.numeric[row] for row in keep]
@@ -78,7 +97,8 @@ class Body:
                 for index, texts in zip(layout.stamped, self._stamps, strict=True)
             },
             flags=[*layout.flags, *self._row_flags(), *self._cell_flags(kept)],
-            breaks=[sample for sample in self._breaks if 0 < sample < samples],
+            breaks=[each.sample for each in self.headings if 0 < each.sample < samples],
+            lines=np.concatenate(self._lines)[:samples],
             empty_rows=[sample for sample in self._empty if 0 < sample < samples],
         )
 
@@ -92,6 +112,7 @@ class Body:
         if end is not None:
             self._rows_beyond, count, self._notes = offset + count - end, end - offset, []
         self._buffer.append(block.values[:, :count])
+        self._lines.append(np.fromiter(block.lines, np.uint32, count))
         for texts, more in zip(self._stamps, block.stamps, strict=True):
             texts += more
         self._empty += [sample + offset for sample in block.empty]
@@ -115,7 +136,7 @@ class Body:
             rows = [row for _, row in group]
             again = [row.line for row in rows if own and _keys(row.cells) == _keys(own)]
             if again:
-                self._breaks.append(sample)
+                self.headings.append(Heading(sample, again[0], rows))
             for row in rows:
                 if is_units_row(row.cells) and len(trimmed(row.cells)) > 1:
                     other = row.line > max(again, default=0) and not self._same_units(row)
@@ -206,8 +227,8 @@ class Body:
                 f"line {first.line}: {first.text!r}."
             )
             flags.append(Flag("info", "text_lines", message))
-        if self._breaks:
-            message = f"The header comes again {counted(len(self._breaks), 'time')}."
+        if self.headings:
+            message = f"The header comes again {counted(len(self.headings), 'time')}."
             flags.append(Flag("info", "header_repeated", message))
         return flags
 

@@ -36,7 +36,10 @@ def parse_chunks(chunks: Iterable[Chunk], layout: Layout) -> Iterator[Block]:
 
 def parse_chunk(chunk: Chunk, layout: Layout) -> Block:
     block = _parse_plain(chunk.data, layout) if len(chunk.data) >= _WORTH_PANDAS else None
-    return block or parse_rows(rows_of(chunk.lines(), layout.delimiter, chunk.line), layout)
+    if block is None:
+        return parse_rows(rows_of(chunk.lines(), layout.delimiter, chunk.line), layout)
+    block.lines = range(chunk.line, chunk.line + block.values.shape[1])
+    return block
 
 
 def _parse_plain(data: bytes, layout: Layout) -> Block | None:

@@ -3,18 +3,19 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from pipeline.ingest.clock import is_time_name
-from pipeline.ingest.names import bare_unit, split_name_and_unit, tidy
+from pipeline.ingest.names import bare_unit, same_unit, split_name_and_unit, tidy
 from pipeline.ingest.record import Column
 from pipeline.ingest.text.cells import Kind, kind_of
+from pipeline.ingest.text.evidence import are_units_of, is_units_row, known_units, names_evidence
 from pipeline.ingest.text.rows import Row, trimmed
-from pipeline.units import is_unit
 
-_LONE_LETTER_UNITS = set("sNVmg")
 _DETAIL_ROWS = 4
-_CELLS_JUDGED = 100
+_CLOSE = 1.0
+"""Two rows whose evidence differs by no more than this could each be the names."""
 
 
 class Header(NamedTuple):
@@ -22,6 +23,8 @@ class Header(NamedTuple):
     units: list[str]
     line: int = 0
     """Of the names."""
+    doubt: str = ""
+    """A sentence on another row that could as well be the names or the units."""
 
     def columns(self, width: int) -> list[Column]:
         names, units = (
@@ -32,38 +35,74 @@ class Header(NamedTuple):
 
 def find_header(above: Sequence[Row], filled: Sequence[int]) -> Header:
     """``above`` are the rows over the first readings; ``filled`` the columns that hold any."""
-    block = _last_block(above, filled)
-    named = [row for row in block if names_columns(row.cells, filled)]
-    if not named:
-        if block and _numbers_as_names(block[-1].cells, filled):
-            return Header(_names(block[-1]), [], block[-1].line)
+    rows = [row for row in above if re.search(r"[^-=_\s]", "".join(row.cells))]
+    labels = [row for row in rows if names_columns(row.cells, filled)]
+    if not labels:
+        if rows and _numbers_as_names(rows[-1].cells, filled):
+            return Header(_names(rows[-1]), [], rows[-1].line)
         return Header([], [])
-    names, units = named[-1], None
-    for row in reversed(block):
-        if not is_units_row(row.cells):
-            continue
-        others = [other for other in named if not is_units_row(other.cells)]
-        over = [other for other in others if other.line < row.line]
-        # catman and others put rows of details below the units: the names are those just over.
-        if over and not (names.line > row.line and surely_names(names.cells)):
-            names, units = over[-1], row
-        elif others and not over:
-            names, units = others[0], row
-        break
-    if units is None and len(named) > 1 and _are_own_units(names.cells, named[-2].cells):
-        names, units = named[-2], names
-    if units is None and len(set(trimmed(names.cells))) == 1:
-        names = next((row for row in reversed(named) if len(set(trimmed(row.cells))) > 1), names)
-    groups = next((row for row in block if row.line == names.line - 1), None)
-    return Header(
-        _with_groups(_names(names), groups), trimmed(units.cells) if units else [], names.line
-    )
+    units_rows = {row.line for row in rows if is_units_row(row.cells)}
+    units_rows |= {b.line for a, b in pairwise(labels) if are_units_of(b.cells, a.cells)}
+    candidates = [row for row in labels if row.line not in units_rows] or labels[-1:]
+    scores = {
+        row.line: names_evidence(row.cells, filled)
+        + _evidence_of_place(row, rows, candidates, units_rows)
+        for row in candidates
+    }
+    names, *others = sorted(candidates, key=lambda row: (scores[row.line], row.line), reverse=True)
+    units, doubt = _units_for(names, rows, units_rows)
+    groups = next((row for row in rows if row.line == names.line - 1), None)
+    cells = _with_groups(_names(names), groups)
+    used = groups if cells != _names(names) else None
+    rival = next((row for row in others if row is not used and _names(row) != _names(names)), None)
+    if rival and scores[names.line] - scores[rival.line] <= _CLOSE:
+        doubt = f"The names were taken from line {names.line}, but could be line {rival.line}."
+    return Header(cells, units, names.line, doubt)
+
+
+def _evidence_of_place(
+    row: Row, rows: Sequence[Row], candidates: Sequence[Row], units_rows: set[int]
+) -> float:
+    """Names stand over their units, and right over the readings or at the head of many details."""
+    below = [other for other in rows if other.line > row.line]
+    later = [other for other in candidates if other.line > row.line]
+    over_units = bool(below) and below[0].line in units_rows and known_units(below[0].cells) > 0
+    if not later:
+        return 1.0 + 1.5 * over_units
+    # Numbers and then an empty line end a table of results, which has names of its own.
+    gaps = [one for one, other in pairwise([row, *below]) if other.line > one.line + 1]
+    gaps = [one for one in gaps if one.line < later[-1].line]
+    if gaps and 2 * [kind_of(cell.strip()) for cell in gaps[0].cells].count(Kind.NUMBER) >= len(
+        trimmed(gaps[0].cells)
+    ):
+        return -4.0
+    first = not any(other.line == row.line - 1 for other in candidates)
+    heads_details = first and (len(later) >= _DETAIL_ROWS or over_units)
+    return 1.5 * over_units + (1.0 if heads_details and not gaps else -1.0 if gaps else 0.0)
+
+
+def _units_for(names: Row, rows: Sequence[Row], units_rows: set[int]) -> tuple[list[str], str]:
+    """The units that go with a row of names, and any doubt of them."""
+    below = [row for row in rows if row.line > names.line]
+    # Words in brackets are units only right under the names: catman has "(Engin.)" further down.
+    found = [r for r in below if r.line in units_rows and (r is below[0] or known_units(r.cells))]
+    found = found or [row for row in rows if row.line == names.line - 1 and row.line in units_rows]
+    if not found:
+        return [], ""
+    best = next((row for row in found if known_units(row.cells)), found[0])
+    for other in found:
+        pairs = zip(map(bare_unit, best.cells), map(bare_unit, other.cells), strict=False)
+        if any(known_units([a, b]) == 2 and not same_unit(a, b) for a, b in pairs):
+            doubt = f"The units were taken from line {best.line}, but could be line {other.line}."
+            return trimmed(best.cells), doubt
+    return trimmed(best.cells), ""
 
 
 def stated_header(names: Row, below: Sequence[Row]) -> Header:
     """For a names row that the user has pointed out."""
-    units = next((trimmed(row.cells) for row in below if is_units_row(row.cells)), [])
-    return Header(_names(names), units, names.line)
+    rows = [row for row in below if trimmed(row.cells)]
+    units_rows = {row.line for row in rows if are_units_of(row.cells, names.cells)}
+    return Header(_names(names), _units_for(names, rows, units_rows)[0], names.line)
 
 
 def names_columns(cells: Sequence[str], filled: Sequence[int]) -> bool:
@@ -73,53 +112,6 @@ def names_columns(cells: Sequence[str], filled: Sequence[int]) -> bool:
     return 2 * len(kinds) > len(filled) and (
         2 * words > len(kinds) or (words > 1 and kinds[0] is Kind.WORD)
     )
-
-
-def is_units_row(cells: Sequence[str]) -> bool:
-    given = [cell.strip() for cell in cells[:_CELLS_JUDGED] if bare_unit(cell)]
-    if "TS" in given and "RN" in given:  # Campbell's time stamp and record number
-        return True
-    if all(len(cell) == 1 and cell.isalpha() for cell in given):
-        return bool(given) and set(given) <= _LONE_LETTER_UNITS  # "d, F" are names
-    known = sum(
-        (is_unit(bare_unit(cell)) or cell[0] + cell[-1] in ("()", "[]")) and not cell.isdigit()
-        for cell in given
-    )
-    numbers = sum(kind_of(cell) is Kind.NUMBER and cell != "1" for cell in given)
-    return known > 0 and 2 * known >= len(given) and not numbers
-
-
-def regroup_words(line: str, width: int) -> list[str]:
-    """Names set apart by spaces may have spaces of their own: "Time (s)  Load cell (kN)"."""
-    line = re.sub(r"^\s*[#%!]+\s*", "", line).strip()
-    ways = (
-        re.split(r"\s{2,}|\t", line),
-        re.findall(r"\S+(?:\s+[(\[][^()\[\]]*[)\]])?", line),
-        re.split(r"(?<=[)\]])\s+", line),
-        re.findall(r"\S+(?:\s+[xyzXYZ]\b)?", line),
-        line.split(),
-    )
-    return next((cells for cells in ways if len(cells) == width), [line])
-
-
-def _last_block(above: Sequence[Row], filled: Sequence[int]) -> list[Row]:
-    """Back to the first empty row over the names, or on past it over many rows of details."""
-    block: list[Row] = []
-    labelled = 0
-    for row in reversed(above):
-        if trimmed(row.cells):
-            if not re.fullmatch(r"[-=_\s]+", "".join(row.cells)):
-                block.append(row)
-            labelled += names_columns(row.cells, filled) and not is_units_row(row.cells)
-        elif 0 < labelled < _DETAIL_ROWS:
-            break
-    return block[::-1]
-
-
-def _are_own_units(cells: Sequence[str], above: Sequence[str]) -> bool:
-    """A logger's own units, such as "s, digits, digits", show by the time's among them."""
-    pairs = zip(above, cells, strict=False)
-    return any(is_time_name(name) and is_unit(bare_unit(cell)) for name, cell in pairs)
 
 
 def _numbers_as_names(cells: Sequence[str], filled: Sequence[int]) -> bool:
@@ -135,8 +127,7 @@ def surely_names(cells: Sequence[str]) -> bool:
 
 
 def _names(row: Row) -> list[str]:
-    names = [tidy(cell) for cell in trimmed(row.cells)]
-    return [re.sub(r"^(?:#+|%+|//)\s*(?=\w)", "", name) for name in names[:1]] + names[1:]
+    return [tidy(cell) for cell in trimmed(row.cells)]
 
 
 def _with_groups(names: list[str], groups: Row | None) -> list[str]:

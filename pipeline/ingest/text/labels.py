@@ -1,6 +1,7 @@
 """Puts each label over its own column, where a header is not cut into cells as its readings are."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,9 +9,12 @@ import numpy as np
 from pipeline.ingest.clock import is_time_name, steps_evenly
 from pipeline.ingest.names import split_name_and_unit
 from pipeline.ingest.text.cells import number, spelled
-from pipeline.ingest.text.header import Header, regroup_words, surely_names
+from pipeline.ingest.text.evidence import is_units_row
+from pipeline.ingest.text.header import Header, surely_names
 from pipeline.ingest.text.rows import Row, split, trimmed
+from pipeline.ingest.text.words import QUANTITY, regroup_words
 
+COMMENT_MARK = re.compile(r'^(\s*"?)(?:#+|%+|//|!) *')
 _ROW_LABEL = re.compile(r"(?i)[#%!]+|//|units?:?")
 _COUNTER = re.compile(
     r"(?i)sample|scan|frame|rec|ind|step|point|row|cycle|count|^(?:n|[itn#]\w?\W*$)"
@@ -24,15 +28,35 @@ def is_for_remarks(name: str) -> bool:
     return _REMARKS.search(name) is not None
 
 
+def uncommented(rows: Sequence[Row], delimiter: str) -> list[Row]:
+    """Without the marks that hide a header from programs that read numbers alone."""
+    texts = [row.text or "\t".join(row.cells) for row in rows]
+    marks = [COMMENT_MARK.match(text) for text in texts]
+    # A mark by itself may be a name or a unit, unless other lines have it too.
+    several = Counter(mark[0].strip() for mark in marks if mark)
+    plain = []
+    for row, text, mark in zip(rows, texts, marks, strict=True):
+        rest = text[mark.end() :] if mark else ""
+        alone = mark and (
+            rest[:1] == (mark[1].strip() or delimiter) or (delimiter == " " and mark[0][-1] == " ")
+        )
+        if mark and (not alone or (delimiter == " " and several[mark[0].strip()] > 1)):
+            row = Row(row.line, split(mark[1] + rest, delimiter), mark[1] + rest)
+        elif mark and not rest.strip(f" {delimiter}") and several[mark[0].strip()] > 1:
+            row = Row(row.line, [])
+        plain.append(row)
+    return plain
+
+
 def regrouped(row: Row, fields: int, delimiter: str) -> Row:
     """A row above a table of ``fields`` cells, cut in that many if there is a natural way."""
     cells = trimmed(row.cells)
     if delimiter == " ":
-        if not cells or (len(cells) == fields and cells[0] not in "#%!"):
+        if not cells or (len(cells) == fields and not _ROW_LABEL.fullmatch(cells[0])):
             return row
         if len(cells) == fields - 1 and row.text.count('"') == 2 * len(cells):
             return row  # quoted names, over numbered rows perhaps
-        return Row(row.line, regroup_words(row.text or " ".join(cells), fields))
+        return row._replace(cells=regroup_words(row.text or " ".join(cells), fields))
     if len(cells) > fields and not is_for_remarks(cells[-1]):
         cells = _with_brackets_closed(cells, delimiter)
         if len(cells) > fields and _ROW_LABEL.fullmatch(cells[0]):
@@ -55,6 +79,32 @@ def lined_up(row: Row, filled: Sequence[int], fields: int) -> Row:
     return row._replace(cells=[places.get(index, "") for index in range(fields)])
 
 
+def with_uncut_rows(header: Header, rows: Sequence[Row], fields: int) -> Header:
+    """Between spaces, a row that has no clear cut may still be the names or the units."""
+    uncut = {row.line: row.cells[0].split() for row in rows if len(row.cells) == 1 < fields}
+    units = uncut.get(header.line + 1, [])
+    if header.names and len(units) > 1 and is_units_row(units):
+        doubt = (
+            f"Line {header.line + 1} has {len(units)} units for {fields} columns, and it is not "
+            "clear which have none, so it was not used."
+        )
+        return header._replace(units=[], doubt=doubt)
+    over_units = {row.line - 1 for row in rows if is_units_row(" ".join(row.cells).split())}
+    named = bool(header.names) and (header.line in over_units or surely_names(header.names))
+    for line, words in reversed(uncut.items()):
+        likely = line in over_units or any(map(QUANTITY.fullmatch, words))
+        passed_over = line > header.line or is_units_row(header.names)
+        if len(words) > fields and likely and passed_over and not named:
+            if is_units_row(words) or re.search("[:=]", " ".join(words)):
+                continue
+            doubt = (
+                f"Line {line} seems to hold the names, but it is not clear where each of the "
+                f"{fields} ends, so it was not used. Two spaces between the names would show it."
+            )
+            return header._replace(doubt=doubt)
+    return header
+
+
 def past_row_numbers(header: Header, first: Sequence[Row], needed: int) -> Header:
     """R and others number the rows in a first column, and write no cell over it."""
     if len(header.names) != needed - 1 or len(first) < _ROWS_COUNTED or needed < 3:
@@ -71,7 +121,7 @@ def past_row_numbers(header: Header, first: Sequence[Row], needed: int) -> Heade
             return header
     elif _COUNTER.search(name):
         return header
-    return Header(["", *header.names], ["", *header.units][-needed:], header.line)
+    return header._replace(names=["", *header.names], units=["", *header.units][-needed:])
 
 
 def _with_brackets_closed(cells: list[str], delimiter: str) -> list[str]:

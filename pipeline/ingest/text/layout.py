@@ -16,7 +16,15 @@ from pipeline.ingest.text.header import (
     stated_header,
     surely_names,
 )
-from pipeline.ingest.text.labels import is_for_remarks, lined_up, past_row_numbers, regrouped
+from pipeline.ingest.text.labels import (
+    COMMENT_MARK,
+    is_for_remarks,
+    lined_up,
+    past_row_numbers,
+    regrouped,
+    uncommented,
+    with_uncut_rows,
+)
 from pipeline.ingest.text.rows import Row, trimmed
 from pipeline.results import Flag
 
@@ -136,6 +144,14 @@ def _is_reading(row: Row, shape: Layout) -> bool:
     kinds = [kind_of(cells[i].strip()) for i in valued]
     if not kinds or (kinds[0] is Kind.WORD and not re.search(r"\d", cells[valued[0]])):
         return False
+    if kinds[0] is Kind.WORD and COMMENT_MARK.match(cells[0]):
+        return False
+    if (
+        len(cells) > shape.fields
+        and 2 * kinds.count(Kind.NUMBER) <= len(kinds)
+        and Kind.WORD in kinds
+    ):
+        return False
     if len(cells) < shape.needed:  # a count of rows on a line of its own is no reading
         return len(cells) > 1 and Kind.WORD not in kinds and kinds[0] is shape.kinds[valued[0]]
     if all(kind is Kind.BLANK for kind in kinds):
@@ -190,13 +206,14 @@ def _header_over(
         return Header([], [])
 
     near = above[-200:] if header_row is None else above
-    labels = [_over_stamps(row, shape, delimiter) for row in near]
+    labels = [_over_stamps(row, shape, delimiter) for row in uncommented(near, delimiter)]
     moved = [lined_up(row, shape.filled, shape.fields) for row in labels]
     changed = {new.line for new, old in zip(moved, labels, strict=True) if new is not old}
     # A row of units may have gaps of its own, so it moves only if its names do.
     if delimiter == "\t" and changed and (header := among(moved)).line in changed:
         return header
-    return among(labels)
+    header = among(labels)
+    return with_uncut_rows(header, labels, shape.fields) if delimiter == " " else header
 
 
 def _over_stamps(row: Row, shape: Layout, delimiter: str) -> Row:
@@ -242,8 +259,10 @@ def _doubts(layout: Layout, first: Sequence[Row]) -> list[Flag]:
             remedy=f"Export it with semicolons or tabs. If the columns are right: {remedy}",
         )
     flags += _names_out_of_step(layout)
+    if doubt := layout.header.doubt:
+        flags.append(Flag("warning", "header_unsure", doubt, f"Check each column. {remedy}"))
     skipped = [
-        row.line
+        row
         for row in layout.preamble
         if row.line != layout.header.line
         and len(row.cells) > 1
@@ -253,7 +272,8 @@ def _doubts(layout: Layout, first: Sequence[Row]) -> list[Flag]:
     if skipped:
         message = (
             f"Passed over {counted(len(skipped), 'row')} of numbers above the table, from line "
-            f"{skipped[0]}; the readings start at line {layout.first_line}."
+            f"{skipped[0].line}; the readings start at line {layout.first_line}."
         )
-        flags.append(Flag("warning" if len(skipped) > 2 else "info", "rows_above", message, remedy))
+        whole = sum(len(row.cells) >= layout.needed for row in skipped)
+        flags.append(Flag("warning" if whole > 2 else "info", "rows_above", message, remedy))
     return flags

@@ -13,8 +13,10 @@ from pipeline.ingest.text.body import Body
 from pipeline.ingest.text.cells import Kind, find_decimal, is_blank, number, spelled
 from pipeline.ingest.text.fast import parse_chunks
 from pipeline.ingest.text.layout import Layout, find_layout
+from pipeline.ingest.text.no_log import check_is_no_settings_file
 from pipeline.ingest.text.rows import declared_delimiter, find_delimiter, rows_of, split
 from pipeline.ingest.text.source import Chunk, Source, decode
+from pipeline.ingest.text.tables import read_one_table
 from pipeline.results import Flag
 
 _ROWS_COMPARED = 50
@@ -25,6 +27,8 @@ def sniff(source: Source, options: LogFormat) -> Layout:
     # A preamble has numbers too, and with no table under it could be taken for one.
     if not source.tail and (bare := bare_layout(source.head, options.delimiter, True)):
         return bare
+    if options.header_row is None:
+        check_is_no_settings_file(source)
     try:
         return _table_layout(source, options)
     except NoReadingsError:
@@ -51,16 +55,29 @@ def _table_layout(source: Source, options: LogFormat) -> Layout:
     return layout
 
 
-def read_body(source: Source, layout: Layout, chosen: bool = False) -> Record:
+def read_body(source: Source, layout: Layout, options: LogFormat) -> Record:
     if not layout.filled:
         return bare_record(layout)
-    body = Body(layout, expected_rows(source), chosen)
-    flags = source.flags()
-    chunks = without_cut_line(source.chunks(layout.first_line), layout, flags)
-    body.extend(parse_chunks(chunks, layout))
-    record = body.finish()
-    record.flags += flags
-    return record
+
+    def read_lines(first: int, last: int | None) -> tuple[Body, Record]:
+        body = Body(layout, expected_rows(source), chosen=options.header_row is not None)
+        flags = source.flags()
+        chunks = without_cut_line(_up_to(last, source.chunks(first)), layout, flags)
+        body.extend(parse_chunks(chunks, layout))
+        record = body.finish()
+        record.flags += flags
+        return body, record
+
+    return read_one_table(layout, options, read_lines)
+
+
+def _up_to(last: int | None, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+    for chunk in chunks:
+        if last is not None and chunk.line + chunk.data.count(b"\n") > last:
+            lines = chunk.data.split(b"\n")[: last - chunk.line + 1]
+            yield Chunk(b"\n".join([*lines, b""]), chunk.line)
+            return
+        yield chunk
 
 
 def expected_rows(source: Source) -> int:

@@ -13,6 +13,7 @@ import numpy as np
 from pipeline.errors import InputError
 from pipeline.ingest.limits import MOST_LINE_BYTES
 from pipeline.ingest.record import settle
+from pipeline.ingest.text.latin import Guess, latin_code_page
 from pipeline.results import Flag
 
 CHUNK_BYTES = 4 * 2**20
@@ -85,13 +86,27 @@ class Source:
                 self._mark[1] or f"{self._stated}-{'le' if self.opening[:1] != bytes(1) else 'be'}"
             )
         stated = self._stated and self._stated.removesuffix("-sig")
-        return self._mark[1] or stated or _guess_encoding(self.opening)
+        return self._mark[1] or stated or self._guess.encoding
+
+    @cached_property
+    def _guess(self) -> Guess:
+        return _guess_encoding(self.opening)
 
     @cached_property
     def is_text(self) -> bool:
         sample = self.opening[:4096].decode(self.encoding, "replace").rstrip("\0").encode()
         control = len(sample) - len(sample.translate(None, _CONTROL))
-        return bool(sample) and control <= 2 + len(sample) // 20 and sample[:32].count(0) < 2
+        few = control <= 2 + len(sample) // 20 and sample[:32].count(0) < 2
+        return bool(sample) and few and not self._holds_packed_numbers()
+
+    def _holds_packed_numbers(self) -> bool:
+        """Many loggers put binary readings under a header of text. Those use every control code."""
+        if self.encoding.startswith(("utf-16", "utf-32")):
+            return False
+        counts = np.bincount(np.frombuffer(self.opening, np.uint8), minlength=32)[
+            list(_CONTROL[1:])
+        ]
+        return bool((counts > 0).mean() > 0.75 and counts.sum() > len(self.opening) / 50)
 
     @cached_property
     def head(self) -> list[str]:
@@ -119,10 +134,10 @@ class Source:
         return list(islice(every, last))
 
     def flags(self) -> list[Flag]:
-        if self._stated or self.encoding not in _OTHER_SCRIPTS:
+        if self._stated or self._mark[1] or self._guess.sure:
             return []
         message = f"The file does not say its encoding; its text was read as {self.encoding}."
-        remedy = "If names look garbled: " + settle("encoding", '"gbk"', '"cp1251"', "another")
+        remedy = "If names look garbled: " + settle("encoding", '"cp1250"', '"gbk"', "another")
         return [Flag("info", "encoding_guessed", message, remedy + ".")]
 
     def chunks(self, first_line: int = 1, size: int | None = None) -> Iterator[Chunk]:
@@ -162,29 +177,31 @@ class Source:
         yield held
 
 
-def _guess_encoding(opening: bytes) -> str:
+def _guess_encoding(opening: bytes) -> Guess:
     sample = opening[:2048].rstrip(b"\0")
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if max(even, odd) > len(sample) / 4 and min(even, odd) <= len(sample) / 50:
-        return "utf-16-le" if odd > even else "utf-16-be"
+        return Guess("utf-16-le" if odd > even else "utf-16-be", True)
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(opening)
     strays = text.count("\ufffd")
     if not strays or len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays:
-        return "utf-8"
-    # Western names have an accent here and there; other scripts come in runs.
+        return Guess("utf-8", True)
     for encoding, word in _WORDS_FOR_TIME.items():  # a header is too short for statistics
         if word.encode(encoding) in opening:
-            return encoding
+            return Guess(encoding, False)
     for encoding, units in _UNITS_IN.items():
         if re.search(rb"(?<![A-Za-z\x80-\xff])(?:%s)(?![A-Za-z\x80-\xff])" % units, opening):
-            return encoding
+            return Guess(encoding, encoding not in _OTHER_SCRIPTS)
+    if latin := latin_code_page(opening):
+        return latin
+    # Names in Latin letters have an accent here and there; other scripts come in runs.
     words = re.findall(rb"[\x80-\xff]{3}[\x40-\xff]*", opening)
     if words and b"\0" not in sample:
         from charset_normalizer import from_bytes
 
         if best := from_bytes(b" ".join(words[:200]), cp_isolation=_OTHER_SCRIPTS).best():
-            return best.encoding
-    return "cp1252"
+            return Guess(best.encoding, False)
+    return Guess("cp1252", False)
 
 
 def _plain_line_ends(data: bytes) -> bytes:
