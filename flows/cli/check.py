@@ -14,16 +14,19 @@ def command(
     """Check specimen files against their logs, even before the test. Writes nothing."""
     from pipeline.config.lab import load_lab
     from pipeline.run.check import check
+    from pipeline.run.same_logs import SameLogs
 
-    lab = open_store(workspace).workspace
+    store = open_store(workspace)
+    lab, same_logs = store.workspace, SameLogs(store)
     load_lab(lab.root)
-    checked = [check(lab, name) for name in lab.chosen(specimens or ())]
+    checked = [check(lab, name, same_logs) for name in lab.chosen(specimens or ())]
     if as_json:
         print_json([asdict(findings) for findings in checked])
     elif not checked:
         say("There are no specimen files yet. Draft one with 'cftlab new'.")
     for findings in () if as_json else checked:
-        say(f"{findings.specimen}: {'to fix' if findings.errors else 'ok'}")
+        runs = "ok" if findings.trusted else "it runs, but do not trust its results"
+        say(f"{findings.specimen}: {'to fix' if findings.errors else runs}")
         for error in findings.errors:
             say(f"  Error: {error}", style="red")
         for warning in findings.warnings:

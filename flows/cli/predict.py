@@ -1,6 +1,7 @@
 """``cftlab predict``."""
 
 from collections.abc import Iterable
+from dataclasses import asdict
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -35,6 +36,7 @@ def command(
     workspace: WorkspaceOption = None,
 ) -> None:
     """Design predictions. Needs only [section]; uses [rig] if it is there."""
+    from pipeline.comparison.processed import input_flags
     from pipeline.models import conditions_of
     from pipeline.report.design_curves import curves_data, curves_figure, write_curves
 
@@ -45,6 +47,10 @@ def command(
     path = _locate(specimen_file, workspace_folder(workspace))
     try:
         specimen = _load(path)
+        flags = input_flags(specimen)
+        for flag in flags:
+            label = "Note" if flag.severity == "info" else flag.severity.capitalize()
+            say(f"{label}: {flag.message} {flag.remedy}", stderr=True)
         predictions, curves = _predict(specimen, needs_curves=bool(curves_file or plot))
     except InputError as error:
         raise error.at(path) from None
@@ -66,7 +72,8 @@ def command(
         save_figure(curves_figure(curves, load, system, title), plot, dpi=150)
         say(f"Wrote {plot}", stderr=True)
     if as_json:
-        print_json(_report(specimen, predictions, system) | {"curves": curves_data(curves, system)})
+        more = {"curves": curves_data(curves, system), "flags": [asdict(flag) for flag in flags]}
+        print_json(_report(specimen, predictions, system) | more)
     else:
         _print(title, predictions, system)
 

@@ -1,11 +1,13 @@
 """A processed test as the comparison sees it: its loading, and what it reached."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from pipeline import models
+from pipeline.config.accept import after_acceptance
 from pipeline.config.specimen import Specimen
+from pipeline.published.plausibility import plausibility_flags
 from pipeline.published.record import Measured, Record
 from pipeline.results import Flag, described
 
@@ -15,8 +17,9 @@ if TYPE_CHECKING:
     Groups = Mapping[str, xr.Dataset]
 
 
-def record_of_test(specimen: Specimen, groups: "Groups", flags: Sequence[Flag]) -> Record:
-    """A result that is known to be off, by an error among ``flags``, stays out of statistics."""
+def record_of_test(specimen: Specimen, groups: "Groups") -> Record:
+    """With no ``groups``, it is the specimen as its file describes it before the test."""
+    peak = {name: point_value(groups, "ultimate", name) for name in ("drift", "axial_strain")}
     return Record(
         id=specimen.id,
         origin="processed",
@@ -26,9 +29,14 @@ def record_of_test(specimen: Specimen, groups: "Groups", flags: Sequence[Flag]) 
         measured=measured_of(specimen, groups),
         notes=specimen.notes,
         loading=_loading(groups),
-        excluded=next((flag.message for flag in flags if flag.severity == "error"), None),
         simulated=specimen.simulated,
+        points={"ultimate": {name: value for name, value in peak.items() if value}},
     )
+
+
+def input_flags(specimen: Specimen) -> list[Flag]:
+    """What is implausible in a specimen file by itself."""
+    return after_acceptance(plausibility_flags(record_of_test(specimen, {})), specimen.accept)
 
 
 def measured_of(specimen: Specimen, groups: "Groups") -> Measured:
@@ -41,6 +49,7 @@ def measured_of(specimen: Specimen, groups: "Groups") -> Measured:
         shear=max(filter(None, shears), default=None),
         yield_moment=point_value(groups, "yield", "moment"),
         flexural_stiffness=rig.flexural_stiffness(secant, load) if rig and secant else None,
+        axial_force=point_value(groups, "peak_force", "force"),
     )
 
 

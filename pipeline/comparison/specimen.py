@@ -12,6 +12,7 @@ Basis = Literal["measured", "lower bound", "mode unknown"]
 _REACHED_IN = {"shear": ("shear", "flexure-shear"), "moment": ("flexure", "flexure-shear")}
 # Shear failures are reported up to M/VD = 0.75 (Maki, Table 5.14 and chapter 2).
 _LONGEST_SHEAR_SPAN = 1.0
+_CRUSHING = ("axial.squash", "axial.cfdst")
 _CAVEATS = {
     "lower bound": "The ratio is only a lower bound: the specimen did not fail this way.",
     "mode unknown": "The ratio is only a lower bound unless the specimen failed in shear.",
@@ -39,7 +40,7 @@ def compare_record(record: Record) -> list[Comparison]:
     span_ratio = span / record.section.diameter if span else None
     comparisons = []
     for prediction in predict(record.section, conditions).values():
-        measured = _matching(prediction, record.measured)
+        measured = _matching(prediction, record.measured, conditions)
         ratio = measured / prediction.value if measured and prediction.value > 0 else None
         if ratio and (caveat := _caveat(prediction, record.failure_mode, span_ratio)):
             note = " ".join(filter(None, (prediction.note, caveat)))
@@ -79,7 +80,11 @@ def _caveat(prediction: Prediction, failure_mode: str | None, span_ratio: float 
     return _CAVEATS.get(basis_of(prediction.name, failure_mode, span_ratio), "")
 
 
-def _matching(prediction: Prediction, measured: Measured) -> float | None:
+def _matching(prediction: Prediction, measured: Measured, conditions: Conditions) -> float | None:
+    if conditions.eccentricity is not None and not conditions.axial_load:
+        # It was crushed, so it is its load that is compared, and only if that was concentric.
+        concentric = prediction.name in _CRUSHING and not conditions.eccentricity
+        return measured.axial_force if concentric else None
     match prediction.name.partition(".")[0], prediction.kind:
         case "moment", "moment":
             return measured.yield_moment if _is_first_yield(prediction.name) else measured.moment

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, Field, model_validator
 
+from pipeline.config.accept import Accepted
 from pipeline.config.base import Key, SettingError
 from pipeline.config.channel import Channel
 from pipeline.config.design import DesignTables
@@ -38,6 +39,7 @@ class Specimen(
     logs: dict[str, Log] = Field(default_factory=dict)
     channels: Channels | None = None
     markers: Markers | None = None
+    accept: Accepted | None = None
 
     def all_channels(self) -> dict[Key, Channel]:
         """Every channel that the file names, in any table, by its key."""

@@ -26,6 +26,10 @@ class Conditions:
     """How far a beam runs on past its support."""
     member: str | None = None
     """How it is held: a rig's ``member``, such as "cantilever", or "beam" under two equal loads."""
+    eccentricity: float | None = None
+    """Of the load on a column that is tested in compression; 0 if it is concentric."""
+    friction: float = 0.0
+    """The coefficient of a slider under the axial load."""
 
 
 @dataclass(frozen=True)

@@ -87,13 +87,13 @@ def check_axial_load(section: Section, axial_load: float) -> None:
         problem = "the axial load is not a number"
     elif axial_load > 0:
         problem = (
-            f"the axial load of {_both_units(axial_load)} is beyond the section's "
-            f"squash load of {_both_units(squash)}"
+            f"the axial load of {both_units(axial_load)} is beyond the section's "
+            f"squash load of {both_units(squash)}"
         )
     else:
         problem = (
-            f"the axial tension of {_both_units(-axial_load)} is beyond the section's "
-            f"tensile capacity of {_both_units(tensile)}"
+            f"the axial tension of {both_units(-axial_load)} is beyond the section's "
+            f"tensile capacity of {both_units(tensile)}"
         )
     raise InputError(
         problem,
@@ -102,5 +102,6 @@ def check_axial_load(section: Section, axial_load: float) -> None:
     )
 
 
-def _both_units(force: float) -> str:
+def both_units(force: float) -> str:
+    """A force in N, in words for a message."""
     return f"{force / KIP:.1f} kip ({force / 1e3:.1f} kN)"

@@ -50,6 +50,7 @@ _FIELDS = {
     "tags": ("text", ""),
     "notes": ("text", "note comments comment remarks"),
     "excluded": ("text", "exclude"),
+    "accepted": ("text", "accept"),
     "simulated": ("text", ""),
 }
 FIELD_KINDS = {name: kind for name, (kind, _) in _FIELDS.items()}

@@ -11,9 +11,10 @@ from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError
 from pipeline.ingest import Table, read_table
 from pipeline.ingest.read import open_source
-from pipeline.models import plastic_moment, predict, reference_shear
+from pipeline.models import predict
 from pipeline.published.headings import Layout, layout_of
 from pipeline.published.imports import imported_records, read_rows, stored_files, write_rows
+from pipeline.published.plausibility import INPUTS, plausibility_flags
 from pipeline.published.record import Record
 from pipeline.published.rows import Row, record_of
 from pipeline.published.shipped import published_records
@@ -24,6 +25,7 @@ CUBE_FACTOR = 0.8
 _LONGEST_FILE_STEM = 60
 # Two compilations of one test differ by their rounding and their units.
 _SAME_TEST = 0.005
+_HOW_TO_ACCEPT = 'If it is right, give the reason in a column "accepted".'
 
 
 @dataclass(frozen=True)
@@ -104,15 +106,14 @@ def _usable(
         try:
             row = typed_row(table, cells, layout, programme, cube_factor)
             record = record_of(row, "imported")
-            doubt = _doubt(record)
+            doubts = _doubts(record)
             if (first := lines.setdefault(record.id, line)) != line:
                 raise InputError(f"line {first} has the same name", remedy="Give each its own")
         except InputError as error:
             name = cells[layout.fields["specimen"].index] if "specimen" in layout.fields else ""
             report.rejected.append(RowNote(line, name, str(error)))
             continue
-        if doubt:
-            report.warnings.append(RowNote(line, record.id, doubt))
+        report.warnings += [RowNote(line, record.id, doubt) for doubt in doubts]
         naming = [layout.fields[n].index for n in ("programme", "author") if n in layout.fields]
         if naming and not any(cells[index] for index in naming):
             message = f"It names no programme, so it is put in {record.programme!r}."
@@ -121,20 +122,19 @@ def _usable(
         yield line, row, record
 
 
-def _doubt(record: Record) -> str:
-    """A sign of a wrong unit, if any. Raises if the models cannot take the specimen at all."""
-    section, load = record.section, record.conditions.axial_load
-    if section is None:
-        return ""
-    predict(section, record.conditions)
-    checks = (
-        ("moment", record.measured.moment, plastic_moment(section, load), 0.3, 3.0),
-        ("shear", record.measured.shear, reference_shear(section), 0.02, 10.0),
-    )
-    for name, measured, strength, low, high in checks:
-        if measured and strength > 0 and not low <= measured / strength <= high:
-            return f"Its {name} is {measured / strength:.3g} times the prediction. Check the units."
-    return "Its axial load is negative, so it is taken as tension." if load < 0 else ""
+def _doubts(record: Record) -> list[str]:
+    """Signs of a slip. Raises if an input is far off, or the models cannot take the specimen."""
+    accepted = "accepted" in record.results
+    for flag in () if accepted else plausibility_flags(record, INPUTS):
+        if flag.severity == "error":
+            raise InputError(flag.message, remedy=f"{flag.remedy} {_HOW_TO_ACCEPT}")
+    if record.section:
+        predict(record.section, record.conditions)
+    return [
+        f"{flag.message} {flag.remedy}"
+        + (f" It stays out of statistics. {_HOW_TO_ACCEPT}" if flag.severity == "error" else "")
+        for flag in (() if accepted else plausibility_flags(record))
+    ]
 
 
 def _merge(

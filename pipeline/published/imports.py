@@ -6,10 +6,12 @@ value, in N and mm, and its kind. Later releases must open every format that was
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from pipeline.atomic import write_text
 from pipeline.errors import InputError
+from pipeline.published.plausibility import plausibility_flags
 from pipeline.published.record import Record
 from pipeline.published.rows import Row, record_of
 
@@ -28,8 +30,16 @@ def imported_records(folder: Path) -> list[Record]:
                 raise InputError(
                     f"a specimen in it is damaged ({error})", file=path, remedy=_MEND
                 ) from None
-            records.setdefault(record.id, record)  # a copy of a file must not count twice
+            records.setdefault(record.id, _judged(record))  # a copy of a file must not count twice
     return list(records.values())
+
+
+def _judged(record: Record) -> Record:
+    """One that is far off stays out of statistics, unless its table gives a reason to accept it."""
+    if record.excluded or "accepted" in record.results:
+        return record
+    errors = (flag for flag in plausibility_flags(record) if flag.severity == "error")
+    return replace(record, excluded=next((flag.message for flag in errors), None))
 
 
 def stored_files(folder: Path) -> list[Path]:

@@ -19,6 +19,8 @@ class Measured:
     yield_moment: float | None = None
     flexural_stiffness: float | None = None
     """EI from the secant stiffness of the whole member."""
+    axial_force: float | None = None
+    """The peak load of a column that is tested in compression."""
 
 
 @dataclass(frozen=True)

@@ -20,13 +20,6 @@ _PARTS = {
     "inner tube": ("inner_diameter", "inner_thickness", "inner_fy"),
     "bars": ("rebar_area", "rebar_radius", "rebar_fy"),
 }
-# In MPa, wider than any real material: a value outside has the wrong unit.
-_STEEL, _CONCRETE = (50.0, 2500.0), (1.0, 400.0)
-_LIKELY = dict.fromkeys(("fy", "fu", "inner_fy", "rebar_fy"), _STEEL) | {
-    **dict.fromkeys(("fc", "fcu"), _CONCRETE),
-    "es": (5e4, 3e5),
-    "ec": (1e3, 1e5),
-}
 _MODES = {
     "flexure": "f flexure flexural bending",
     "flexure-shear": "fs sf flexureshear flexshear flexuralshear shearflexure shearflexural",
@@ -118,13 +111,11 @@ def _check_numbers(values: dict[str, Any], layout: Layout) -> None:
     for name, value in values.items():
         if FIELD_KINDS[name] == "text" or name.startswith("axial"):
             continue
-        heading, (low, high) = layout.fields[name].heading, _LIKELY.get(name, (0.0, math.inf))
+        heading = layout.fields[name].heading
         if value < 0 or (value == 0 and name not in _MAY_BE_ZERO):
             raise InputError(
                 f"{heading} is not above zero", remedy="Give its size, or leave it empty"
             )
-        if value and not low <= value <= high:
-            raise InputError(f"{heading} comes to {value:.4g} MPa", remedy="Check it and its unit")
     for names in NEEDED:
         if not any(name in values for name in names):
             headings = [layout.fields[name].heading for name in names if name in layout.fields]
@@ -171,6 +162,10 @@ def _words(values: dict[str, Any]) -> None:
             remedy = nearest(typed, filter(None, _MODES))
             raise InputError(f"{typed!r} is not a failure mode that cftlab knows", remedy=remedy)
         values |= {"failure_mode": mode} if mode else {}
+    if values.get("accepted", "no").casefold() in _NO:
+        values.pop("accepted", None)
+    elif values["accepted"].casefold() in _YES:
+        raise InputError("it is accepted with no reason", remedy="Write the reason in that cell")
     for name, if_yes in (("excluded", "Marked as excluded in its table"), ("simulated", "yes")):
         typed = values.pop(name, "no")
         if typed.casefold() not in _NO:

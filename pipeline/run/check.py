@@ -1,13 +1,17 @@
 """Validates a specimen file against its logs, and writes nothing."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from pipeline import ingest, models, quality
+from pipeline.comparison.processed import input_flags
+from pipeline.comparison.verdict import judge
 from pipeline.config.load import load_procedure, load_specimen
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
@@ -15,21 +19,41 @@ from pipeline.config.toml_file import read_document
 from pipeline.config.workspace import Workspace
 from pipeline.errors import CftlabError, InputError
 from pipeline.ingest.record import NoReadingsError, listed
+from pipeline.quality.calibration import calibrated
+from pipeline.results import Flag
 from pipeline.run.draft import is_unknown
 from pipeline.run.faults import describe
 from pipeline.run.logs import log_files
+from pipeline.run.same_logs import SameLogs, same_logs_flags
 from pipeline.run.stages import analyse_logs
+from pipeline.store.layout import Store
+
+_NOISE_WIDTH = 10
+"""The range of a channel that is at rest, in standard deviations of its noise."""
 
 
 @dataclass
 class Findings:
     specimen: str
     errors: list[str] = field(default_factory=list)
+    """Why ``process`` would fail."""
     warnings: list[str] = field(default_factory=list)
+    trusted: bool = True
+    """False if a warning is of an error in the results, which keeps them out of statistics."""
+
+    def add(self, flags: Iterable[Flag]) -> None:
+        for flag in flags:
+            text = f"{flag.message} {flag.remedy}".strip()
+            if flag.severity != "info" and text not in self.warnings:
+                self.warnings.append(text)
+            self.trusted &= flag.severity != "error"
 
 
-def check(workspace: Workspace, name: str) -> Findings:
-    """Before the test it checks what there is: no logs, their headers or a trial recording."""
+def check(workspace: Workspace, name: str, same_logs: SameLogs | None = None) -> Findings:
+    """Before the test it checks what there is: no logs, their headers or an idle recording.
+
+    ``same_logs`` may be shared by the checks of one workspace, so that each file is read once.
+    """
     findings, file = Findings(name), None
     try:
         file = workspace.specimen_file(name)
@@ -37,32 +61,53 @@ def check(workspace: Workspace, name: str) -> Findings:
             raise workspace.no_such_specimen(name)
         specimen = load_specimen(file)
         procedure = load_procedure(specimen.procedure, workspace.procedures)
-        if specimen.section:
-            models.predict(specimen.section, models.conditions_of(specimen))
     except (CftlabError, OSError) as error:
         findings.errors.append(describe(_still_to_fill(file) or error, file))
         return findings
-    if not any(workspace.raw_folder(name).glob("*")) and specimen.logs:
-        findings.warnings.append(f"raw/{name} has no logs yet, so columns could not be checked.")
-        return findings
+    try:
+        if specimen.section:
+            models.predict(specimen.section, models.conditions_of(specimen))
+        logs = _read_logs(workspace, specimen, findings)
+        if logs is not None:
+            original = (same_logs or SameLogs(Store(workspace))).original_of(name)
+            findings.add(_trial_run(specimen, procedure, logs, same_logs_flags(original)))
+            return findings
+    except Exception as error:  # A run reports every fault of a specimen, and so must this.
+        findings.errors.append(describe(error, file))
+    findings.add(input_flags(specimen))
+    return findings
+
+
+def _read_logs(
+    workspace: Workspace, specimen: Specimen, findings: Findings
+) -> dict[str, xr.Dataset] | None:
+    """None if they cannot be run; ``findings`` then says why."""
+    folder, file = workspace.raw_folder(specimen.id), workspace.specimen_file(specimen.id)
+    if specimen.logs and not any(folder.glob("*")):
+        message = f"raw/{specimen.id} has no logs yet, so columns could not be checked."
+        findings.warnings.append(message)
+        return None
     logs: dict[str, xr.Dataset] = {}
+    empty = []
     for key, log in specimen.logs.items():
         try:
-            files = log_files(workspace.raw_folder(name), key, log)
-            logs[key] = ingest.read_log(files, log, allow_empty=True)
+            logs[key] = ingest.read_log(log_files(folder, key, log), log, allow_empty=True)
         except NoReadingsError as error:
-            findings.warnings.append(f"{describe(error, file)} Its columns could not be checked.")
+            empty.append(f"{describe(error, file)} Its columns could not be checked.")
         except (CftlabError, OSError) as error:
             findings.errors.append(describe(error, file))
     findings.errors += [describe(e, file) for e in quality.check_references(specimen, logs)]
-    findings.warnings += [
+    empty += [
         f"The log {key!r} has no readings yet, so only its columns and units were checked."
         for key, log in logs.items()
         if not log.sizes["sample"]
     ]
-    if logs and not findings.errors and not findings.warnings:
-        findings.warnings += _trial_run(specimen, procedure, logs)
-    return findings
+    if empty and specimen.channels and (master := logs.get(specimen.channels.force.log)):
+        has_begun = master.sizes["sample"] and not _is_idle(specimen, logs)
+    else:
+        has_begun = not specimen.channels and any(log.sizes["sample"] for log in logs.values())
+    (findings.errors if has_begun else findings.warnings).extend(empty)
+    return None if findings.errors or empty else logs
 
 
 def _still_to_fill(file: Path | None) -> InputError | None:
@@ -90,10 +135,28 @@ def _unknowns(value: Any, key: str = "") -> Iterator[str]:
         yield key
 
 
-def _trial_run(specimen: Specimen, procedure: Procedure, logs: dict[str, xr.Dataset]) -> list[str]:
-    """What a run would warn of. That idle readings cannot be processed is no error."""
+def _trial_run(
+    specimen: Specimen, procedure: Procedure, logs: dict[str, xr.Dataset], flags: list[Flag]
+) -> list[Flag]:
+    """The flags that a run would raise. It fails as a run would, unless the test is yet to come."""
     try:
-        flags = analyse_logs(specimen, procedure, logs)[1].flags
+        completed, results = analyse_logs(specimen, procedure, logs)
     except CftlabError as error:
-        return [f"These readings could not be processed as they are: {error}"]
-    return [f"{flag.message} {flag.remedy}".strip() for flag in flags if flag.severity != "info"]
+        if not _is_idle(specimen, logs):
+            raise
+        message = f"Nothing moves in these logs yet, so they could not be processed: {error}"
+        return [Flag("warning", "no_loading", message), *input_flags(specimen)]
+    return judge(completed, results.groups, [*results.flags, *flags])[2].flags
+
+
+def _is_idle(specimen: Specimen, logs: dict[str, xr.Dataset]) -> bool:
+    """Whether the force and the displacements all stay within their noise."""
+    kinds, moved = set(), False
+    for key, channel in specimen.all_channels().items():
+        if key[0] == "channels" and channel.log in logs:
+            with suppress(InputError):
+                values = calibrated(channel, logs[channel.log])
+                if len(values := values[np.isfinite(values)]) > 1:
+                    kinds.add(channel.kind)
+                    moved |= np.ptp(values) > _NOISE_WIDTH * np.diff(values).std() / np.sqrt(2)
+    return kinds >= {"force", "length"} and not moved

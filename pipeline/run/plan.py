@@ -18,6 +18,7 @@ from pipeline.errors import CftlabError, InputError, StoreError
 from pipeline.run.faults import describe, retrying
 from pipeline.run.logs import log_files, relative_name
 from pipeline.run.memo import FingerprintMemo
+from pipeline.run.same_logs import SAME_LOGS, SameLogs
 from pipeline.store.changes import changed_inputs, raw_files
 from pipeline.store.fingerprint import (
     PROCESSING_CODE,
@@ -82,6 +83,7 @@ def plan(
     if procedure is not None:
         procedures(procedure)
     hashes = RawHashes(store.raw_hashes, workspace.root)
+    same_logs = SameLogs(store, hashes)
     memo = FingerprintMemo(store, procedure)
 
     def load(store: Store, name: str) -> Standing | tuple[Specimen, dict[str, list[Path]]]:
@@ -104,10 +106,12 @@ def plan(
             chosen = procedures(procedure or specimen.procedure)
         except InputError as error:
             raise error if error.file else error.at(place="procedure") from None
-        job = _job(store, specimen, chosen, logs, hashes, force)
+        original = same_logs.original_of(name)
+        job = _job(store, specimen, chosen, logs, hashes, force, original)
         patterns = "".join(pattern for log in specimen.logs.values() for pattern in log.file)
-        # Only its own folder is watched for a new file that a pattern would match.
-        if remember and not {"/", "\\"} & set(patterns):
+        # Only its own folder is watched for a new file that a pattern would match, and only
+        # its own files for a change that would end its likeness to another specimen.
+        if remember and not original and not {"/", "\\"} & set(patterns):
             memo.note(name, fingerprint_of(job.revision), list(raw_files(job.inputs)))
         return _standing(job)
 
@@ -161,6 +165,7 @@ def _job(
     files: dict[str, list[Path]],
     hashes: RawHashes,
     force: bool,
+    original: dict[str, Any] | None,
 ) -> Job:
     folder = store.workspace.raw_folder(specimen.id)
     raw, logs = {}, {}
@@ -177,6 +182,7 @@ def _job(
         "procedure": _settings_that_matter(procedure, specimen),
         "raw": raw,
         "code": code_digest(PROCESSING_CODE),
+        **({SAME_LOGS: original} if original else {}),
     }
     current = store.current(specimen.id)
     revision = revision_name(revision_number(current) + 1 if current else 1, digest(inputs))

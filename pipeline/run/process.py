@@ -199,6 +199,7 @@ def _succeeded(
         peak_shear=to_display(peak(summary, "peak_shear").get("shear"), "force", units),
         peak_moment=to_display(top.get("moment"), "moment", units),
         peak_drift=top.get("drift"),
+        peak_axial_force=to_display(summary["row"]["peak_axial_force"], "force", units),
         ratios=headline_ratios(summary),
         warnings=[f"{flag['message']} {flag['remedy']}".strip() for flag in warnings_in(summary)],
     )

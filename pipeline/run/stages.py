@@ -6,7 +6,7 @@ the run's parent process publishes the finished draft.
 
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -16,16 +16,19 @@ from pipeline import ingest
 from pipeline.analysis.dynamic import analyse_dynamic
 from pipeline.analysis.instruments import analyse_instruments
 from pipeline.atomic import replacing
-from pipeline.comparison import Comparison, classify_specimen, compare_record
-from pipeline.comparison.processed import normalised_response, record_of_test
+from pipeline.comparison import Comparison
+from pipeline.comparison.processed import normalised_response
+from pipeline.comparison.verdict import judge
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
 from pipeline.quality.survey import survey
 from pipeline.results import Flag, Results, described
+from pipeline.rigs.unused import unused_column_flags
 from pipeline.run.main_curve import analyse_main_curve
 from pipeline.run.materials import with_materials
 from pipeline.run.plan import Job, LogSource
+from pipeline.run.same_logs import SAME_LOGS, same_logs_flags
 from pipeline.store import netcdf
 from pipeline.store.fingerprint import signature
 from pipeline.store.names import NO_TIME
@@ -90,15 +93,9 @@ def analyse(job: Job, draft: Path) -> Analysed:
 def compare(job: Job, draft: Path, analysed: Analysed) -> Header:
     """Set the test against its predictions, and finish ``draft``."""
     specimen, tables = analysed.specimen, analysed.tables
-    record = record_of_test(specimen, tables, analysed.flags)
-    comparisons = compare_record(record)
-    results = classify_specimen(specimen, tables, comparisons)
-    if "failure_mode" in results.groups:
-        record = replace(record, failure_mode=results.groups["failure_mode"]["mode"].item() or None)
-        comparisons = compare_record(record)  # the mode decides which ratios are lower bounds
-    summary = summarise(
-        record, comparisons, tables | results.groups, analysed.flags + results.flags
-    )
+    flags = [*analysed.flags, *same_logs_flags(job.inputs.get(SAME_LOGS))]
+    record, comparisons, results = judge(specimen, tables, flags)
+    summary = summarise(record, comparisons, tables | results.groups, results.flags)
     header = Header(
         specimen=specimen.id,
         revision=job.revision,
@@ -133,6 +130,7 @@ def analyse_logs(
 
 def _main_test(specimen: Specimen, procedure: Procedure, logs: Mapping[str, xr.Dataset]) -> Results:
     measurements, results = analyse_main_curve(specimen, procedure, logs)
+    results.flags += unused_column_flags(specimen, logs, results.groups["corrections"])
     results.groups["response"] = normalised_response(specimen, results.groups)
     results.add(analyse_instruments(specimen, measurements, results.groups))
     if not measurements.timed:

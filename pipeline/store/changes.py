@@ -82,6 +82,9 @@ def changed_inputs(
                 "is new" if name not in old else "changed" if name in new else "is no longer read"
             )
             reasons.append(f"raw file {name} {what}")
+    if before.get("same_logs") != (same := after.get("same_logs")):
+        other = (same or before["same_logs"])["specimen"]
+        reasons.append(f"it {'now' if same else 'no longer'} has the same logs as {other}")
     if before["code"] != after["code"]:
         reasons.append("the processing code changed")
     return reasons

@@ -31,8 +31,9 @@ PROCESSING_CODE = (
         "rigs",
         "analysis",
     ),
-    *("comparison", "published/record.py", "store/summary.py"),
-    *(f"run/{name}.py" for name in ("stages", "main_curve", "materials")),
+    *("comparison", "store/summary.py"),
+    *(f"published/{name}.py" for name in ("record", "plausibility", "ratios", "slips")),
+    *(f"run/{name}.py" for name in ("stages", "main_curve", "materials", "same_logs")),
 )
 REFERENCE_CODE = ("units", "config", "models", "published", "comparison", "store")
 

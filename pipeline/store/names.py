@@ -52,6 +52,7 @@ def warnings_in(summary: dict[str, Any]) -> list[dict[str, Any]]:
 def headline_ratios(summary: dict[str, Any]) -> dict[str, float]:
     """Test/predicted for the models that normalise the specimen's curves."""
     double_skin = "moment.cfdst" in summary["predictions"]
-    names = ("moment.cfdst" if double_skin else "moment.psdm", "shear.wsdot-2012", "shear.cfdst")
+    moment = "moment.cfdst" if double_skin else "moment.psdm"
+    names = (moment, "shear.wsdot-2012", "shear.cfdst", "axial.squash")
     ratios = {name: summary["predictions"].get(name, {}).get("ratio") for name in names}
     return dict([(name, ratio) for name, ratio in ratios.items() if ratio is not None][:2])

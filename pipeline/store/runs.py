@@ -35,6 +35,8 @@ class SpecimenOutcome:
     peak_shear: float | None = None
     peak_moment: float | None = None
     peak_drift: float | None = None
+    peak_axial_force: float | None = None
+    """Of a column that is tested in compression."""
     ratios: dict[str, float] = field(default_factory=dict)
     lower_bounds: list[str] = field(default_factory=list)
     """The ratios of ways in which it did not fail."""
@@ -81,19 +83,24 @@ class RunOutcome:
         return ", ".join(counts_text) or "nothing to process"
 
     def table(self) -> tuple[list[str], list[list[Any]]]:
-        """The closing table's headings and rows."""
-        headings = [
-            *("specimen", f"peak shear [{self.units['force']}]"),
-            *(f"peak moment [{self.units['moment']}]", "drift at peak [%]"),
-            *("test/predicted", "warnings"),
-        ]
-        return headings, [
+        """The closing table's headings and rows. Peaks are magnitudes, whichever way they went."""
+        done, force = self.having("processed", "proposed"), self.units["force"]
+        peaks = {
+            "peak_shear": f"peak shear [{force}]",
+            "peak_axial_force": f"peak axial load [{force}]",
+            "peak_moment": f"peak moment [{self.units['moment']}]",
+            "peak_drift": "drift at peak [%]",
+        }
+        if not any(s.peak_axial_force for s in done):
+            del peaks["peak_axial_force"]
+        return ["specimen", *peaks.values(), "test/predicted", "warnings"], [
             [
-                *(s.label, s.peak_shear, s.peak_moment, s.peak_drift),
+                s.label,
+                *((value := getattr(s, name)) and abs(value) for name in peaks),
                 s.ratios_in_words() or None,
                 len(s.warnings),
             ]
-            for s in self.having("processed", "proposed")
+            for s in done
         ]
 
 

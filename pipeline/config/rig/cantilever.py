@@ -37,7 +37,7 @@ class Cantilever(Rig):
 
     def statics(self) -> Statics:
         height = self.height
-        return Statics(self.axial_load, height, height, height, None, height)
+        return Statics(self.axial_load, height, height, height, None, height, None, self.friction)
 
     def critical_position(self) -> float:
         return 0.0

@@ -42,6 +42,7 @@ ROLES = Roles(
             "of the base from a fixed reference, positive toward the force",
             words="slip",
             other_words=r"north|south|\bend\b",
+            corrects="base_slip",
         ),
         Role("strong_beam", MARKER, "on what the base is fixed to", direction="+u"),
         Role("strong_beam_displacement", "length", "of what the base is fixed to"),

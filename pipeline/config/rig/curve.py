@@ -54,7 +54,7 @@ class Curve(Rig):
 
     def statics(self) -> Statics:
         height = self.height
-        return Statics(self.axial_load, height, height, height, None, height)
+        return Statics(self.axial_load, height, height, height, None, height, None, 0.0)
 
     def critical_position(self) -> float:
         return 0.0

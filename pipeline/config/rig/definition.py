@@ -22,6 +22,10 @@ class Statics(NamedTuple):
     tail_length: float | None
     drift_length: float | None
     """The length that turns the displacement into a drift."""
+    eccentricity: float | None
+    """Of the force, if it compresses the specimen along its length."""
+    friction: float
+    """The coefficient of a slider under the axial load."""
 
 
 class Dimension(NamedTuple):
@@ -32,6 +36,8 @@ class Dimension(NamedTuple):
     """A key of ``pipeline.units.KINDS``."""
     needed: bool
     meaning: str
+    words: str = ""
+    """A pattern for the names of load cells which show that the test needs this key."""
 
 
 AXIAL_LOAD = Dimension("axial_load", "force", False, "if there was one; compression positive")

@@ -77,7 +77,9 @@ class FourPointBending(Rig):
 
     def statics(self) -> Statics:
         reach, span = self.initial_shear_span, self.initial_span
-        return Statics(self.axial_load, reach, self.shear_span, span, self.tail_length, span / 2)
+        return Statics(
+            self.axial_load, reach, self.shear_span, span, self.tail_length, span / 2, None, 0.0
+        )
 
     def critical_position(self) -> float:
         return self.initial_span / 2

@@ -9,6 +9,7 @@ Direction = Literal["+u", "-u", "+w", "-w"]
 MARKER = "marker"
 _NEVER = r"$^"
 _ACTUATOR = r"actuator|\bact\b|stroke|crosshead|\bram\b|piston"
+NOT_MEASURED = r"command|cmd|set ?point|sollwert|consigne|error|target"
 ELSEWHERE = r"slip|base|north|south|\bend\b|pad|bearing|vert|axial|uplift|support"
 """Words in a column's name which show that it is not the specimen's own sideways movement."""
 NOT_THE_SPECIMEN = f"{ELSEWHERE}|{_ACTUATOR}"
@@ -31,6 +32,8 @@ class Role:
     """A pattern for the names of columns that are not."""
     needs: str = ""
     """A key of [rig] without which its readings mean nothing."""
+    corrects: str = ""
+    """The correction that a channel serves."""
 
 
 @dataclass(frozen=True)

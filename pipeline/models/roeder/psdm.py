@@ -65,8 +65,11 @@ def neutral_angle(section: Section, axial_load: float = 0.0) -> float:
 
 
 def plastic_moment(section: Section, axial_load: float = 0.0) -> float:
-    """Mp at ``axial_load``: Eq. 6h at the θ that satisfies Eq. 6g."""
-    return moment(section, neutral_angle(section, axial_load))
+    """Mp at ``axial_load``: Eq. 6h at the θ that satisfies Eq. 6g.
+
+    With the neutral axis in the wall, Eq. 4e can fall below zero. No moment is left there.
+    """
+    return max(moment(section, neutral_angle(section, axial_load)), 0.0)
 
 
 def _geometry(section: Section, theta: float) -> tuple[float, float, float, float, float]:

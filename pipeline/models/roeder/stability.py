@@ -47,7 +47,7 @@ def stability_points(
     load_c = psdm.axial_force(section, -theta_b)
     load_d = max(load_c, 0.0) * critical / squash_load(section) / 2
     return {
-        "B": (0.0, psdm.moment(section, theta_b)),
+        "B": (0.0, psdm.plastic_moment(section)),
         "D": (load_d, psdm.plastic_moment(section, load_d)),
         "A''": (critical, psdm.plastic_moment(section, critical)),
         "A'": (critical, 0.0),

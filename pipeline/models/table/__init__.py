@@ -1,6 +1,8 @@
 """The table of models: which apply to which section, with their sources and ranges."""
 
+import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from pipeline.config.section import Section
 from pipeline.models import embedment
@@ -43,4 +45,13 @@ def predict(section: Section, conditions: Conditions | None = None) -> dict[str,
     """
     given = conditions or Conditions()
     check_axial_load(section, given.axial_load)
-    return {found.name: found for family in _FAMILIES for found in family(section, given)}
+    every = (found for family in _FAMILIES for found in family(section, given))
+    return {found.name: _not_negative(found) for found in every}
+
+
+def _not_negative(found: Prediction) -> Prediction:
+    """Far outside the sections that it was made for, an equation can change its sign."""
+    if found.value >= 0 or math.isnan(found.value):
+        return found
+    note = f"The equation gives less than zero here. {found.note}".strip()
+    return replace(found, value=0.0, in_range=False, note=note)

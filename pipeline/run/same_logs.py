@@ -1,0 +1,114 @@
+"""Finds two specimens that were given the same test's logs, so that the test counts once."""
+
+import math
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pipeline.config.load import load_specimen
+from pipeline.config.log_format import LogFormat
+from pipeline.config.specimen import Specimen
+from pipeline.config.workspace import natural
+from pipeline.errors import CftlabError
+from pipeline.results import Flag
+from pipeline.run.logs import log_files
+from pipeline.store.fingerprint import RawHashes
+from pipeline.store.layout import Store
+from pipeline.store.revision import read_header
+
+SAME_LOGS = "same_logs"
+"""The flag's code, and the key of a revision's inputs that names the other specimen."""
+
+
+class _Test(NamedTuple):
+    """Where a specimen's force comes from. One log may hold several tests."""
+
+    specimen: Specimen
+    log: str
+    column: int | str
+    files: dict[str, list[Path]]
+    outline: object
+    """What two specimens must share before their logs are worth hashing."""
+
+
+class SameLogs:
+    def __init__(self, store: Store, hashes: RawHashes | None = None) -> None:
+        self._store = store
+        self._hashes = hashes or RawHashes(store.raw_hashes, store.workspace.root)
+
+    def original_of(self, name: str) -> dict[str, Any] | None:
+        """The specimen that this one repeats, and whether in all its logs or only the force's."""
+        if (own := self._tests.get(name)) is None:
+            return None
+        same = [test for test in self._tests.values() if test is own or self._is_same(own, test)]
+        if len(same) == 1 or (first := min(same, key=self._rank)) is own:
+            return None
+        mine, theirs = ({self._content(t, log) for log in t.files} for t in (own, first))
+        return {"specimen": first.specimen.id, "all": mine <= theirs or theirs <= mine}
+
+    @cached_property
+    def _tests(self) -> dict[str, _Test]:
+        workspace, tests = self._store.workspace, {}
+        for name in workspace.specimen_ids():
+            with suppress(CftlabError, OSError):  # Its own run reports its faults.
+                specimen = load_specimen(workspace.specimen_file(name))
+                if specimen.channels:
+                    force, folder = specimen.channels.force, workspace.raw_folder(name)
+                    files = {key: log_files(folder, key, log) for key, log in specimen.logs.items()}
+                    outline = (
+                        [file.stat().st_size for file in files[force.log]],
+                        str(force.column).casefold(),
+                        specimen.logs[force.log].model_dump(include=set(LogFormat.model_fields)),
+                    )
+                    tests[name] = _Test(specimen, force.log, force.column, files, outline)
+        return tests
+
+    def _content(self, test: _Test, log: str) -> tuple[str, ...]:
+        return tuple(self._hashes.of(file)[0] for file in test.files[log])
+
+    def _is_same(self, one: _Test, other: _Test) -> bool:
+        if one.outline != other.outline:
+            return False
+        starts, ends = zip(_kept(one.specimen), _kept(other.specimen), strict=True)
+        with suppress(OSError):
+            same = self._content(one, one.log) == self._content(other, other.log)
+            return same and max(starts) < min(ends)
+        return False
+
+    def _rank(self, test: _Test) -> tuple[Any, ...]:
+        """A result that counts already keeps its place. A file manager calls its copy one."""
+        name = test.specimen.id
+        return not self._counts(test), "copy" in name.casefold(), natural(name)
+
+    def _counts(self, test: _Test) -> bool:
+        name, trim = test.specimen.id, test.specimen.trim
+        with suppress(CftlabError, OSError, KeyError, TypeError):
+            if current := self._store.current(name):
+                inputs = read_header(self._store.revision_file(name, current)).inputs
+                content = tuple(part["sha256"] for part in inputs["raw"][test.log])
+                return (
+                    SAME_LOGS not in inputs
+                    and content == self._content(test, test.log)
+                    and inputs["specimen"]["channels"]["force"]["column"] == test.column
+                    and inputs["specimen"]["trim"] == (trim and trim.model_dump(mode="json"))
+                )
+        return False
+
+
+def same_logs_flags(original: dict[str, Any] | None) -> list[Flag]:
+    """For what ``SameLogs.original_of`` gave."""
+    if original is None:
+        return []
+    other = original["specimen"]
+    remedy = f"Put this test's own logs in its folder, or those of {other} in that one's."
+    if original["all"]:
+        message = f"Its logs are the same as those of {other}, byte for byte. One test counts once."
+        return [Flag("error", SAME_LOGS, message, remedy)]
+    message = f"The log of its force is the same as that of {other}, though its others differ."
+    return [Flag("warning", SAME_LOGS, message, remedy)]
+
+
+def _kept(specimen: Specimen) -> tuple[float, float]:
+    start, end = (specimen.trim.start, specimen.trim.end) if specimen.trim else (None, None)
+    return -math.inf if start is None else start, math.inf if end is None else end
