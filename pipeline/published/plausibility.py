@@ -65,7 +65,7 @@ INPUTS = (
             ("fy", "The inner tube's fy", "inner_tube.fy", _STEEL),
             ("fy", "The bars' fy", "rebar.fy", _STEEL),
             ("fu", "fu", "fu", (100.0, 200.0, 1500.0, 2500.0)),
-            ("fc", "fc", "fc", (2.0, 12.0, 200.0, 300.0)),
+            ("fc", "fc", "fc", (2.0, 7.5, 200.0, 300.0)),
             ("modulus", "es", "es", _MODULUS),
             ("modulus", "ec", "ec", (1e3, 1e4, 7e4, 1e5)),
         )

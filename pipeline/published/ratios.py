@@ -11,6 +11,7 @@ from pipeline.published.record import Record
 _SHEAR_FAILURE = 2.0
 """Short beams fail in shear from about this many times the reference shear strength."""
 _MOST_AMPLIFIED = 10.0
+_NO_LOAD = 1e-6
 _E_OVER_G = 2.6
 
 
@@ -108,9 +109,9 @@ def _along_ray(section: Section, load: float, moment: float) -> float:
 
     The ratio at constant P grows without bound near the squash load, and this does not.
     """
-    if not load:
-        return moment / models.plastic_moment(section)
     capacity = models.squash_load(section) if load > 0 else -models.tensile_capacity(section)
+    if moment and load / capacity < _NO_LOAD:
+        return moment / models.plastic_moment(section)
 
     def reserve(offset: float) -> float:
         on_ray = (0.5 + offset) * capacity

@@ -124,5 +124,5 @@ def test_no_prediction_is_negative_and_no_slip_breaks_the_rules(wall, fy, fc, sh
     record = Record("A", "processed", "", section, conditions, Measured(7e7, 7e4, None, 3e12))
     for each in (record, replace(record, measured=Measured())):
         assert any(f.code == "implausible_fc" for f in plausibility_flags(each)) != (
-            12 <= fc <= 200
+            7.5 <= fc <= 200
         )
