@@ -11,19 +11,21 @@ from flows.cli.terminal import say
 def command(
     specimen: Annotated[str, typer.Argument(metavar="ID", help="Its logs are in raw/ID/.")],
     rig: Annotated[
-        str, typer.Option(metavar="KIND", help="four-point-bending, cantilever or curve.")
-    ],
+        str | None,
+        typer.Option(metavar="KIND", help="Such as cantilever. Without it, the kinds are listed."),
+    ] = None,
     units: UnitsOption = None,
     workspace: WorkspaceOption = None,
 ) -> None:
     """Draft the specimen file for the logs found in raw/ID/."""
-    from pipeline.config.roles import ROLES
+    from pipeline.config.rig import RIGS
     from pipeline.config.workspace import Workspace
     from pipeline.errors import nearest
     from pipeline.run.draft import write_draft
 
-    if rig not in ROLES:
-        raise typer.BadParameter(f"{rig!r} is no rig. {nearest(rig, ROLES)}", param_hint="--rig")
+    if rig is None or (rig := rig.casefold()) not in RIGS:
+        fault = f"{rig!r} is no rig" if rig else "name the kind of rig"
+        raise typer.BadParameter(f"{fault}. {nearest(rig or '', RIGS)}", param_hint="--rig")
     opened = Workspace.open(workspace_folder(workspace))
     draft = write_draft(opened, specimen, rig, unit_system(units, workspace))
     say(f"Drafted {opened.specimen_file(specimen)}")

@@ -18,6 +18,7 @@ class CorrectionSettings(Settings):
     base_slip: bool = True
     base_rotation: bool = True
     friction: bool = True
+    inclined_load: bool = True
     p_delta: bool = True
 
     smoothing: bool = True

@@ -79,7 +79,10 @@ def _column(record: Record) -> float | None:
         return _along_ray(section, load, moment)
     euler = euler_load(models.reference_stiffness(section, min(load, squash)), length)
     moment /= max(1 - load / euler, 1 / _MOST_AMPLIFIED)
-    return max(_along_ray(section, load, moment), load / critical_load(squash, euler))
+    # A processed column has its own largest moment too, at the load that it carried then.
+    carried, bent = record.conditions.axial_load, record.measured.moment
+    measured = _along_ray(section, carried, bent) if carried and bent else 0.0
+    return max(_along_ray(section, load, moment), load / critical_load(squash, euler), measured)
 
 
 def stiffness(record: Record) -> float | None:

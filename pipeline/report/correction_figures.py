@@ -6,13 +6,13 @@ from matplotlib.axes import Axes
 
 from pipeline.report.drawing import BLUE, RED, finish, line, names, origin_lines, shown, style
 from pipeline.report.loops import draw_curve
-from pipeline.report.response_figures import SHEAR_DISPLACEMENT, Pair
+from pipeline.report.response_figures import Pair
 from pipeline.report.stored import group_of, has, time_label
 from pipeline.units import UnitSystem
 
 
 def was_corrected(tree: xr.DataTree) -> bool:
-    return has(tree, "corrections", "size") and SHEAR_DISPLACEMENT.fits(tree)
+    return has(tree, "corrections", "size") and Pair("drift", "moment").fits(tree)
 
 
 def plot_corrections(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:

@@ -23,7 +23,7 @@ from pipeline.report.drawing import (
     titled,
 )
 from pipeline.report.loops import draw_curve
-from pipeline.report.response_figures import SHEAR_DISPLACEMENT, Pair, best_pair
+from pipeline.report.response_figures import Pair, analysed_pair, load_pair
 from pipeline.report.stored import SIGNS, group_of, has
 from pipeline.results import Array
 from pipeline.units import UnitSystem
@@ -43,7 +43,7 @@ def backbone_of(
 
 def plot_backbones(trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem) -> Axes:
     """One specimen's backbones over its loops, with each idealisation; or several envelopes."""
-    pair = best_pair(trees) if len(trees) > 1 else SHEAR_DISPLACEMENT
+    pair = analysed_pair(trees) if len(trees) > 1 else load_pair(trees)
     if len(trees) > 1:
         for index, tree in enumerate(trees):
             line(ax, *backbone_of(tree, pair, units), label=stored.label_of(tree), **style(index))
@@ -61,17 +61,17 @@ def plot_backbones(trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem) ->
 
 
 def _idealisations(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> None:
-    group = group_of(tree, "idealised")
+    group, pair = group_of(tree, "idealised"), load_pair([tree])
     rules, ways = group["rule"].values.tolist(), group["direction"].values.tolist()
     yields, strengths, ends = (
         shown(group[name], units)
-        for name in ("yield_displacement", "yield_shear", "ultimate_displacement")
+        for name in ("yield_displacement", f"yield_{pair.y}", "ultimate_displacement")
     )
-    peaks = group_of(tree, "points").sel(point="peak_shear")
+    peaks = group_of(tree, "points").sel(point=f"peak_{pair.y}")
     for row in np.flatnonzero(np.isfinite(yields + strengths + ends)):
         end = ends[row], strengths[row]
         if rules[row] == "asce41":  # its second branch ends at the peak
-            x, y = SHEAR_DISPLACEMENT.of(tree, peaks.sel(direction=ways[row]), units)
+            x, y = pair.of(tree, peaks.sel(direction=ways[row]), units)
             end = float(x), float(y)
         corners = np.array([(0, 0), (yields[row], strengths[row]), end])
         look = style(1 + list(dict.fromkeys(rules)).index(rules[row]))
@@ -80,7 +80,11 @@ def _idealisations(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> None:
 
 def plot_protocol(trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem) -> Axes:
     """The drift, or the displacement, as it was applied; one specimen's cycles are numbered."""
-    name = "drift" if all(has(tree, "response", "drift") for tree in trees) else "displacement"
+    name = (
+        "drift"
+        if all(has(tree, "response", "drift", "shear") for tree in trees)
+        else "displacement"
+    )
     for index, tree in enumerate(trees):
         response = group_of(tree, "response")
         label = stored.label_of(tree) if len(trees) > 1 else None

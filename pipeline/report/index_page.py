@@ -30,6 +30,7 @@ _COLUMNS = [
     Column("d_over_t", "D/t", "ratio"),
     Column("a_over_d", "a/D", "ratio"),
     Column("peak_shear", "peak shear", "force"),
+    Column("peak_axial_force", "peak axial load", "force"),
     Column("peak_moment", "peak moment", "moment"),
     Column("peak_drift", "drift at peak", "percent"),
     Column("moment", "M/Mp"),

@@ -17,6 +17,7 @@ from pipeline.report.drawing import (
     style,
     titled,
 )
+from pipeline.report.stored import load_name
 from pipeline.results import Array
 from pipeline.units import UnitSystem
 
@@ -24,8 +25,8 @@ from pipeline.units import UnitSystem
 def plot_rosettes(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
     """Shear against both principal strains, with each rosette's first yield."""
     group = tree["rosettes"].to_dataset()
-    shear, time = _response(tree, group, "shear", units), group["time"].values
-    yields = group["yield_time"].values, shown(group["yield_shear"], units)
+    shear, time = _load(tree, group, units), group["time"].values
+    yields = group["yield_time"].values, shown(group[f"yield_{load_name(tree)}"], units)
     for variable in ("major_strain", "minor_strain"):
         strains = shown(group[variable], units)
         for i, name in enumerate(names(group["rosette"])):
@@ -34,20 +35,20 @@ def plot_rosettes(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
                 at = np.interp(yields[0][i], time, strains[i]), yields[1][i]
                 ax.plot(*at, color="white", ls="", zorder=3, label="first yield", **marker(0))
     x_label = titled("Minor and major principal strain", "strain", units)
-    return finish(ax, x_label, titled("Shear", "force", units))
+    return finish(ax, x_label, _load_label(tree, units))
 
 
 def plot_von_mises(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
     """Each rosette's stress up to its first yield, against the shear at flexural yield."""
     group = tree["rosettes"].to_dataset()
-    shear, stress = np.abs(_response(tree, group, "shear", units)), shown(group["von_mises"], units)
+    shear, stress = np.abs(_load(tree, group, units)), shown(group["von_mises"], units)
     for i, name in enumerate(names(group["rosette"])):
         line(ax, stress[i], shear, label=name, **style(i))
     for i, kind in enumerate(("flexural", "shear")):
         if np.isfinite(level := float(shown(group[f"shear_at_{kind}_yield"], units))):
             ax.axhline(level, color=GREY, lw=0.9, ls=("--", ":")[i], label=f"first {kind} yield")
     x_label = titled("Von Mises stress, until first yield", "stress", units)
-    return finish(ax, x_label, titled("Shear", "force", units))
+    return finish(ax, x_label, _load_label(tree, units))
 
 
 def plot_moment_curvature(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
@@ -110,25 +111,25 @@ def plot_yield_spread(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 def plot_cracking(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
     """Shear against the strain of each embedded gauge, with each location's first crack."""
     group = tree["cracking"].to_dataset()
-    shear, strain = _response(tree, group, "shear", units), shown(group["strain"], units)
+    shear, strain = _load(tree, group, units), shown(group["strain"], units)
     gauges = names(group["gauge"])
     for i, (name, place) in enumerate(zip(gauges, names(group["gauge_location"]), strict=True)):
         line(ax, strain[i], shear, label=name if name == place else f"{name}: {place}", **style(i))
-    cracks = group["crack_time"].values, shown(group["crack_shear"], units)
+    cracks = group["crack_time"].values, shown(group[f"crack_{load_name(tree)}"], units)
     for name, time, level in zip(names(group["seen_by"]), *cracks, strict=True):
         if np.isfinite(time):
             at = np.interp(time, group["time"].values, strain[gauges.index(name)]), level
             ax.plot(*at, color="white", linestyle="", zorder=3, label="crack", **marker(0))
-    return finish(ax, titled("Concrete strain", "strain", units), titled("Shear", "force", units))
+    return finish(ax, titled("Concrete strain", "strain", units), _load_label(tree, units))
 
 
 def plot_slip(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
     """Shear against the slip of the fill at each end."""
     group = tree["slip"].to_dataset()
-    shear, slip = _response(tree, group, "shear", units), shown(group["slip"], units)
+    shear, slip = _load(tree, group, units), shown(group["slip"], units)
     for i, name in enumerate(names(group["end"])):
         line(ax, slip[i], shear, label=name, **style(i))
-    return finish(ax, titled("End slip", "length", units), titled("Shear", "force", units))
+    return finish(ax, titled("End slip", "length", units), _load_label(tree, units))
 
 
 def plot_out_of_plane(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
@@ -141,9 +142,13 @@ def plot_out_of_plane(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
     return finish(ax, *labels)
 
 
-def _response(tree: xr.DataTree, group: xr.Dataset, name: str, units: UnitSystem) -> Array:
+def _load_label(tree: xr.DataTree, units: UnitSystem) -> str:
+    return titled(load_name(tree).capitalize(), "force", units)
+
+
+def _load(tree: xr.DataTree, group: xr.Dataset, units: UnitSystem) -> Array:
     response = tree["response"].to_dataset()
-    values = shown(response[name], units)
+    values = shown(response[load_name(tree)], units)
     return np.asarray(np.interp(group["time"].values, response["time"].values, values))
 
 

@@ -18,7 +18,13 @@ from pipeline.report import stored
 from pipeline.report.drawing import GroupFigure, mark_simulated, plain
 from pipeline.report.dynamic_figures import DYNAMIC_FIGURES
 from pipeline.report.instrument_figures import INSTRUMENT_FIGURES
-from pipeline.report.response_figures import SHEAR_DISPLACEMENT, Pair, best_pair
+from pipeline.report.response_figures import (
+    SHEAR_DISPLACEMENT,
+    Pair,
+    analysed_pair,
+    best_pair,
+    load_pair,
+)
 from pipeline.report.saving import PANEL, WIDE
 from pipeline.report.stored import has
 from pipeline.store import netcdf
@@ -73,7 +79,7 @@ def _of_group(figure: GroupFigure) -> Kind:
 
 
 def _has_curve(tree: xr.DataTree) -> bool:
-    return SHEAR_DISPLACEMENT.fits(tree)
+    return load_pair([tree]).fits(tree)
 
 
 def _has_peak_and_section(tree: xr.DataTree) -> bool:
@@ -81,12 +87,18 @@ def _has_peak_and_section(tree: xr.DataTree) -> bool:
 
 
 def _has_elastic_line(tree: xr.DataTree) -> bool:
-    return _has_curve(tree) and has(tree, "elastic", f"{best_pair([tree]).y}_slope")
+    return _has_curve(tree) and has(tree, "elastic", f"{analysed_pair([tree]).y}_slope")
 
 
 _CURVE, _DRIFT, _CYCLES = "a force and a displacement", "a drift, from a height or a span", "cycles"
 _TWO_SENSORS, _CORRECTED = "two sensors of one movement", "a correction that was applied"
 KINDS: dict[str, Kind] = {
+    "load-strain": _fixed("Load and strain", "a shortening", Pair("axial_strain", "force")),
+    "load-deflection": _fixed(
+        "Load and deflection at mid-height",
+        "a column's lateral displacement",
+        Pair("lateral_displacement", "force"),
+    ),
     "moment-drift": _against_drift("Moment and drift", "moment"),
     "moment-drift-absolute": _fixed("Moment and drift, in units", _DRIFT, Pair("drift", "moment")),
     "shear-displacement": _fixed("Shear and displacement", _CURVE, SHEAR_DISPLACEMENT),
@@ -101,9 +113,9 @@ KINDS: dict[str, Kind] = {
         response.plot_interaction,
     ),
     "history": _single(
-        "Shear as the test ran",
+        "The load as the test ran",
         "a force",
-        lambda t: has(t, "response", "shear"),
+        lambda t: has(t, "response", stored.load_name(t)),
         response.plot_history,
     ),
     "backbones": Kind(

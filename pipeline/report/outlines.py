@@ -15,7 +15,7 @@ from pipeline.report.blocks import Part, picture
 from pipeline.report.cyclic_figures import backbone_of
 from pipeline.report.drawing import PALE, finish, mark_simulated, origin_lines, style
 from pipeline.report.places import outline_file
-from pipeline.report.response_figures import Pair, best_pair
+from pipeline.report.response_figures import Pair, analysed_pair
 from pipeline.report.saving import PANEL, WIDE
 from pipeline.report.thin import thin
 from pipeline.store.layout import Store
@@ -30,7 +30,7 @@ _MOST_DRAWN = 40
 
 def outline_of(tree: xr.DataTree, units: UnitSystem) -> dict[str, Any]:
     """The curve of a monotonic test, or the envelope of a cyclic one, in the units of its axes."""
-    pair = best_pair([tree])
+    pair = analysed_pair([tree])
     if not pair.fits(tree):
         return {}
     if stored.is_cyclic(tree):

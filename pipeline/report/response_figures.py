@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from pipeline.errors import InputError
 from pipeline.models import design_curves
 from pipeline.report import stored
 from pipeline.report.channel_figures import flagged_times
@@ -35,7 +36,15 @@ from pipeline.report.thin import thin
 from pipeline.results import Array
 from pipeline.units import UnitSystem, to_display
 
-_KINDS = {"moment": "moment", "shear": "force", "drift": "percent", "displacement": "length"}
+_KINDS = {
+    "moment": "moment",
+    "shear": "force",
+    "force": "force",
+    "drift": "percent",
+    "displacement": "length",
+    "axial_strain": "strain",
+    "lateral_displacement": "length",
+}
 _NORMALISED = {"moment": "Moment / plastic moment, M/Mp", "shear": "Shear / shear strength, V/Vn"}
 _LEVEL_DASHES = ("-.", ":", (0, (8, 3)), "-", (0, (1, 4)))
 _HIGHEST_PREDICTION = 1.5
@@ -67,11 +76,29 @@ class Pair(NamedTuple):
         return data[self.x].values * across, data[self.y].values * up
 
     def labels(self, units: UnitSystem) -> tuple[str, str]:
-        x, y = (titled(name.capitalize(), _KINDS[name], units) for name in (self.x, self.y))
+        x, y = (
+            titled(name.replace("_", " ").capitalize(), _KINDS[name], units)
+            for name in (self.x, self.y)
+        )
         return x, _NORMALISED[self.y] if self.normalised else y
 
 
 SHEAR_DISPLACEMENT = Pair("displacement", "shear")
+
+
+def load_pair(trees: Sequence[xr.DataTree]) -> Pair:
+    """The curve that the cycles and backbones of all these specimens were found on."""
+    load, *others = {stored.load_name(tree) for tree in trees}
+    if others:
+        problem = "a column in compression has no shear to draw beside the others'"
+        raise InputError(problem, remedy="Draw the columns in a figure of their own")
+    return Pair("displacement", load)
+
+
+def analysed_pair(trees: Sequence[xr.DataTree]) -> Pair:
+    """The curve that the key points were found on, in the form that says the most."""
+    pair = load_pair(trees)
+    return best_pair(trees) if pair == SHEAR_DISPLACEMENT else pair
 
 
 def best_pair(trees: Sequence[xr.DataTree], y: str = "moment") -> Pair:
@@ -87,7 +114,7 @@ def plot_response(trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem, pai
     for index, tree in enumerate(trees):
         curve = pair.of(tree, group_of(tree, "response"), units)
         draw_curve(tree, ax, *curve, label=stored.label_of(tree), linewidth=0.9, **style(index))
-        peak = "ultimate" if pair.y == "moment" else "peak_shear"
+        peak = "ultimate" if pair.y == "moment" else f"peak_{stored.load_name(tree)}"
         top = pair.of(tree, group_of(tree, "points").sel(point=peak), units)
         ax.plot(*top, linestyle="", color=style(index)["color"], zorder=4, **marker(index))
     origin_lines(ax)
@@ -96,7 +123,7 @@ def plot_response(trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem, pai
 
 def plot_elastic_range(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
     """The start of the curve, enlarged, where the fitted line and first points can be judged."""
-    pair = best_pair([tree])
+    pair = analysed_pair([tree])
     response, early = group_of(tree, "response"), ["yield", "proportional", "bar_yield"]
     x, y = pair.of(tree, response, units)
     ends = _elastic_lines(tree, ax, units, pair)
@@ -114,11 +141,14 @@ def plot_elastic_range(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_history(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Shear as the test went on, with the key points."""
+    """The load as the test went on, with the key points."""
+    load = stored.load_name(tree)
     response, points = group_of(tree, "response"), group_of(tree, "points")
-    line(ax, response["time"].values, shown(response["shear"], units), color=BLUE, linewidth=0.9)
-    letter_points(tree, ax, (points["time"].values, shown(points["shear"], units)))
-    return finish(ax, stored.time_label(response["time"]), titled("Shear", "force", units))
+    line(ax, response["time"].values, shown(response[load], units), color=BLUE, linewidth=0.9)
+    letter_points(tree, ax, (points["time"].values, shown(points[load], units)))
+    return finish(
+        ax, stored.time_label(response["time"]), titled(load.capitalize(), "force", units)
+    )
 
 
 def plot_interaction(trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem) -> Axes:
@@ -173,7 +203,9 @@ def _in_full(tree: xr.DataTree, ax: Axes, units: UnitSystem, pair: Pair) -> Axes
         tree, ax, x, y, color=BLUE, linewidth=width, zorder=3, label="midspan" if sided else "test"
     )
     _mark_flagged(tree, ax, x, y)
-    if pair.y == "moment" or pair == best_pair([tree]):
+    if (pair.y == "moment" and has(tree, "elastic", "moment_slope")) or pair == analysed_pair(
+        [tree]
+    ):
         _elastic_lines(tree, ax, units, pair)
     _predictions(tree, ax, pair, pair.scales(tree, units)[1], float(np.fmax.reduce(np.abs(y))))
     origin_lines(ax)
@@ -209,7 +241,8 @@ def _elastic_lines(tree: xr.DataTree, ax: Axes, units: UnitSystem, pair: Pair) -
     for way in stored.tested(tree):
         fit = elastic.sel(direction=way)
         slope, intercept = (float(fit[f"{pair.y}_{part}"]) for part in ("slope", "intercept"))
-        y = np.array([0.0, float(points[pair.y].sel(direction=way, point="ultimate"))])
+        peak = "peak_force" if pair.y == "force" else "ultimate"
+        y = np.array([0.0, float(points[pair.y].sel(direction=way, point=peak))])
         if slope > 0 and np.isfinite(y[1] + intercept):
             x = (y - intercept) / slope * across
             ax.plot(x, y * up, "--", color=BLACK, lw=0.9, zorder=3, label="fitted elastic line")
@@ -219,10 +252,12 @@ def _elastic_lines(tree: xr.DataTree, ax: Axes, units: UnitSystem, pair: Pair) -
 
 def _predictions(tree: xr.DataTree, ax: Axes, pair: Pair, scale: float, peak: float) -> None:
     """The model that normalises the curve, and those nearest the peak. Equal ones share a line."""
+    family = "axial" if pair.y == "force" else pair.y
     found = {
         name: prediction
         for name, prediction in stored.predictions_of(tree).items()
-        if name.startswith(f"{pair.y}.") and prediction["kind"] == _KINDS[pair.y]
+        if name.startswith(f"{family}.") and prediction["kind"] == _KINDS[pair.y]
+        if family == pair.y or prediction["ratio"] is not None
         if (prediction["value"] or 0) > 0
     }
     normalised = group_of(tree, "response").get(f"normalised_{pair.y}")

@@ -56,7 +56,16 @@ _TOPICS = {
         "collar": "Collar",
     },
 }
-_SHOWN_ELSEWHERE = {"clocks", "edits", "corrections", "elastic", "energy", "cycles", "idealised"}
+_SHOWN_ELSEWHERE = {
+    "axial",
+    "clocks",
+    "edits",
+    "corrections",
+    "elastic",
+    "energy",
+    "cycles",
+    "idealised",
+}
 _LINES = "Predictions near the peak, if any, are level lines. The table has them all."
 _NOTES = {
     "moment-drift": _LINES,
@@ -116,7 +125,8 @@ class _Page:
         return stored.time_label(stored.group_of(self.tree, "response")["time"]) != "Sample"
 
     def response(self) -> Part:
-        pictures = self._pictures("moment-drift", "shear-displacement", "elastic", "interaction")
+        pictures = self._pictures("load-strain", "load-deflection")
+        pictures += self._pictures("moment-drift", "shear-displacement", "elastic", "interaction")
         if not stored.is_cyclic(self.tree):
             pictures += self._pictures("history", "backbones")
         found = self._tables("elastic", "Fitted elastic line")
@@ -124,6 +134,7 @@ class _Page:
             each.folded = True
         if not stored.is_cyclic(self.tree):
             found.insert(0, tables.idealised(self.summary, self.units))
+        found = self._tables("axial", "Load and strain at the key points") + found
         return Part("response", "Response", pictures, found)
 
     def cycles(self) -> Part:

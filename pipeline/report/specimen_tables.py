@@ -34,7 +34,7 @@ def key_points(summary: Summary, units: UnitSystem, timed: bool) -> Table:
             found, reason = points.get(name), summary["reasons"].get(way, {}).get(name, "")
             if not found and name == "bar_yield" and not summary["row"]["rebar_area"]:
                 continue
-            if name == "peak_shear" and found == points.get("ultimate"):
+            if name.startswith("peak_") and found == points.get("ultimate"):
                 continue
             if found and not timed:
                 found = found | {"time": round(found["time"])}
@@ -125,6 +125,10 @@ def _by_marker(rows: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
             yield from found
 
 
+def _load_name(summary: Summary) -> str:
+    return "force" if "axial" in summary["topics"] else "shear"
+
+
 def cycles(summary: Summary, units: UnitSystem) -> Table:
     rows = [
         row
@@ -138,9 +142,10 @@ def cycles(summary: Summary, units: UnitSystem) -> Table:
         for row in rows_of(summary, "cycles")
     ]
     reach = ("drift", "percent") if summary["row"]["shear_span"] else ("displacement", "length")
+    load = _load_name(summary)
     each_way = [
         (reach[0], f"peak {reach[0]}", reach[1]),
-        ("peak_shear", "peak shear", "force"),
+        (f"peak_{load}", f"peak {load}", "force"),
         ("strength_ratio", "strength ratio", "ratio"),
         ("residual", "residual", "length"),
     ]
@@ -166,10 +171,11 @@ def idealised(summary: Summary, units: UnitSystem) -> Table:
         for row in rows_of(summary, "idealised")
         if summary["points"][row["direction"]]
     ]
+    load = _load_name(summary)
     columns = [
         Column("direction", "direction"),
         Column("rule", "rule"),
-        Column("yield_shear", "yield shear", "force"),
+        Column(f"yield_{load}", f"yield {load}", "force"),
         Column("yield_displacement", "yield displacement", "length"),
         Column("stiffness", "stiffness", "stiffness"),
         Column("ultimate_displacement", "ultimate displacement", "length"),

@@ -71,3 +71,9 @@ def loading_of(tree: xr.DataTree) -> Conditions:
     """With the axial load that it carried at its peak."""
     specimen = Specimen.model_validate(json.loads(tree.attrs["inputs_json"])["specimen"])
     return conditions_of(specimen, tree["response"].attrs["axial_load"])
+
+
+def load_name(tree: xr.DataTree) -> str:
+    """What the specimen resists: its shear or, for a column in compression, the force itself."""
+    resists_force = has(tree, "response") and "shear" not in tree.children["response"].variables
+    return "force" if resists_force else "shear"

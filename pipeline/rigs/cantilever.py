@@ -9,21 +9,32 @@ import numpy as np
 
 from pipeline.config.correction_settings import CorrectionSettings
 from pipeline.config.rig import Cantilever
-from pipeline.config.rig.column import BASE_MARKERS
-from pipeline.results import Array, Flag
-from pipeline.rigs.checks import axial_force, layout_flags, sign_flags
-from pipeline.rigs.correction import EFFECTS, Correction, attempt, not_needed
+from pipeline.config.rig.column import BASE_MARKERS, UPLIFTS
+from pipeline.config.rig.double_curvature import DoubleCurvature
+from pipeline.results import Array
+from pipeline.rigs.checks import (
+    actuator_flags,
+    axial_force,
+    friction_flags,
+    layout_flags,
+    sign_flags,
+)
+from pipeline.rigs.correction import EFFECTS, Correction, attempt, largest, not_needed
 from pipeline.rigs.friction import slider_friction
 from pipeline.rigs.response import Response
 from pipeline.rigs.sensors import Mask, Reading, Sensors, combined
 from pipeline.rigs.smoothing import Smoother
 
-_LAYOUT_TOLERANCE = 0.1
+_Column = Cantilever | DoubleCurvature
+_SAME_ROTATION = 0.2
+_LEAST_DRIFT = 0.0002
+"""Two sensors of the base's rotation may differ by this much drift, whatever their ratio."""
 _LABELS = {"base_rotation": ("angle", "Rotation of the base")}
 
 
-def respond(rig: Cantilever, settings: CorrectionSettings, sensors: Sensors) -> Response:
-    force, height = sensors.force, rig.height
+def respond(rig: _Column, settings: CorrectionSettings, sensors: Sensors) -> Response:
+    force, height, shear_span = sensors.force, rig.height, rig.statics().shear_span
+    assert shear_span
     actuator = sensors.channel("actuator_displacement")
     pot, marker = sensors.channel("tip_displacement"), sensors.marker("tip", "u")
     tips = (sensors.unless_outlasted(pot, marker), marker, actuator)
@@ -41,15 +52,18 @@ def respond(rig: Cantilever, settings: CorrectionSettings, sensors: Sensors) -> 
     offset = tip - slip.taken_off
     displacement = offset - rotation.taken_off
     lean = source if source.values is None else Reading("the tip's offset from the base", offset)
-    p_delta = _p_delta(settings, sensors, axial, lean)
+    inclined, vertical = _inclination(rig, settings, sensors, axial, lean)
+    shear = shear - sum(each.taken_off for each in inclined)
+    # In double curvature each end takes half of the overturning moment.
+    p_delta = _p_delta(settings, sensors, vertical, lean, shear_span / height)
     histories = {
         "force": force,
         "shear": shear,
-        "moment": shear * height - p_delta.taken_off,
+        "moment": shear * shear_span - p_delta.taken_off,
         "displacement": displacement,
         "drift": 100 * displacement / height,
         "uncorrected_shear": force,
-        "uncorrected_moment": force * height,
+        "uncorrected_moment": force * shear_span,
         "uncorrected_displacement": tip,
         "uncorrected_drift": 100 * tip / height,
     }
@@ -57,18 +71,18 @@ def respond(rig: Cantilever, settings: CorrectionSettings, sensors: Sensors) -> 
     if axial.values is not None:
         histories["axial_force"] = axial.values
         rough = force * height + np.nan_to_num(axial.values * tip)
+        if friction.history is not None:
+            flags += friction_flags(force, rig.friction * axial.values, tip)
     if rotation.history is not None:
         histories["base_rotation"] = rotation.history / height
 
-    flags += layout_flags(sensors, "base_back", "base_front", rig.base_length, _LAYOUT_TOLERANCE)
+    flags += layout_flags(sensors, ("base_back", "base_front"), _marker_spacing(rig, sensors))
+    heights = (layout_flags(sensors, (base, "tip"), height, axis="w") for base in BASE_MARKERS)
+    flags += next(filter(None, heights), [])
     base = {EFFECTS[c.name].title: c.history for c in (slip, rotation) if c.history is not None}
-    flags += sign_flags(sensors, base, tip)
-    if source.values is not None and source.source == actuator.source:
-        message = "The displacement is the actuator's, so it includes the frame's flexibility."
-        remedy = "Name tip_displacement or the marker tip, if either was logged."
-        flags.append(Flag("warning", "actuator-displacement", message, remedy))
+    flags += sign_flags(sensors, base, tip) + actuator_flags(source, actuator, "tip")
     first_order = axial.named and p_delta.history is None
-    corrections = [slip, rotation, friction, p_delta]
+    corrections = [slip, rotation, friction, *inclined, p_delta]
     return Response(
         histories, source, None, rig.axial_load, corrections, first_order, rough, flags, _LABELS
     )
@@ -107,37 +121,91 @@ def _mean_of_those_seen(front: Array, back: Array) -> Array:
     return np.asarray((np.fmin(front, back) + np.fmax(front, back)) / 2)
 
 
+def _marker_spacing(rig: _Column, sensors: Sensors) -> float | None:
+    """With uplift pots, ``base_length`` is theirs, and the markers may stand elsewhere."""
+    return None if any(sensors.channel(role).named for role in UPLIFTS) else rig.base_length
+
+
 def _rotation(
-    rig: Cantilever, settings: CorrectionSettings, sensors: Sensors, among: Mask, smooth: Smoother
+    rig: _Column, settings: CorrectionSettings, sensors: Sensors, among: Mask, smooth: Smoother
 ) -> Correction:
-    """Its history is the movement of the tip, θH."""
+    """Its history is the movement of the tip, θH. Markers come first, then pots, then the tilt."""
+
+    def sway(rise: Reading, length: float | None) -> Reading:
+        if rise.values is None:
+            return rise
+        if not length:
+            return replace(rise, values=None, fault="base_length is not given under [rig]")
+        return replace(rise, values=rise.values * (rig.height / length))
+
+    def rise(front: Reading, back: Reading) -> Reading:
+        both = sensors.covering(combined(np.subtract, back, front), among)
+        return replace(both, named=front.named or back.named)
+
     front, back = (sensors.marker(role, "w") for role in BASE_MARKERS)
-    tilt = sensors.covering(combined(np.subtract, back, front), among)
+    spacing = _marker_spacing(rig, sensors) or sensors.distance("base_back", "base_front")
+    choices = [
+        sway(smooth(rise(front, back)), spacing),
+        sway(rise(*map(sensors.channel, UPLIFTS)), rig.base_length),
+        sway(sensors.covering(sensors.channel("base_tilt"), among), 1.0),
+    ]
+    usable = [choice for choice in choices if choice.values is not None]
+    found = usable[0] if usable else sensors.first_usable(*choices, among=among)
     one_marker = False
-    if tilt.values is None and settings.one_marker_rotation:
-        tilt = sensors.first_usable(back, combined(np.negative, front), among=among)
-        one_marker = tilt.values is not None
-    tilt = smooth(tilt)
-    length = rig.base_length or sensors.distance("base_back", "base_front")
-    if tilt.values is None:
-        sway = replace(tilt, named=front.named or back.named)
-    elif length:
-        sway = replace(tilt, values=tilt.values * (rig.height / length))
-    else:
-        sway = replace(tilt, values=None, fault="base_length is not given under [rig]")
-    rotation = attempt("base_rotation", settings.base_rotation, sway, among)
-    if one_marker and rotation.history is not None:
+    if not usable and settings.one_marker_rotation:
+        alone = sensors.first_usable(back, combined(np.negative, front), among=among)
+        if one_marker := alone.values is not None:
+            found = sway(smooth(alone), spacing)
+    rotation = attempt("base_rotation", settings.base_rotation, found, among)
+    if rotation.history is None:
+        return rotation
+    if one_marker:
         message = (
-            f"Base rotation comes from {tilt.source} alone, as if the base turned about the other "
+            f"Base rotation comes from {found.source} alone, as if the base turned about the other "
             "one. It can be out by half or more."
         )
         remedy = "Name a second base marker, if the test had one."
         return rotation.noting("warning", "one-marker-rotation", message, remedy)
+    for other in usable[1:]:
+        if gain := _gain_if_unlike(rotation.history, other, rig.height):
+            message = (
+                f"By {other.source}, the base turns {gain:.2g} times as far as by {found.source}, "
+                "which is used."
+            )
+            remedy = "Check base_length, and the signs and units of these sensors."
+            rotation = rotation.noting("warning", "rotation_disagreement", message, remedy)
     return rotation
 
 
+def _gain_if_unlike(sway: Array, other: Reading, height: float) -> float | None:
+    """What ``other`` reads for each unit of ``sway``, if the two differ by enough to matter."""
+    assert other.values is not None
+    both = ~np.isnan(sway + other.values)
+    if not sway[both].any():
+        return None
+    gain = float(sway[both] @ other.values[both] / (sway[both] @ sway[both]))
+    matters = abs(gain - 1) * largest(sway) > _LEAST_DRIFT * height
+    return gain if matters and abs(gain - 1) > _SAME_ROTATION else None
+
+
+def _inclination(
+    rig: _Column, settings: CorrectionSettings, sensors: Sensors, axial: Reading, offset: Reading
+) -> tuple[list[Correction], Reading]:
+    """The correction for rods that lean with the column, if any, and the load's vertical part."""
+    if rig.axial_anchor is None:
+        return [], axial
+    if not axial.named:
+        return [not_needed("inclined_load", "there is no axial load")], axial
+    reach = rig.height + rig.axial_anchor
+    pull = combined(lambda load, lean: load * lean / np.hypot(lean, reach), axial, offset)
+    inclined = attempt("inclined_load", settings.inclined_load, pull, sensors.loaded)
+    if inclined.history is None or axial.values is None or offset.values is None:
+        return [inclined], axial
+    return [inclined], replace(axial, values=axial.values * reach / np.hypot(offset.values, reach))
+
+
 def _friction(
-    rig: Cantilever, settings: CorrectionSettings, sensors: Sensors, axial: Reading, tip: Reading
+    rig: _Column, settings: CorrectionSettings, sensors: Sensors, axial: Reading, tip: Reading
 ) -> Correction:
     if not axial.named:
         return not_needed("friction", "there is no axial load")
@@ -151,10 +219,10 @@ def _friction(
 
 
 def _p_delta(
-    settings: CorrectionSettings, sensors: Sensors, axial: Reading, offset: Reading
+    settings: CorrectionSettings, sensors: Sensors, axial: Reading, offset: Reading, share: float
 ) -> Correction:
     """It adds to the moment, so what it takes off is negative."""
     if not axial.named:
         return not_needed("p_delta", "there is no axial load")
-    moment = combined(lambda load, lean: -load * lean, axial, offset)
+    moment = combined(lambda load, lean: -share * load * lean, axial, offset)
     return attempt("p_delta", settings.p_delta, moment, sensors.loaded)

@@ -1,33 +1,90 @@
 """Holds the specimen file's account of the rig against what its sensors saw."""
 
+import math
 from collections.abc import Mapping
+from typing import Literal
 
 import numpy as np
 
+from pipeline.models.properties import both_units
 from pipeline.results import Array, Flag
 from pipeline.rigs.correction import largest
 from pipeline.rigs.sensors import Reading, Sensors
+from pipeline.units.kinds import INCH
 
-_AXIAL_TOLERANCE = 0.1
+_AXIAL_TOLERANCE = _LAYOUT_TOLERANCE = 0.1
+_FAMILIAR = {
+    2: "a length mistaken for its half",
+    12: "inches mistaken for feet, or feet for inches",
+    25.4: "mm mistaken for inches, or inches for mm",
+    1000: "mm mistaken for m, or m for mm",
+}
+_SLID = 0.05
+"""A fraction of the largest displacement. It is more than any slack in the rig."""
 # The correlation with the force, and the size against the displacement, beyond which a movement
 # is not noise.
 _OPPOSED, _LEAST_MOVEMENT = 0.7, 0.002
 
 
 def layout_flags(
-    sensors: Sensors, start: str, end: str, expected: float | None, tolerance: float
+    sensors: Sensors,
+    pair: tuple[str, str],
+    expected: float | None,
+    slack: float = 0.0,
+    axis: Literal["u", "w"] = "u",
 ) -> list[Flag]:
-    """A wrong axis or a swapped pair of markers turns a correction round, and looks plausible."""
-    found = sensors.distance(start, end)
-    if found is None or (abs(found / expected - 1) <= tolerance if expected else found > 0):
+    """A wrong length, a wrong axis or a swapped pair of markers gives a plausible result.
+
+    The camera must see the second marker ``expected`` mm beyond the first, to within a tenth of
+    that and ``slack`` mm more. With no length to expect, it must only see it beyond the first.
+    """
+    found = sensors.distance(*pair, axis)
+    if found is None:
         return []
-    stated = f", but [rig] puts it {expected:.0f} mm ahead" if expected else ""
+    if abs(found - expected) <= _LAYOUT_TOLERANCE * expected + slack if expected else found > 0:
+        return []
+    beyond, short = ("ahead of", "behind") if axis == "u" else ("above", "below")
+    stated = f", but [rig] puts it {_both_units(expected)} {beyond} it" if expected else ""
     message = (
-        f"Along the rig, the camera sees marker {end} {abs(found):.0f} mm "
-        f"{'ahead of' if found > 0 else 'behind'} marker {start}{stated}."
+        f"The camera sees marker {pair[1]} {_both_units(abs(found))} "
+        f"{beyond if found > 0 else short} marker {pair[0]}{stated}."
     )
-    remedy = "Check 'along' and these two markers under [markers], and the lengths under [rig]."
+    for factor, slip in _FAMILIAR.items() if expected and found > 0 else ():
+        assert expected
+        if abs(abs(math.log(found / expected)) - math.log(factor)) < _LAYOUT_TOLERANCE:
+            message += f" The likely slip is {slip} (a factor of {factor:g})."
+    remedy = "Check the lengths under [rig], and these two markers and the axes under [markers]."
     return [Flag("warning", "marker-layout", message, remedy)]
+
+
+def _both_units(length: float) -> str:
+    return f"{length:.0f} mm ({length / INCH:.1f} in)"
+
+
+def actuator_flags(source: Reading, actuator: Reading, place: str) -> list[Flag]:
+    """``place`` is the role of the marker that would serve better."""
+    if source.values is None or source.source != actuator.source:
+        return []
+    message = "The displacement is the actuator's, so it includes the frame's flexibility."
+    remedy = f"Name {place}_displacement or the marker {place}, if either was logged."
+    return [Flag("warning", "actuator-displacement", message, remedy)]
+
+
+def friction_flags(force: Array, friction: Array, position: Array) -> list[Flag]:
+    """A slider stays where it is until the force exceeds its friction."""
+    moved = np.abs(position) > _SLID * largest(position)
+    if not moved.any():
+        return []
+    first = int(moved.argmax())
+    pushed, limit = largest(force[: first + 1]), abs(float(friction[first]))
+    if not limit > pushed:
+        return []
+    message = (
+        f"The friction comes to {both_units(limit)}, which exceeds the force of "
+        f"{both_units(pushed)} that had already moved the column."
+    )
+    remedy = "Check friction under [rig] for a missing zero (a factor of 10), and the axial load."
+    return [Flag("error", "implausible_friction", message, remedy)]
 
 
 def sign_flags(sensors: Sensors, movements: Mapping[str, Array], displacement: Array) -> list[Flag]:

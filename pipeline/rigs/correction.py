@@ -29,6 +29,7 @@ EFFECTS = {
     "base_slip": Effect("base slip", "displacement", "length"),
     "base_rotation": Effect("base rotation", "displacement", "length"),
     "friction": Effect("slider friction", "shear", "force"),
+    "inclined_load": Effect("the sideways pull of the axial load", "shear", "force"),
     "p_delta": Effect("P-delta", "moment", "moment"),
 }
 """By the name of the correction's switch."""
@@ -100,7 +101,10 @@ def corrections_table(
     def words(values: list[str], long_name: str) -> xr.Variable:
         return xr.Variable("correction", np.array(values, dtype=str), described("text", long_name))
 
-    sizes = [_size(c.history, histories[EFFECTS[c.name].acts_on]) for c in corrections]
+    sizes = [
+        np.nan if c.history is None else _size(c.history, histories[EFFECTS[c.name].acts_on])
+        for c in corrections
+    ]
     stored = ["" if c.history is None else f"correction_{c.name}" for c in corrections]
     size = described("percent", "Largest size, against the peak of what it corrects")
     return xr.Dataset(
@@ -121,6 +125,6 @@ def largest(values: Array) -> float:
     return float(np.fmax.reduce(np.abs(values), initial=np.nan))
 
 
-def _size(history: Array | None, corrected: Array) -> float:
+def _size(history: Array, corrected: Array) -> float:
     peak = largest(corrected)
-    return 100 * largest(history) / peak if history is not None and peak > 0 else np.nan
+    return 100 * largest(history) / peak if peak > 0 else np.nan

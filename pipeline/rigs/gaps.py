@@ -36,7 +36,7 @@ def gap_flags(response: Response, sensors: Sensors) -> list[Flag]:
         f"{_when(anywhere, sensors)}."
     )
     rough = sensors.force if response.rough_moment is None else response.rough_moment
-    if (excess := _excess(rough, missing.get("moment", missing["shear"]))) > _PEAK_TOLERANCE:
+    if (excess := _excess(rough, missing.get("moment", np.isnan(sensors.force)))) > _PEAK_TOLERANCE:
         cost = (
             f"The load there was up to {excess:.1%} above the largest in the rest, so the "
             "ultimate point is not the true one. The force is kept as logged."

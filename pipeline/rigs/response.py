@@ -79,5 +79,5 @@ def _axial_load_at_peak(response: Response) -> float:
     if "axial_force" not in histories:
         return response.axial_load
     axial = histories["axial_force"]
-    size = np.where(np.isnan(axial), np.nan, np.abs(histories.get("moment", histories["shear"])))
+    size = np.where(np.isnan(axial), np.nan, np.abs(histories.get("moment", histories["force"])))
     return response.axial_load if np.isnan(size).all() else float(axial[np.nanargmax(size)])

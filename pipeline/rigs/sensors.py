@@ -72,6 +72,7 @@ class Sensors:
     ) -> None:
         self._channels, self._measured = channels, measurements
         self._marker_roles = markers.roles() if markers else {}
+        self.has_camera = markers is not None
         self._least_coverage = least_coverage
         self.flags: list[Flag] = []
         self.time, self.timed = measurements.time, measurements.timed
@@ -104,12 +105,13 @@ class Sensors:
             return reading
         return replace(reading, at_frames=lambda: frames[axis])
 
-    def distance(self, start: str, end: str) -> float | None:
-        """Along the rig, from one marker to another, at the zero reference."""
+    def distance(self, start: str, end: str, axis: Literal["u", "w"] = "u") -> float | None:
+        """Along the rig or upward, from one marker to another, at the zero reference."""
         tracks = self._measured.tracks
         if start not in tracks or end not in tracks:
             return None
-        return tracks[end].origin[0] - tracks[start].origin[0]
+        index = "uvw".index(axis)
+        return tracks[end].origin[index] - tracks[start].origin[index]
 
     def covering(self, reading: Reading, among: Mask) -> Reading:
         """The reading, or none if it misses too many of the samples that count."""

@@ -1,6 +1,5 @@
 """Looks for logged columns that the specimen file ignores, though they would change the result."""
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import NamedTuple
@@ -8,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from pipeline.config.rig.role import AXIAL_FORCE, NOT_MEASURED
+from pipeline.config.rig.role import AXIAL_FORCE, are_a_set, is_named
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
 from pipeline.ingest import find_channel
@@ -25,7 +24,6 @@ _LEAST_AXIAL_LOAD = 0.01
 _SAME_LOAD = 0.1
 _WORKING_TOGETHER = 0.95
 """The correlation between two jacks that share a force."""
-_ONE_OF_SEVERAL = r"\d+|\b(?:[a-z]|north|south|east|west|left|right|front|back|top|bottom)\b"
 
 
 class _Column(NamedTuple):
@@ -33,14 +31,6 @@ class _Column(NamedTuple):
     row: int
     name: str
     unit: str
-
-    @property
-    def words(self) -> str:
-        return self.name.lower().replace("_", " ")
-
-    def is_named(self, words: str, other_words: str = NOT_MEASURED) -> bool:
-        against = re.search(f"{other_words}|{NOT_MEASURED}", self.words)
-        return bool(re.search(words, self.words)) and not against
 
 
 def unused_column_flags(
@@ -89,7 +79,7 @@ def _axial_load(
     squash = squash_load(specimen.section) if specimen.section else None
     steady = {}
     for column, load in loads.items():
-        named = column.is_named(AXIAL_FORCE.words, AXIAL_FORCE.other_words)
+        named = is_named(column.name, AXIAL_FORCE.words, AXIAL_FORCE.other_words)
         timed = column.log == own.log
         during = load[loaded] if timed else load
         during = np.abs(during[np.isfinite(during)])
@@ -114,11 +104,8 @@ def _axial_load(
 def _other_jacks(
     own: _Column, force: Array, loads: Mapping[_Column, Array]
 ) -> Iterator[tuple[str, str]]:
-    def stem(column: _Column) -> list[str]:
-        return re.sub(_ONE_OF_SEVERAL, "", column.words).split()
-
     for column, load in loads.items():
-        if column.log != own.log or stem(column) != stem(own) or stem(own) == own.words.split():
+        if column.log != own.log or not are_a_set(column.name, own.name):
             continue
         both = np.isfinite(force + load)
         if both.sum() < 3 or not (np.ptp(force[both]) and np.ptp(load[both])):
@@ -144,7 +131,8 @@ def _idle_sensors(
             repr(column.name)
             for column in spare
             if any(
-                fits(column.unit, r.kind) and column.is_named(r.words, r.other_words) for r in roles
+                fits(column.unit, r.kind) and is_named(column.name, r.words, r.other_words)
+                for r in roles
             )
         ]
         if names:
@@ -160,7 +148,7 @@ def _missing_keys(specimen: Specimen, every: list[_Column]) -> Iterator[tuple[st
     for key in specimen.rig.dimensions:
         if key.words and getattr(specimen.rig, key.key) is None:
             for column in every:
-                if fits(column.unit, "force") and column.is_named(key.words):
+                if fits(column.unit, "force") and is_named(column.name, key.words):
                     message = f"The log has the column {column.name!r}, but [rig] has no {key.key}."
                     yield message, f"Give {key.key}: {key.meaning}."
                     break

@@ -10,7 +10,9 @@ import textwrap
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pipeline.config.roles import ROLES, Markers
+from pipeline.config.rig import RIGS, Rig
+from pipeline.config.rig.definition import Dimension
+from pipeline.config.rig.role import MARKER, Role, are_a_set, is_named
 from pipeline.config.workspace import Workspace
 from pipeline.errors import CftlabError, InputError, counted
 from pipeline.ingest.record import listed
@@ -24,10 +26,18 @@ from pipeline.run.draft_guesses import (
     log_name,
     marker_named_for,
 )
-from pipeline.run.draft_keys import MARKER_PLACES, OPTIONAL_CHANNELS, RIGS, SECTION, Dimension
 from pipeline.units import UnitSystem, display_unit, fits
 
 _UNKNOWN = '"?"'
+_SECTION = (
+    Dimension("diameter", "length", True, "outside"),
+    Dimension("thickness", "length", True, "of the tube's wall"),
+    Dimension("fy", "stress", True, "measured yield strength of the tube"),
+    Dimension("fc", "stress", True, "cylinder strength of the fill on the day of the test"),
+    Dimension("es", "stress", False, "29000 ksi if left out"),
+)
+_LARGEST_SET = 4
+_YIELD_STRAIN = Role("yield_strain", "strain", "needed for the yield point")
 
 
 @dataclass
@@ -76,7 +86,8 @@ def write_draft(workspace: Workspace, specimen: str, rig: str, units: UnitSystem
     return draft
 
 
-def _draft(folder: Path, specimen: str, rig: str, units: UnitSystem) -> Draft:
+def _draft(folder: Path, specimen: str, kind: str, units: UnitSystem) -> Draft:
+    rig = RIGS[kind]
     logs, unread = find_logs(folder)
     if not logs and not unread:
         remedy = "Put the test's logs there, or a short trial log with the same channels"
@@ -86,15 +97,16 @@ def _draft(folder: Path, specimen: str, rig: str, units: UnitSystem) -> Draft:
     draft.comment("Replace every ?, and confirm every line marked GUESS. To use a line that starts")
     draft.comment(f"with #, delete the #. Then run: cftlab check {specimen}")
     draft.key("procedure", '"standard"')
-    _add_dimensions(draft, rig, units)
-    forces = candidates(logs, "force", "force")
+    _add_dimensions(draft, kind, rig, units)
+    forces = candidates(logs, rig.roles["force"])
     master = forces[0].log if forces else next(iter(logs), None)
-    cameras = [log for log in logs if log.facts["markers"] and rig != "curve"]
+    has_markers = any(role.kind == MARKER for role in rig.roles.every)
+    cameras = [log for log in logs if log.facts["markers"] and has_markers]
     camera = max(cameras, key=lambda log: len(log.facts["markers"]), default=None)
     if camera is master and camera and len(camera.facts["markers"]) < 2:
         camera = None  # three columns with no names
-    displacement = next(role for role in ROLES[rig].displacements if role.endswith("displacement"))
-    lengths = candidates(logs, displacement, "length")
+    displacement = _displacement(rig, logs)
+    lengths = candidates(logs, displacement)
     delays = {log.name: delay_on_one_clock(log, master) for log in logs if master}
     for log in logs:
         used = {id(each) for each in (master, camera, lengths and lengths[0].log) if each}
@@ -110,33 +122,47 @@ def _draft(folder: Path, specimen: str, rig: str, units: UnitSystem) -> Draft:
     names = _add_unread(draft, [log.name for log in logs])
     draft.table("channels", "a column goes by its name or its number")
     channels = _Channels(draft, master.name if master else names[0], rig)
-    channels.add("force", "force", forces)
-    channels.add(displacement, "length", lengths, active=bool(lengths) or camera is None)
+    channels.add(rig.roles["force"], forces)
+    channels.offer_set("sum", "two jacks share the force", forces)
+    channels.add(displacement, lengths, active=bool(lengths) or camera is None)
+    channels.offer_set("mean", "they measure one movement", lengths)
     channels.add_optional(logs)
     if camera:
         _add_markers(draft, camera, rig)
     return draft
 
 
-def _add_dimensions(draft: Draft, rig: str, units: UnitSystem) -> None:
-    def add(dimensions: list[Dimension], active: bool) -> None:
-        for key, kind, needed, meaning in dimensions:
-            draft.key(key, f'"? {display_unit(kind, units)}"', meaning, active and needed)
+def _displacement(rig: type[Rig], logs: list[FoundLog]) -> Role:
+    """The rig's first choice of channel, unless only another movement seems to be logged."""
+    channels = (rig.roles[name] for name in rig.roles.displacements)
+    first, *others = (role for role in channels if role.kind != MARKER)
+    if any(
+        is_named(each.channel["name"], "", first.other_words) for each in candidates(logs, first)
+    ):
+        return first
+    others = [role for role in others if role.measures != first.measures]
+    named = (role for role in others if any(is_named_for(c, role) for c in candidates(logs, role)))
+    return next(named, first)
 
-    has_section = rig != "curve"
+
+def _add_dimensions(draft: Draft, kind: str, rig: type[Rig], units: UnitSystem) -> None:
+    def add(dimensions: tuple[Dimension, ...], active: bool) -> None:
+        for each in dimensions:
+            unit = "" if each.kind == "ratio" else f" {display_unit(each.kind, units)}"
+            draft.key(each.key, f'"?{unit}"', each.meaning, active and each.needed)
+
+    has_section = not rig.as_logged
     note = "US and SI units may be mixed" if has_section else "optional; gives the predictions"
     draft.table("section", note, has_section)
-    add(SECTION, has_section)
+    add(_SECTION, has_section)
     length, stress, area = (display_unit(kind, units) for kind in ("length", "stress", "area"))
     bars = f'count = "?", bar_area = "? {area}", radius = "? {length}", fy = "? {stress}"'
     tube = f'diameter = "? {length}", thickness = "? {length}", fy = "? {stress}"'
     draft.key("rebar", f"{{ {bars} }}", active=False)
     draft.key("inner_tube", f"{{ {tube} }}", active=False)
     draft.table("rig")
-    draft.key("kind", _quoted(rig))
-    add(RIGS.get(rig, []), True)
-    if rig == "cantilever":
-        draft.key("friction", _UNKNOWN, "of a slider under the axial load, such as 0.016", False)
+    draft.key("kind", _quoted(kind))
+    add(rig.dimensions, True)
 
 
 def _add_log(draft: Draft, log: FoundLog, needs_time: bool) -> None:
@@ -198,50 +224,64 @@ def _add_unread(draft: Draft, names: list[str]) -> list[str]:
 class _Channels:
     draft: Draft
     master: str
-    rig: str
-    used: list[Candidate] = field(default_factory=list)
+    rig: type[Rig]
+    used: dict[str, Candidate] = field(default_factory=dict)
+    """By role, in the order that they were added."""
 
-    def add(self, role: str, kind: str, found: list[Candidate], active: bool = True) -> None:
-        found = [each for each in found if each not in self.used]
+    def add(self, role: Role, found: list[Candidate], active: bool = True) -> None:
+        found = [each for each in found if each not in self.used.values()]
         if not found:
             unknown = f"{{ log = {_quoted(self.master)}, column = {_UNKNOWN} }}"
-            self.draft.key(role, unknown, 'add unit = "..." if the log gives none', active)
+            self.draft.key(role.name, unknown, 'add unit = "..." if the log gives none', active)
             return
-        self.used.append(found[0])
-        # A beam's force and deflection are positive downward, however they were logged.
-        flipped = self.rig == "four-point-bending" and active and found[0].mostly_negative
+        self.used[role.name] = found[0]
+        flipped = active and self._is_flipped(found[0])
         note = "GUESS" + (", and the sign too" if flipped else "")
         if others := [each.channel["name"] for each in found[1:]]:
             note += f"; or {listed(others, 3)}"
-        self.draft.key(role, _channel(found[0], kind, flipped), note, active)
+        self.draft.comment(f"{role.name}: {role.meaning}")
+        self.draft.key(role.name, _channel(found[0], role.kind, flipped), note, active)
+
+    def offer_set(self, operation: str, when: str, found: list[Candidate]) -> None:
+        """Switched off: the last role's column with those that are named like it."""
+        name, chosen = next(reversed(self.used.items()), ("", None))
+        if chosen not in found:
+            return
+        alike = [each for each in found if are_a_set(each.channel["name"], chosen.channel["name"])]
+        if 1 < len(alike) <= _LARGEST_SET:
+            kind = self.rig.roles[name].kind
+            parts = ", ".join(_channel(each, kind, self._is_flipped(each)) for each in alike)
+            self.draft.comment(f"If {when}, use this line in place of that one:")
+            self.draft.key(name, f"{{ {operation} = [{parts}] }}", active=False)
 
     def add_optional(self, logs: list[FoundLog]) -> None:
         """Switched off: a wrong guess here would change results that look complete without it."""
-        known = (*ROLES[self.rig].displacements, *ROLES[self.rig].others, "axial_force")
-        for role, kind in OPTIONAL_CHANNELS.items():
-            found = [each for each in candidates(logs, role, kind) if is_named_for(each, role)]
-            if role in known and any(each not in self.used for each in found):
-                self.add(role, kind, found, active=False)
-        gauges = candidates(logs, "yield_strain", "strain")[:2]
-        if gauges:
+        for role in self.rig.roles.every:
+            if role.kind == MARKER or role.name in self.used:
+                continue
+            found = [each for each in candidates(logs, role) if is_named_for(each, role)]
+            if any(each not in self.used.values() for each in found):
+                self.add(role, found, active=False)
+        if gauges := candidates(logs, _YIELD_STRAIN)[:2]:
             value = f"[{', '.join(_channel(each, 'strain') for each in gauges)}]"
-            self.draft.key("yield_strain", value, "GUESS; needed for the yield point", False)
+            self.draft.key(_YIELD_STRAIN.name, value, f"GUESS; {_YIELD_STRAIN.meaning}", False)
+
+    def _is_flipped(self, each: Candidate) -> bool:
+        return self.rig.roles.one_way and each.mostly_negative
 
 
-def _add_markers(draft: Draft, camera: FoundLog, rig: str) -> None:
-    draft.table("markers", "by number from 1, or by name in quotes")
+def _add_markers(draft: Draft, camera: FoundLog, rig: type[Rig]) -> None:
+    draft.table("markers", "by number from 1, or by name")
     draft.key("log", _quoted(camera.name), "GUESS")
-    along = "from north to south" if rig == "four-point-bending" else "along positive force"
-    draft.key("along", _UNKNOWN, f'the camera\'s axis {along}, such as "+x" or "-y"')
+    draft.key("along", _UNKNOWN, f'the camera\'s axis {rig.roles.along}, such as "+x" or "-y"')
     draft.key("up", _UNKNOWN, "the camera's axis that points up")
-    for role in (*ROLES[rig].displacements, *ROLES[rig].others):
-        if role not in Markers.model_fields:
+    for role in rig.roles.every:
+        if role.kind != MARKER:
             continue
-        if name := marker_named_for(camera, role):
-            draft.key(role, _quoted(name), "GUESS, by its name")
+        if name := marker_named_for(camera, role.name):
+            draft.key(role.name, _quoted(name), "GUESS, by its name")
         else:
-            place = MARKER_PLACES.get(re.sub("^(?:north|south)_", "", role), "")
-            draft.key(role, _UNKNOWN, place, active=role in ROLES[rig].displacements)
+            draft.key(role.name, _UNKNOWN, role.meaning, role.name in rig.roles.displacements)
 
 
 def _channel(each: Candidate, kind: str, flipped: bool = False) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pipeline.config.rig.role import Role, is_named
 from pipeline.config.workspace import natural
 from pipeline.errors import CftlabError, InputError
 from pipeline.ingest import describe_log, read_log
@@ -19,20 +20,13 @@ _NOT_LOGS = re.compile(
 )
 _FORCE = r"load|force|kraft|baldwin|shear|^[pfv]h?\d?$|\bf[xyz]\b"
 _LENGTH = r"disp|defl|stroke|weg|pot|lvdt|\b(?:sp|lp)\d*\b|^[ud]$"
-_NOT_MEASURED = r"command|cmd|set ?point|sollwert|consigne|error|target"
-_ACTUATOR = r"actuator|\bact\b|stroke|crosshead|\bram\b|piston"
-_ELSEWHERE = r"slip|base|north|south|\bend\b|pad|bearing|vert|axial"
-_LEAST_EPOCH_SECONDS = 1e8
-# The words that speak for a role, and those that speak against it.
-_HINTS = {
-    "force": (r"lateral|horiz|total|baldwin|actuator|^fh$", r"axial|vert|^fv"),
-    "axial_force": (r"axial|vert|^fv", r"lateral|horiz"),
-    "midspan_displacement": (r"mid|cent(?:er|re)", f"{_ELSEWHERE}|{_ACTUATOR}"),
-    "tip_displacement": (r"tip|top|lateral", f"{_ELSEWHERE}|{_ACTUATOR}"),
-    "displacement": (r"tip|top|lateral|mid", _ELSEWHERE),
-    "actuator_displacement": (_ACTUATOR, r"$^"),
-    "base_slip": (r"slip", r"north|south|\bend\b"),
+_USUAL = {
+    "force": _FORCE,
+    "length": _LENGTH,
+    "strain": r"strain|\bsg|gau?ge",
+    "angle": r"tilt|incl|rot",
 }
+_LEAST_EPOCH_SECONDS = 1e8
 
 
 @dataclass
@@ -100,17 +94,16 @@ def delay_on_one_clock(log: FoundLog, master: FoundLog) -> float | None:
     return float(start - first) if overlap else None
 
 
-def candidates(logs: list[FoundLog], role: str, kind: str) -> list[Candidate]:
+def candidates(logs: list[FoundLog], role: Role) -> list[Candidate]:
     """The channels that could play ``role``, the likeliest first."""
-    speaks_for, against = _HINTS.get(role, (r"$^", r"$^"))
-    usual = {"force": _FORCE, "length": _LENGTH, "strain": r"strain|\bsg|gau?ge"}[kind]
+    kind, usual = role.kind, _USUAL[role.kind]
 
     def rank(each: Candidate) -> tuple[Any, ...]:
         words = _words(each)
         return (
-            not re.search(f"{against}|{_NOT_MEASURED}", words),
+            is_named(words, "", role.other_words),
             fits(each.channel["unit"], kind),
-            bool(re.search(speaks_for, words)),
+            bool(re.search(role.words, words)),
             bool(re.search(usual, words)),
             each.log.facts["samples"],
         )
@@ -131,10 +124,8 @@ def candidates(logs: list[FoundLog], role: str, kind: str) -> list[Candidate]:
     return [each for each in found if each.channel["min"] != each.channel["max"]] or found
 
 
-def is_named_for(each: Candidate, role: str) -> bool:
-    speaks_for, against = _HINTS[role]
-    words = _words(each)
-    return bool(re.search(speaks_for, words)) and not re.search(f"{against}|{_NOT_MEASURED}", words)
+def is_named_for(each: Candidate, role: Role) -> bool:
+    return is_named(each.channel["name"], role.words, role.other_words)
 
 
 def marker_named_for(log: FoundLog, role: str) -> str | None:

@@ -114,9 +114,8 @@ def _values(summary: dict[str, Any]) -> Iterator[tuple[str, Any, str, bool]]:
         for point, values in (points or {}).items():
             for key, kind in point_kinds(summary).items():
                 leading = ("moment", "drift") if values and values["moment"] else ()
-                headline = point in _HEADLINE_POINTS and key in (
-                    leading or ("shear", "displacement")
-                )
+                load = "force" if "axial" in summary["topics"] else "shear"
+                headline = point in _HEADLINE_POINTS and key in (leading or (load, "displacement"))
                 value = (values or {}).get(key)
                 if value is not None:
                     yield f"points.{direction}.{point}.{key}", value, kind, headline

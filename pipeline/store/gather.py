@@ -119,6 +119,8 @@ def signed_backbone(specimen: str, tree: xr.DataTree, kind: str) -> dict[str, Ar
     """Both directions as one curve through the origin, in order of drift."""
     if "response" not in tree:
         raise InputError(f"{specimen} has no response curve", remedy="Leave it out")
+    if "shear" not in tree["response"]:
+        raise InputError(f"{specimen} was tested in compression", remedy="Leave it out")
     if "drift" not in tree["response"]:
         raise InputError(f"{specimen} has no drift", remedy="Give its [rig] a height")
     stored = tree["backbones"].to_dataset()

@@ -18,7 +18,7 @@ REPOSITORY = Path(__file__).resolve().parents[2]
 OWNERS = ("pipeline/config/rig/", "pipeline/rigs/")
 # These name the ends of a struck column, or a printed table, and not a rig.
 OTHER_MEANINGS = ("pipeline/config/dynamic.py", "pipeline/models/blast/", "comparison/validation/")
-NOT_YET = ("pipeline/quality/", "pipeline/run/draft")
+NOT_YET = ("pipeline/quality/",)
 EI, LENGTH, NODES = 3e13, 3000.0, 31
 SECTION = Section(diameter="300 mm", thickness="6 mm", fy="350 MPa", fc="40 MPa")
 
@@ -34,6 +34,8 @@ FRAMES = {
         {9: 1, 21: 1},
         15,
     ),
+    "three-point-bending": ({"span": "3 m"}, [(0, 0), (30, 0)], {15: 2}, 15),
+    "double-curvature": ({"height": "3 m"}, [(0, 0), (0, 1), (30, 1)], {30: 1}, 30),
 }
 
 
@@ -60,7 +62,13 @@ def rig_of(kind):
 
 
 def test_every_rig_has_a_frame_here():
-    assert set(FRAMES) == set(RIGS)
+    assert set(FRAMES) | {"axial"} == set(RIGS)
+
+
+def test_a_column_in_compression_has_no_shear_span_and_no_ei_from_its_stiffness():
+    rig = RIGS["axial"](kind="axial", length="3 m")
+    assert (rig.statics().shear_span, rig.flexural_stiffness(1e6, 0.0)) == (None, None)
+    assert rig.length_factor * rig.statics().length == 3000
 
 
 @pytest.mark.parametrize("kind", FRAMES)
@@ -69,7 +77,7 @@ def test_ei_comes_back_from_the_stiffness(kind):
     assert rig_of(kind).flexural_stiffness(1 / deflection, 0.0) == pytest.approx(EI, rel=1e-6)
 
 
-@pytest.mark.parametrize("kind", ["cantilever"])
+@pytest.mark.parametrize("kind", ["cantilever", "double-curvature"])
 def test_ei_and_the_buckling_length_hold_under_axial_load(kind):
     rig = rig_of(kind)
     euler = math.pi**2 * EI / (rig.length_factor * rig.statics().length) ** 2

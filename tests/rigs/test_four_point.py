@@ -98,7 +98,7 @@ def test_string_pots_alone_give_a_first_order_result():
     np.testing.assert_allclose(response.displacement, SCENE.sensors["SP midspan"].values)
     assert response.north_displacement.isnull().all()
     assert response.attrs["first_order"] == 1
-    assert "first-order" in codes(results, "warning")
+    assert "first-order" in codes(results, "info")
     assert set(statuses(results).values()) == {"not applied"}
 
 
@@ -106,7 +106,7 @@ def test_support_potentiometers_are_taken_off_the_string_pots():
     response, results = respond_to(WITH_POTS.without_markers())
     for name in ("displacement", "north_displacement", "south_displacement"):
         np.testing.assert_allclose(response[name], WITH_POTS.response[name], atol=0.01 * INCH)
-    assert codes(results, "warning") == ["first-order"]
+    assert codes(results, "warning") == []
 
 
 def test_bearings_need_no_marker_on_the_floor():

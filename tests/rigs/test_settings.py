@@ -8,11 +8,16 @@ from pipeline.config.load import load_specimen
 from pipeline.config.roles import ROLES, Channels, Markers
 from pipeline.errors import InputError
 from pipeline.rigs import respond
-from tests.support.simulate import Beam, Column
+from tests.support.simulate import AxialColumn, Beam, Column, ThreePointBeam
 from tests.support.simulate.ideal import measure
 
 BEAM = Beam(potentiometers=True).scene()
 COLUMN = Column(axial_swing=0.1, strong_beam_marker=True, slip_potentiometer=True).scene()
+MORE = [
+    ThreePointBeam(potentiometers=True).scene(),
+    Column(double_curvature=True, anchor=0, uplift_potentiometers=True, inclinometer=True).scene(),
+    AxialColumn(eccentricity=100).scene(),
+]
 OTHER = {name: not value for name, value in CorrectionSettings()}
 OTHER |= {"least_coverage": 0.95, "slip_reference": "strong-beam"}
 
@@ -26,12 +31,13 @@ def matter(specimen):
     return corrections_that_matter(specimen.rig, specimen.channels, specimen.markers)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(100))
 def test_settings_that_do_not_matter_change_nothing(seed):
     dice = random.Random(seed)
-    scene = dice.choice([BEAM, COLUMN, Column(axial_load=0).scene(), Column(friction=0).scene()])
+    plain = [Column(axial_load=0).scene(), Column(friction=0).scene()]
+    scene = dice.choice([BEAM, COLUMN, *plain, *MORE])
     roles = sorted({s.role for s in scene.sensors.values()} - {"force"} | set(scene.markers))
-    kept = dice.choice(ROLES[scene.rig["kind"]].displacements)
+    kept = dice.choice([role for role in ROLES[scene.rig["kind"]].displacements if role in roles])
     dropped = set(dice.sample(roles, dice.randrange(len(roles) + 1))) - {kept}
     hidden = {role: (0.3, dice.choice([0.5, 0.95])) for role in roles if dice.random() < 0.3}
     specimen, measured = measure(scene.without(*dropped), hidden, dead=dice.sample(roles, 1))

@@ -93,8 +93,11 @@ def analyse_cracking(record: Record) -> Results:
     dim = "location"
     variables = {
         **record.state(dim, "crack", "cracking", [jump.time for jump in jumps]),
-        "shear_tolerance": numbers(
-            dim, [_tolerance(record, jump) for jump in jumps], "force", "± shear, between readings"
+        f"{record.load}_tolerance": numbers(
+            dim,
+            [_tolerance(record, jump) for jump in jumps],
+            "force",
+            f"± {record.load}, between readings",
         ),
         "jump": numbers(dim, [jump.size for jump in jumps], "strain", "Jump in strain"),
         "seen_by": words(dim, firsts, "Gauge"),
@@ -126,7 +129,7 @@ def _crack(record: Record, gauge: VibratingWire) -> tuple[Jump, str]:
     series = record.measurements.native.get(gauge) or Series(record.time, values)
     during = (series.time >= record.time[0]) & (series.time <= record.time[-1])
     time, strain = series.time[during], series.values[during]
-    jump = first_jump(time, strain, record.response_at("shear", time), gauge.jump)
+    jump = first_jump(time, strain, record.response_at(record.load, time), gauge.jump)
     if jump:
         return jump, ""
     last = largest(time[np.isfinite(strain)])
@@ -136,5 +139,7 @@ def _crack(record: Record, gauge: VibratingWire) -> tuple[Jump, str]:
 def _tolerance(record: Record, jump: Jump) -> float:
     """How far the shear strays, between the two readings, from the value that is given."""
     between = record.time[(record.time > jump.before) & (record.time < jump.after)]
-    shear = record.response_at("shear", np.append([jump.time, jump.before, jump.after], between))
+    shear = record.response_at(
+        record.load, np.append([jump.time, jump.before, jump.after], between)
+    )
     return float(largest(np.abs(shear - shear[0])))

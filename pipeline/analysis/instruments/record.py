@@ -15,7 +15,7 @@ from pipeline.config.specimen import Specimen
 from pipeline.quality.measurements import Measurements
 from pipeline.results import Array, Flag, described
 
-_STATE = {"shear": "force", "moment": "moment", "displacement": "length", "drift": "percent"}
+_STATE = {"moment": "moment", "displacement": "length", "drift": "percent"}
 NO_SECTION = "the specimen file has no [section]"
 
 
@@ -29,6 +29,11 @@ class Record:
     @property
     def time(self) -> Array:
         return self.measurements.time
+
+    @property
+    def load(self) -> str:
+        """The history that the specimen resists. A column in compression has no shear."""
+        return "shear" if "shear" in self.response else "force"
 
     @property
     def yield_strain(self) -> float:
@@ -65,7 +70,7 @@ class Record:
         """The time and the response at an event of each row, as variables along ``dim``."""
         when = np.array(times, dtype=float)
         found = {f"{prefix}_time": (dim, when, described("time", f"Time at {event}"))}
-        for name, kind in _STATE.items():
+        for name, kind in {self.load: "force", **_STATE}.items():
             if name in self.response:
                 attrs = described(kind, f"{name.capitalize()} at {event}")
                 found[f"{prefix}_{name}"] = (dim, self.response_at(name, when), attrs)

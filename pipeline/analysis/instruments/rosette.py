@@ -96,7 +96,7 @@ def analyse_rosettes(record: Record) -> Results:
     flags = []
     for (name, rosette), row in zip(rosettes.items(), rows, strict=True):
         flags += record.unusable(rosette.gauges, f"Rosette {name!r}")
-        if row.shear_share < 50:
+        if row.shear_share < 50 and record.load == "shear":
             flags.append(_not_by_shear(name, row.shear_share))
     dim = "rosette"
     shear_time = earliest([row.yield_time for row in rows])

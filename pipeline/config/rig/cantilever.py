@@ -4,7 +4,7 @@ import math
 from collections.abc import Set
 from typing import Literal, Self
 
-from pipeline.config.base import Force, Length
+from pipeline.config.base import Force, Length, LengthOrZero
 from pipeline.config.rig import column
 from pipeline.config.rig.definition import Dimension, Rig, Statics
 
@@ -13,9 +13,11 @@ class Cantilever(Rig):
     kind: Literal["cantilever"]
     height: Length
     base_length: Length | None = None
-    """Between the markers ``base_front`` and ``base_back``."""
+    """Between the two uplift pots if it has them, and else between the two base markers."""
     axial_load: Force = 0.0
     """Compression is positive."""
+    axial_anchor: LengthOrZero | None = None
+    """The depth under the top of the base through which that load passes; else it is vertical."""
     friction: column.Friction = 0.0
     """Coefficient of the slider under the axial load."""
 
@@ -49,4 +51,4 @@ class Cantilever(Rig):
         return column.sway_stiffness(secant, axial_load, self.height) * self.height**3 / 3
 
     def settings_that_matter(self, filled: Set[str]) -> dict[str, bool]:
-        return column.settings_that_matter(filled, self.axial_load, self.friction)
+        return column.settings_that_matter(filled, self.statics(), self.axial_anchor)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from pipeline.config.rig.definition import AXIAL_LOAD, Dimension
+from pipeline.config.rig.definition import AXIAL_LOAD, Dimension, Statics
 from pipeline.config.rig.role import (
     AXIAL_FORCE,
     MARKER,
@@ -18,6 +18,8 @@ from pipeline.config.rig.role import (
 
 Friction = Annotated[float, Field(ge=0, lt=1)]
 BASE_MARKERS = ("base_front", "base_back")
+
+UPLIFTS = ("base_front_uplift", "base_back_uplift")
 
 TIP_DISPLACEMENT = Role(
     "tip_displacement",
@@ -44,16 +46,46 @@ ROLES = Roles(
             other_words=r"north|south|\bend\b",
             corrects="base_slip",
         ),
+        *(
+            Role(
+                f"{marker}_uplift",
+                "length",
+                f"of the base, on the side {side} a positive force pushes, positive upward",
+                words=r"uplift|rocking|(?:base|foot\w*)\b.*\bvert|\bvert.*\b(?:base|foot)",
+                other_words=other,
+                needs="base_length",
+                corrects="base_rotation",
+            )
+            for marker, side, other in (
+                ("base_front", "toward which", "back|rear"),
+                ("base_back", "from which", "front"),
+            )
+        ),
+        Role(
+            "base_tilt",
+            "angle",
+            "an inclinometer on the base, positive toward the force",
+            words=r"(?:base|foot).*(?:tilt|incl|rot)|(?:tilt|incl|rot).*(?:base|foot)",
+            corrects="base_rotation",
+        ),
         Role("strong_beam", MARKER, "on what the base is fixed to", direction="+u"),
         Role("strong_beam_displacement", "length", "of what the base is fixed to"),
     ),
     displacements=("tip_displacement", "tip", "actuator_displacement"),
     along="along positive force",
     apart=(BASE_MARKERS,),
+    one_way=False,
 )
 DIMENSIONS = (
-    Dimension("base_length", "length", False, "between the markers base_front and base_back"),
+    Dimension("base_length", "length", False, "between the base's two markers or uplift pots"),
     AXIAL_LOAD,
+    Dimension(
+        "axial_anchor",
+        "length",
+        False,
+        "for a load from rods, the depth of their anchors under the top of the base",
+        words=r"\b(?:rods?|tendons?|strands?)\b",
+    ),
     Dimension("friction", "ratio", False, "of a slider under the axial load, such as 0.016"),
 )
 
@@ -63,17 +95,21 @@ def sway_stiffness(secant: float, axial_load: float, height: float) -> float:
     return secant + 1.2 * axial_load / height
 
 
-def settings_that_matter(filled: Set[str], axial_load: float, friction: float) -> dict[str, bool]:
+def settings_that_matter(
+    filled: Set[str], statics: Statics, anchor: float | None
+) -> dict[str, bool]:
     base = not filled.isdisjoint(BASE_MARKERS)
     slip = base or "base_slip" in filled
-    axial = axial_load != 0 or "axial_force" in filled
+    rotation = base or not filled.isdisjoint((*UPLIFTS, "base_tilt"))
+    axial = statics.axial_load != 0 or "axial_force" in filled
     return {
         "base_slip": slip,
         "slip_reference": slip,
-        "base_rotation": base,
+        "base_rotation": rotation,
         "one_marker_rotation": base,
         "smoothing": base or (slip and "strong_beam" in filled),
-        "friction": axial and friction > 0,
+        "friction": axial and statics.friction > 0,
+        "inclined_load": axial and anchor is not None,
         "p_delta": axial,
-        "least_coverage": slip or "axial_force" in filled,
+        "least_coverage": slip or rotation or "axial_force" in filled,
     }

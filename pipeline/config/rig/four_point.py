@@ -50,6 +50,7 @@ class FourPointBending(Rig):
         displacements=("midspan", "midspan_displacement"),
         along="from north to south",
         apart=(*beam.SUPPORTS_APART, *((f"{side}_bearing", f"{side}_load") for side in SIDES)),
+        one_way=True,
     )
     dimensions = (
         Dimension("shear_span", "length", True, "clear, from the support's cradle to the load's"),

@@ -1,5 +1,6 @@
 """The parts that sensors play in a rig, and those that several rigs share."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,7 +10,8 @@ Direction = Literal["+u", "-u", "+w", "-w"]
 MARKER = "marker"
 _NEVER = r"$^"
 _ACTUATOR = r"actuator|\bact\b|stroke|crosshead|\bram\b|piston"
-NOT_MEASURED = r"command|cmd|set ?point|sollwert|consigne|error|target"
+_ONE_OF_A_SET = r"\d+|\b(?:[a-z]|north|south|east|west|left|right|front|back)\b"
+_NOT_MEASURED = r"command|cmd|set ?point|sollwert|consigne|error|target"
 ELSEWHERE = r"slip|base|north|south|\bend\b|pad|bearing|vert|axial|uplift|support"
 """Words in a column's name which show that it is not the specimen's own sideways movement."""
 NOT_THE_SPECIMEN = f"{ELSEWHERE}|{_ACTUATOR}"
@@ -46,6 +48,8 @@ class Roles:
     """The direction of u, in words."""
     apart: tuple[tuple[str, str], ...]
     """Pairs of markers whose movement from each other is measured."""
+    one_way: bool
+    """Whether the rig fixes which way is positive, so that a negative log needs its sign turned."""
 
     def __getitem__(self, name: str) -> Role:
         return {role.name: role for role in self.every}[name]
@@ -53,6 +57,19 @@ class Roles:
     @property
     def others(self) -> tuple[str, ...]:
         return tuple(role.name for role in self.every if role.name not in self.displacements)
+
+
+def is_named(column: str, words: str, other_words: str = _NEVER) -> bool:
+    """Whether a column's name matches the pattern ``words``, and not ``other_words``."""
+    name = column.lower().replace("_", " ")
+    return bool(re.search(words, name)) and not re.search(f"{other_words}|{_NOT_MEASURED}", name)
+
+
+def are_a_set(column: str, other: str) -> bool:
+    """Whether two names differ only in a number, a letter or a side, as those of two jacks do."""
+    names = [name.lower().replace("_", " ") for name in (column, other)]
+    stems = [re.sub(_ONE_OF_A_SET, "", name).split() for name in names]
+    return stems[0] == stems[1] and all(re.search(_ONE_OF_A_SET, name) for name in names)
 
 
 def force(meaning: str) -> Role:

@@ -9,7 +9,8 @@ kinematics and statics of its rig, with nothing taken from ``pipeline``::
 ``python -m tests.support.simulate`` writes the logs of the examples again.
 """
 
-from tests.support.simulate.beam import Beam
+from tests.support.simulate.axial import AxialColumn
+from tests.support.simulate.beam import Beam, ThreePointBeam
 from tests.support.simulate.column import Column
 from tests.support.simulate.logs import Recording
 from tests.support.simulate.scene import INCH, KIP, KSI, Scene, Truth, Tube
@@ -19,10 +20,12 @@ __all__ = [
     "INCH",
     "KIP",
     "KSI",
+    "AxialColumn",
     "Beam",
     "Column",
     "Recording",
     "Scene",
+    "ThreePointBeam",
     "Truth",
     "Tube",
     "write_specimen",

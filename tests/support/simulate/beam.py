@@ -115,6 +115,31 @@ class Beam:
         return {"kind": "four-point-bending"} | sizes
 
 
+@dataclass(frozen=True)
+class ThreePointBeam:
+    """The same beam and supports under one load, which travels with the tube."""
+
+    span: float = 90 * INCH
+    potentiometers: bool = False
+
+    def scene(self):
+        scene = Beam(_TUBE, self.span / 2, 0, 0, potentiometers=self.potentiometers).scene()
+        sag, moment = scene.response["displacement"], scene.response["moment"]
+        north, south = -0.62 * sag, self.span + 0.40 * sag
+        load = self.span / 2 - 0.05 * sag
+        along = (load - north) / (south - north)
+        force = moment / ((1 - along) * (load - north))
+        sensors = {n: s for n, s in scene.sensors.items() if "_load_" not in s.role}
+        markers = {role: m for role, m in scene.markers.items() if not role.endswith("_load")}
+        down = sag - (1 - along) * markers["north_tube"].w - along * markers["south_tube"].w
+        markers["midspan"] = markers["midspan"]._replace(u=load - self.span / 2, w=-down)
+        sensors["Load"] = Sensor("force", force, "force")
+        sensors["SP midspan"] = Sensor("length", down, "midspan_displacement")
+        response = {"force": force, "shear": force / 2, "moment": moment, "displacement": sag}
+        table = {"kind": "three-point-bending", "span": Quantity(self.span, "length")}
+        return Scene(_TUBE, table, response, sensors, markers)
+
+
 def _resistance(drift):
     """Moment over the plastic moment: cracking at 0.15, smooth yielding, hardening, a tear."""
     cracked = 1.55 * drift + 0.065 * np.minimum(drift / 0.055, 1)

@@ -46,6 +46,12 @@ class Column:
     eased: float = 1.0
     strong_beam_marker: bool = False
     slip_potentiometer: bool = False
+    uplift_potentiometers: bool = False
+    inclinometer: bool = False
+    anchor: float | None = None
+    """The axial load is in rods, anchored this far under the top of the base."""
+    double_curvature: bool = False
+    """A cap holds the top as the base holds the foot, and gives way as much."""
 
     def scene(self):
         drift = self._protocol()
@@ -57,13 +63,16 @@ class Column:
 
         rocking = self.rotation * ratio
         lean = sway + self.height * np.sin(rocking)
-        shear = (moment - axial * lean) / self.height
-        load = shear * self.height / strength
+        # The rods pull the tip toward their anchor: sideways, and down.
+        slope = 0.0 if self.anchor is None else np.arctan2(lean, self.height + self.anchor)
+        hinges = 2 if self.double_curvature else 1
+        shear = (hinges * moment - axial * np.cos(slope) * lean) / self.height
+        load = shear * self.height / strength / hinges
         beam = self.strong_beam * load
         # The bolts' clearance is taken up early; the rest is elastic.
         base = beam + self.slip * (0.6 * load + 0.4 * np.tanh(3 * load))
         tip = base + lean
-        force = shear + self.friction * axial * _heading(tip)
+        force = shear + axial * np.sin(slope) + self.friction * axial * _heading(tip)
         actuator = tip + self.frame_stretch * force * self.height / strength
 
         sensors = {
@@ -85,6 +94,10 @@ class Column:
             lift = 0.2 * self.base_length * (np.hypot(rocking, 1e-4) - 1e-4)
             u, w = base + x * (np.cos(rocking) - 1), lift - x * np.sin(rocking)
             markers[role] = Marker((x, 0.0, 0.0), u, w)
+            if self.uplift_potentiometers:
+                sensors[f"Uplift {role[5:]}"] = Sensor("length", w, f"{role}_uplift")
+        if self.inclinometer:
+            sensors["Base tilt"] = Sensor("angle", rocking, "base_tilt")
         if self.strong_beam_marker:
             markers["strong_beam"] = Marker((0.0, 0.0, -300.0), beam, np.zeros_like(beam))
         response = {"force": force, "shear": shear, "moment": moment, "displacement": sway}
@@ -113,7 +126,10 @@ class Column:
         return through([*stops, 0.0], [*shares, pace / 2], self.eased)
 
     def _table(self):
-        table = {"kind": "cantilever", "height": Quantity(self.height, "length")}
+        kind = "double-curvature" if self.double_curvature else "cantilever"
+        table = {"kind": kind, "height": Quantity(self.height, "length")}
+        if self.anchor is not None:
+            table["axial_anchor"] = Quantity(self.anchor, "length")
         table["base_length"] = Quantity(self.base_length, "length")
         if self.axial_load and self.axial_swing is None:
             table["axial_load"] = Quantity(self.axial_load, "force")

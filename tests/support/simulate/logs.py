@@ -13,7 +13,7 @@ UNITS = {
     "si": {"force": ("kN", 1e3), "length": ("mm", 1.0), "stress": ("MPa", 1.0)},
     "mixed": {"force": ("lbf", KIP / 1e3), "length": ("cm", 10.0), "stress": ("psi", KSI / 1e3)},
 }
-_STRAIN = ("ue", 1e-6)
+_EITHER_SYSTEM = {"strain": ("ue", 1e-6), "angle": ("deg", np.pi / 180)}
 _CAMERA_UNITS = {"mm": 1.0, "m": 1e3, "in": INCH}
 _CAMERA_PLACE = np.array([-640.0, 215.0, -2850.0])
 _MARKER_NOISE = 0.015
@@ -31,6 +31,10 @@ class Recording:
     camera_unit: str = "mm"
     along: str = "+x"
     up: str = "+z"
+    turned: tuple[float, float, float] | None = None
+    """Degrees about its own x, y and z by which the camera is off those two axes."""
+    states_axes: bool = True
+    """Whether the specimen file gives ``along`` and ``up``."""
     clock_offset: float = 0.0
     """The logger's time at the camera's first frame; keep it within 3% of the duration."""
     auto_start: bool = False
@@ -54,7 +58,7 @@ class Recording:
     seed: int = 0
 
     def unit(self, kind):
-        return _STRAIN if kind == "strain" else UNITS[self.units][kind]
+        return _EITHER_SYSTEM.get(kind) or UNITS[self.units][kind]
 
 
 def write_logger(path, scene, recording, separator="\t"):
@@ -68,7 +72,7 @@ def write_logger(path, scene, recording, separator="\t"):
     histories, noises, decimals = [], [], []
     for sensor in sensors.values():
         size = recording.unit(sensor.kind)[1]
-        noise = {"length": 0.015, "strain": 2e-6}.get(sensor.kind)
+        noise = {"length": 0.015, "strain": 2e-6, "angle": 1e-5}.get(sensor.kind)
         noise = (noise or 3e-4 * np.abs(sensor.values).max()) / size
         sign = recording.force_sign if sensor.role == "force" else 1
         # No sensor starts at zero, but the axial load cell was zeroed before it was loaded.
@@ -149,7 +153,12 @@ def _as_seen(marker, recording):
     )
     x, y, z = marker.origin
     place = np.outer(along, x + marker.u) + np.outer(up, z + marker.w)
-    return place + (np.cross(up, along) * y + _CAMERA_PLACE)[:, None]
+    place = place + (np.cross(up, along) * y + _CAMERA_PLACE)[:, None]
+    for axis, angle in enumerate(np.radians(recording.turned or ())):
+        plane = [(axis + 1) % 3, (axis + 2) % 3]
+        turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+        place[plane] = turn @ place[plane]
+    return place
 
 
 def _readings(time, histories, noises, recording, random, group=1):

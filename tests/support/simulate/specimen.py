@@ -53,7 +53,9 @@ def specimen_tables(scene, recording, **changes):
         start = "auto" if recording.auto_start else f"{recording.clock_offset} s"
         tables["logs"]["camera"] = {"file": "camera.csv", "start": start}
         numbers = {role: number for number, role in enumerate(scene.markers, 1)}
-        tables["markers"] = {"log": "camera", "along": recording.along, "up": recording.up}
+        tables["markers"] = {"log": "camera"}
+        if recording.states_axes:
+            tables["markers"] |= {"along": recording.along, "up": recording.up}
         tables["markers"] |= numbers
     for key, value in changes.items():
         tables[key] = tables.get(key, {}) | value if isinstance(value, dict) else value
