@@ -22,6 +22,7 @@ from pipeline.report.drawing import (
     RED,
     SKY,
     finish,
+    in_unit,
     line,
     marker,
     origin_lines,
@@ -66,7 +67,7 @@ class Pair(NamedTuple):
 
     def scales(self, tree: xr.DataTree, units: UnitSystem) -> tuple[float, float]:
         """What stored values are multiplied by."""
-        across, up = (to_display(1.0, _KINDS[name], units) for name in (self.x, self.y))
+        across, up = (in_unit(1.0, _KINDS[name], units) for name in (self.x, self.y))
         if self.normalised:
             up = 1 / float(tree["response"][f"normalised_{self.y}"].attrs["normalised_by"])
         return across, up
@@ -178,8 +179,8 @@ def letter_points(tree: xr.DataTree, ax: Axes, where: tuple[Array, Array]) -> No
     """``where`` has x and y by direction and point. Points beyond the axes are left out."""
     ax.autoscale_view()
     low, high = ax.get_xlim()
-    places, letters = [], []
-    for index, name in enumerate(group_of(tree, "points")["point"].values.tolist()):
+    places, letters, points = [], [], group_of(tree, "points")
+    for index, name in enumerate(points["point"].values.tolist()):
         found = np.column_stack([values[:, index] for values in where])
         found = found[np.isfinite(found).all(axis=1) & (found[:, 0] >= low) & (found[:, 0] <= high)]
         if name in LETTERS and found.size:
@@ -187,6 +188,9 @@ def letter_points(tree: xr.DataTree, ax: Axes, where: tuple[Array, Array]) -> No
             ax.plot(*found.T, label=label, **KEY_POINTS[name])
             places += list(found)
             letters += [LETTERS[name]] * len(found)
+        elif name == "peak_force" and found.size and points["moment"].count():
+            look: dict[str, Any] = KEY_POINTS["ultimate"] | {"color": "white"}
+            ax.plot(*found.T, label="peak force", **look)
     if places:
         bottom, top = ax.get_ylim()
         room = 0.06 * (top - bottom)

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from pipeline import Database, load_specimen
 from pipeline.errors import InputError
-from pipeline.report import plot_kinds
+from pipeline.report import plot, plot_kinds
 from tests.rigs.test_known_answers import PACE, assert_right, through_the_stages
 from tests.support.rigs import by_hand, codes, respond_to
 from tests.support.simulate import (
@@ -148,6 +149,8 @@ def test_a_stub_gives_load_against_strain_and_no_shear(cftlab, tmp_path):
     names = [name for g in ("response", "cycles", "backbones", "idealised") for name in tree[g]]
     assert not [name for name in names if "shear" in name]
     assert {"load-strain", "backbones", "rosettes"} <= set(plot_kinds(tree))
+    curve = plot(tree, "load-strain", Figure().subplots()).lines[0].get_xydata()
+    assert np.nanmax(curve, axis=0) == pytest.approx([1.5, force.max() / 1e3], rel=0.005)
     (page,) = (tmp_path / "processed").rglob("sim*.html")
     assert "could not be drawn" not in page.read_text("utf-8")
 
