@@ -32,9 +32,9 @@ class LogFormat(Settings):
 
     sheet: NameOrNumber | None = None
     group: NameOrNumber | None = None
-    """A group of a TDMS file, or one kind of block in an MTS 793 file."""
+    """One of a file's groups, tables, rates or kinds of block."""
     variable: str | None = None
-    """An array or struct of a MATLAB file."""
+    """An array, struct or table of a MATLAB file."""
 
     first_marker_column: Annotated[int, Field(ge=1)] | None = None
     columns_per_marker: Annotated[int, Field(ge=3)] = 3

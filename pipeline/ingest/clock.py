@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, counted
@@ -10,7 +11,7 @@ from pipeline.ingest.day_counts import date_texts, is_part_of_a_day, like_dates,
 from pipeline.ingest.lookup import find_column
 from pipeline.ingest.names import name_key
 from pipeline.ingest.record import Column, Record, listed, settle
-from pipeline.ingest.stamps import DAY, read_stamps, stamp_parts
+from pipeline.ingest.stamps import DAY, read_stamps, stamp_parts, unset_times
 from pipeline.results import Array, Flag
 from pipeline.units import factor
 from pipeline.units.spelling import powers
@@ -25,7 +26,9 @@ _TIME_NAME = re.compile(
 )
 _TIME_WORD = re.compile(rf"(?i)(?<![^\W\d_])(?:{_TIME})(?![^\W\d_])")
 _DATE_NAME = re.compile(r"(?i)\bdat(?:e|um)|^(?:time ?)?stamp")
-_OTHER_THAN_SECONDS = re.compile(r"(?i)mill?i|mi[ck]ro|minut|hour|stund|\bstd|heure|hora|毫秒|分")
+_OTHER_THAN_SECONDS = re.compile(
+    r"(?i)mill?i|mi[ck]ro|nano|minut|hour|stund|\bstd|heure|hora|毫秒|分"
+)
 _COUNTER = re.compile(r"frames?(?:no\.?|nr\.?|number|#)?")
 _SECONDS = {
     "nanosecond": 1e-9,
@@ -61,11 +64,19 @@ def set_clock(record: Record, options: LogFormat) -> None:
             _from_numbers(record, record.channels.index(column), options)
     elif options.rate:
         _from_rate(record, options.rate, _frame_channel(record))
+    elif record.time_column is not None and record.time is None:
+        set_clock(record, options.model_copy(update={"time": record.time_column}))
     elif record.time is None:
         _find_clock(record, options)
     if record.time is not None and not np.isfinite(record.time).any():
         remedy = settle("time", "another column") + ", or give the rate"
         raise InputError("its time column holds no times", remedy=remedy)
+
+
+def time_channel(record: Record) -> int | None:
+    """The index of a channel whose name or unit says plainly that it is the time."""
+    ranks = [_rank(column, record.readings[i]) for i, column in enumerate(record.channels)]
+    return ranks.index(max(ranks)) if max(ranks) >= 4 else None
 
 
 def steps_evenly(values: Array) -> bool:
@@ -84,7 +95,7 @@ def _expect_clock(record: Record, options: LogFormat) -> None:
         column
         for column in columns
         if options.time is not None
-        or _unit_seconds(column.unit)
+        or unit_seconds(column.unit)
         or _TIME_WORD.search(column.name)
         or _DATE_NAME.search(column.name)
         or is_time_name(column.name)
@@ -131,7 +142,7 @@ def _find_clock(record: Record, options: LogFormat) -> None:
 
 def _rank(column: Column, values: Array) -> int:
     """How sure it is that a numeric column is the time, from 0 to 5."""
-    size = _unit_seconds(column.unit)
+    size = unit_seconds(column.unit)
     named = is_time_name(column.name)
     if (column.unit and not size and not named) or np.isnan(values).all():
         return 0
@@ -169,15 +180,15 @@ def _only(record: Record, candidates: list[int]) -> int:
     )
 
 
-def _unit_seconds(unit: str) -> float | None:
-    """Without the unit registry, which is slow to load."""
+def unit_seconds(unit: str) -> float | None:
+    """The size of a unit of time, without the unit registry, which is slow to load."""
     (name, power), *more = powers(unit) or (("", 0),)
     return (_SECONDS | {"day": DAY}).get(name) if power == 1 and not more else None
 
 
 def _from_numbers(record: Record, index: int, options: LogFormat) -> None:
     column, values = record.channels[index], record.readings[index]
-    size = _unit_seconds(column.unit)
+    size = unit_seconds(column.unit)
     if options.time_unit:
         stated = factor(options.time_unit, "time")
         if size and not np.isclose(size, stated):
@@ -190,6 +201,9 @@ def _from_numbers(record: Record, index: int, options: LogFormat) -> None:
         days = _dates_as_numbers(record) if is_part_of_a_day(values) else None
         values, size = (values, size) if days is None else (days + values, DAY)
     size = size or _unstated_unit(column, values)
+    if (unset := unset_times(values * size)).any():
+        _flag_bad_stamps(record, unset, f"{values[unset.argmax()]:.12g}")
+        values = np.where(unset, np.nan, values)
     record.time, record.time_from = values * size, _label(column)
     record.origin = record.time_of_day = None
     if size == DAY and (known := values[np.isfinite(values)]).size and known[0] > 30_000:
@@ -208,11 +222,12 @@ def _dates_as_numbers(record: Record) -> Array | None:
 def _unstated_unit(column: Column, values: Array) -> float:
     known = values[np.isfinite(values)]
     low, high = (known.min(), known.max()) if known.size else (0.0, 0.0)
+    usual = np.median(known) if known.size else 0.0
     dated = like_dates(values)
     if dated and (column.unit == "TS" or re.search("(?i)dat(?:e|um)", column.name)):
         return DAY
     last_word = re.findall(r"[A-Z]?[a-z]+|[A-Z]+|$", column.name)[-2:][0]
-    if not column.unit and len(column.name) > 1 and (size := _unit_seconds(last_word)):
+    if not column.unit and len(column.name) > 1 and (size := unit_seconds(last_word)):
         return size  # as in "Time_min"
     if _OTHER_THAN_SECONDS.search(column.name):
         problem = "does not seem to be in seconds"
@@ -220,8 +235,8 @@ def _unstated_unit(column: Column, values: Array) -> float:
         problem = f"is in {column.unit!r}, which is no unit of time that cftlab knows"
     elif dated and high - low < min(30, 0.05 * known.size):
         problem = f"is ambiguous: {low:g} could be seconds or a date, as a count of days"
-    elif low > 1e11:
-        problem = f"is ambiguous: {low:g} is too large for seconds"
+    elif usual > 1e11:
+        problem = f"is ambiguous: {usual:g} is too large for seconds"
     else:
         return 1.0
     raise InputError(
@@ -249,6 +264,21 @@ def _from_stamps(record: Record, column: Column, options: LogFormat) -> None:
         raise error.at(place=_label(column)) from None
     record.time, record.origin, record.time_of_day = clock
     record.time_from = _label(column)
+    lost = np.flatnonzero(np.isnan(clock.time))
+    # A row with no readings has a flag of its own, and some loggers stamp only one row in many.
+    sparse = len(lost) > max(1, record.samples // 10)
+    lost = lost[~np.isnan(record.readings[:, lost]).all(axis=0)]
+    if bad := [sample for sample in lost.tolist() if texts[sample].strip() or not sparse]:
+        _flag_bad_stamps(record, np.isin(np.arange(record.samples), bad), texts[bad[0]].strip())
+
+
+def _flag_bad_stamps(record: Record, bad: NDArray[np.bool_], first: str) -> None:
+    message = (
+        f"{counted(int(bad.sum()), 'time stamp')} cannot be true, first {first[:40]!r} at "
+        f"{record.place(int(bad.argmax()))}; taken as missing. The readings were kept."
+    )
+    flag = Flag("warning", "bad_stamp", message, "Look at that line, and at the logger's clock.")
+    record.flags += [flag] * (flag not in record.flags)  # a format may have set the clock before
 
 
 def _label(column: Column) -> str:

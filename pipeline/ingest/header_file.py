@@ -85,6 +85,7 @@ def _headers(lines: list[str], width: int) -> list[Header]:
     """The ways to read the lines: a row of names over one of units, or a line for each column."""
     delimiter = max("\t;,|", key=lambda each: max(len(split(line, each)) for line in lines))
     rows = [trimmed(split(line, delimiter)) for line in lines]
+    rows = [row for row in rows if row] or [[""]]
     down = Header([row[0] for row in rows], ["".join(row[1:2]) for row in rows])
     if all(len(row) == 1 for row in rows) and len(rows) != width:
         rows = [regroup_words(row[0], width) for row in rows]

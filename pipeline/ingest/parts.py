@@ -52,7 +52,7 @@ def join(files: Sequence[str], records: Sequence[Record]) -> tuple[Record, NDArr
     parts = [part for file, record in pairs for part in _split_at_restarts(file, record)]
     time = None if untimed else _one_clock(parts, flags)
     sizes = [part.span.stop - part.span.start for part in parts]
-    joined = replace(pairs[0][1], flags=flags, time=time, stamps={})
+    joined = replace(pairs[0][1], flags=flags, time=time, stamps={}, lines=None)
     if len(pairs) > 1:
         joined.channels, joined.readings = _stack(parts, sum(sizes), flags)
     return joined, np.repeat(np.arange(len(parts), dtype=np.int32), sizes)

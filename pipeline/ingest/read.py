@@ -22,6 +22,7 @@ from pipeline.ingest.limits import MOST_LOG_BYTES, check_columns
 from pipeline.ingest.markers import find_markers
 from pipeline.ingest.parts import join
 from pipeline.ingest.record import NoReadingsError, Record, listed, no_readings
+from pipeline.ingest.repeats import without_repeats
 from pipeline.ingest.text.source import Source
 from pipeline.results import Flag, described
 
@@ -159,7 +160,7 @@ def _read_file(file: DataFile, options: LogFormat, first: Record | None) -> _Fil
             record.markers = record.markers or find_markers(record, options)
         set_clock(record, options)
         record.stamps = {}
-        return _File(file.path, chosen.name, record)
+        return _File(file.path, chosen.name, without_repeats(record))
 
 
 def _dataset(

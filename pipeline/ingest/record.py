@@ -1,14 +1,13 @@
 """What a format's reader hands back: one file's columns, before its clock is settled."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.errors import CftlabError, InputError, counted
+from pipeline.errors import InputError, counted
 from pipeline.results import Array, Flag
 
 # Optotrak writes -3.7e28 for a hidden marker, and meters write 9.9e37 for an overload.
@@ -41,6 +40,8 @@ class Record:
     flags: list[Flag] = field(default_factory=list)
     time: Array | None = None
     """In seconds, where the format itself keeps the time."""
+    time_column: int | None = None
+    """The position of the column that the format says is the time."""
     time_from: str = "the file's own timing"
     rate: float | None = None
     """In Hz, where the file states it."""
@@ -59,6 +60,10 @@ class Record:
     @property
     def samples(self) -> int:
         return int(self.readings.shape[1])
+
+    def place(self, sample: int) -> str:
+        """Where a user finds a sample in the file."""
+        return f"sample {sample + 1}" if self.lines is None else f"line {self.lines[sample]}"
 
 
 def blank_sentinels(values: Array) -> Array:
@@ -89,32 +94,22 @@ def listed(items: Sequence[object], most: int = 5) -> str:
 def shorter_than_promised(found: int, promised: int, noun: str = "frame") -> list[Flag]:
     if found >= promised:
         return []
-    message = (
-        f"The header promises {counted(promised, noun)} but the file holds {found:,}; "
-        "it was read as far as it goes."
-    )
-    return [Flag("warning", "truncated", message, "Check that the whole file was copied.")]
+    return [
+        truncated(f"The header promises {counted(promised, noun)} but the file holds {found:,}")
+    ]
 
 
 class NoReadingsError(InputError):
     """A file with nothing in it to read, which before a test is no fault."""
 
 
+def truncated(fault: str) -> Flag:
+    """For a file that a crash or a broken copy has left short, as the sentence ``fault`` says."""
+    message = f"{fault}; it was read as far as it goes."
+    return Flag("warning", "truncated", message, "Check that the whole file was copied.")
+
+
 def no_readings() -> NoReadingsError:
     return NoReadingsError(
         "it holds no rows of numbers", remedy="Check that this is the log, and export it again"
     )
-
-
-@contextmanager
-def library_errors(what: str) -> Iterator[None]:
-    """Other people's parsers raise anything at all for a damaged file, Rust panics included."""
-    try:
-        yield
-    except (CftlabError, KeyboardInterrupt, SystemExit, MemoryError, PermissionError, ImportError):
-        raise
-    except BaseException as error:
-        raise InputError(
-            f"it cannot be read as {what} ({str(error)[:120] or type(error).__name__})",
-            remedy="The file may be damaged or cut short: copy or export it again",
-        ) from error

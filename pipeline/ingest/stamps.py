@@ -1,11 +1,13 @@
 """Dates and clock times, as seconds from the first of them."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.errors import InputError
 from pipeline.ingest.record import settle
@@ -13,6 +15,8 @@ from pipeline.results import Array
 from pipeline.units import factor
 
 DAY = 86_400.0
+_YEAR = 365 * DAY
+_ONE_BAD_DATE_IN = 50
 _MONTHS = {
     name: index % 12 + 1
     for index, name in enumerate(
@@ -78,6 +82,8 @@ def _read_iso(texts: Sequence[str]) -> Clock | None:
     stamps = pd.to_datetime(pd.Series(texts), format="ISO8601", errors="coerce", utc=True)
     if stamps.isna().any():
         return None
+    if stamps.max().timestamp() - stamps.min().timestamp() > _YEAR:
+        return None  # some may be unset
     time = np.array((stamps - stamps[0]).dt.total_seconds(), dtype=np.float64)
     return Clock(time, stamps[0].timestamp(), stamps[0].timestamp() % DAY)
 
@@ -93,6 +99,8 @@ def _seconds(match: re.Match[str] | None, time_unit: str | None) -> float:
         return 60 * first + second + fraction
     if match["half"]:
         first = first % 12 + 12 * (match["half"].lower() == "p")
+    if match["date"] and first > 24:
+        return np.nan
     seconds = 3600 * first + 60 * second + int(match["third"] or 0) + fraction
     if zone := match["zone"]:
         seconds -= 3600 * int(zone) + 60 * int(zone[0] + (match["zone_minutes"] or "0"))
@@ -125,15 +133,19 @@ def _unwrapped(seconds: Array, period: float) -> Clock:
 
 
 def _with_dates(dates: list[str | None], seconds: Array, stated: str | None) -> Clock:
-    distinct = [text for text in dict.fromkeys(dates) if text]
+    counts = Counter(text for text in dates if text)
+    distinct = list(counts)
+    orders = [stated] if stated else _likely_orders(counts.most_common(1)[0][0])
+    days = {order: {text: _day_number(text, order) for text in distinct} for order in orders}
+    lost = {order: sum(counts[t] for t in distinct if np.isnan(days[order][t])) for order in orders}
+    # A few dates may be impossible in any order. Many show that the order is wrong.
+    allowed = min(
+        *lost.values(), max(1, counts.total() // _ONE_BAD_DATE_IN), (counts.total() - 1) // 3
+    )
     clocks: list[Clock] = []
-    for order in [stated] if stated else _likely_orders(distinct[0]):
-        days = {text: _day_number(text, order) for text in distinct}
-        if not np.isnan(list(days.values())).any():
-            day = np.array([days.get(text or "", np.nan) for text in dates])
-            first = int(np.argmax(np.isfinite(day + seconds)))
-            time = np.round((day - day[first]) * DAY + (seconds - seconds[first]), 9)
-            clocks.append(Clock(time, day[first] * DAY + seconds[first], seconds[first]))
+    for order in (order for order in orders if lost[order] <= allowed):
+        day = np.array([days[order].get(text or "", np.nan) for text in dates])
+        clocks.append(_from_first(day * DAY, seconds))
     remedy = settle("date_order", '"day-first"', '"month-first"', '"year-first"')
     if not clocks:
         how = f"as {stated}" if stated else "in one order of day, month and year"
@@ -148,6 +160,26 @@ def _with_dates(dates: list[str | None], seconds: Array, stated: str | None) -> 
             remedy=remedy,
         )
     return unbroken[0]
+
+
+def _from_first(days: Array, seconds: Array) -> Clock:
+    """Counted from the first sound stamp. Both are in seconds, and kept apart for precision."""
+    days = np.where(unset_times(days + seconds), np.nan, days)
+    first = int(np.argmax(np.isfinite(days + seconds)))
+    time = np.round((days - days[first]) + (seconds - seconds[first]), 9)
+    return Clock(time, days[first] + seconds[first], seconds[first])
+
+
+def unset_times(time: Array) -> NDArray[np.bool_]:
+    """The few times, in seconds, that lie years from the rest, as an unset clock gives."""
+    unset = np.zeros(len(time), dtype=bool)
+    if not np.fmax.reduce(time, initial=-np.inf) - np.fmin.reduce(time, initial=np.inf) > _YEAR:
+        return unset
+    ordered = np.sort(time[np.isfinite(time)])
+    sound = max(np.split(ordered, np.flatnonzero(np.diff(ordered) > _YEAR) + 1), key=len)
+    margin = max(_YEAR, 10 * (sound[-1] - sound[0]))
+    far = (time < sound[0] - margin) | (time > sound[-1] + margin)
+    return far if len(sound) > 2 and far.sum() <= max(1, len(ordered) // 10) else unset
 
 
 def _likely_orders(text: str) -> list[str]:

@@ -93,3 +93,59 @@ def test_an_empty_row_casts_doubt_on_a_rate(tmp_path):
 def test_an_unknown_time_column_offers_the_nearest(tmp_path):
     with pytest.raises(InputError, match=r"no column 'Tmie'.*Did you mean 'Time'"):
         read(tmp_path, timed("Time", 0, 1), time="Tmie")
+
+
+@pytest.mark.parametrize(("heading", "step"), [("Time (µs)", 500_000), ("time_ns", 500_000_000)])
+def test_small_units_of_time(tmp_path, heading, step):
+    text = f"{heading},F\n" + "".join(f"{n * step},{n}\n" for n in range(4))
+    assert_allclose(read(tmp_path, text)["time"], [0, 0.5, 1, 1.5])
+
+
+@pytest.mark.parametrize("place", [0, 7, 19])
+@pytest.mark.parametrize(
+    ("form", "bad"),
+    [
+        ("2024-05-14 09:00:{:02}", "0000-00-00 00:00:00"),
+        ("2024-05-14T09:00:{:02}Z", "1904-01-01T00:00:00Z"),
+        ("2024-05-14 09:00:{:02}", "2024-05-14 99:00:00"),
+        ("2024-05-14 09:00:{:02}", ""),
+        ("14/05/2024 09:00:{:02}", "31/02/2024 09:00:00"),
+        ("14.05.2024 09:00:{:02}", "14.05.2099 09:00:00"),
+        ("17156772{:02}", "0"),
+    ],
+)
+def test_one_bad_stamp_costs_one_stamp(tmp_path, form, bad, place):
+    rows = [f"{bad if n == place else form.format(n)},{n}.5\n" for n in range(20)]
+    log = read(tmp_path, "Time,F\n" + "".join(rows))
+    time = np.delete(log["time"].values, place)
+    assert_allclose(time - time[1], np.delete(np.arange(20), place) - (2 if place == 0 else 1))
+    assert_allclose(values(log, "F"), np.arange(20) + 0.5)
+    assert f"at line {place + 2};" in warned(log)["bad_stamp"]
+
+
+def test_readings_years_apart_are_no_bad_stamps(tmp_path):
+    days = ["2015-01-01", "2015-01-02", "2015-01-08", "2015-03-01", "2016-01-01", "2020-01-01"]
+    log = read(tmp_path, "Time,F\n" + "".join(f"{day} 12:00,{n}\n" for n, day in enumerate(days)))
+    assert log["time"].values[-1] == 1826 * 86_400
+
+
+@pytest.mark.parametrize(
+    "order",
+    [
+        [*range(20), *range(12, 40)],
+        [*range(40), *range(40)],
+        [*range(20), *range(5, 9), *range(20, 40)],
+        [*range(20), *range(10, 30), *range(5, 40), *range(35, 38)],
+    ],
+    ids=["overlap", "all again", "a piece", "several times"],
+)
+@pytest.mark.parametrize("per_second", [1, 4])
+def test_rows_collected_twice_count_once(tmp_path, order, per_second):
+    log = read(tmp_path, "Time,F\n" + "".join(f"{n // per_second},{n}.5\n" for n in order))
+    assert_allclose(values(log, "F"), np.arange(40) + 0.5)
+    assert not warned(log)
+
+
+def test_a_restart_from_the_same_first_row_loses_nothing(tmp_path):
+    rows = [f"{n},{size * n}\n" for size in (1, 2) for n in range(20)]
+    assert read(tmp_path, "Time,F\n" + "".join(rows)).sizes["sample"] == 40

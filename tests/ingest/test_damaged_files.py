@@ -1,17 +1,22 @@
 """Seeded properties: a cut or mangled file is read or refused, and a cut one is never misread."""
 
 import contextlib
+import io
+import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.io import savemat
 
 from pipeline.errors import InputError
-from pipeline.ingest import describe_log, read_table
+from pipeline.ingest import describe_log, read_log, read_table
 from tests.support import log_files
 from tests.support.log_files import read
+from tests.support.workbooks import write_ods, write_xlsb
 
 FIXED = "Time,Load,Pot\ns,kN,mm\n" + "".join(f"{n:.2f},{n * 7.3:.3f},{-n:.4e}\n" for n in range(20))
 FRAMES = np.arange(60.0).reshape(10, 2, 3)
@@ -41,13 +46,29 @@ def samples(folder):
         "tdms": log_files.write_tdms(folder / "a.tdms", [channel], [channel]),
         "c3d": log_files.write_c3d(folder / "a.c3d", FRAMES, ["A", "B"]),
         "matlab": log_files.write_mat(folder / "a.mat", variables),
+        "matlab-4": folder / "4.mat",
+        "matlab-table": log_files.write_objects(
+            folder / "t.mat", {"T": pd.DataFrame({"F": np.ones(9)})}
+        ),
+        "ods": write_ods(folder / "a.ods", [["t", "F"], [0, 1], [1, 2]]),
+        "xlsb": write_xlsb(folder / "a.xlsb", [["t", "F"], [0, 1], [1, 2]]),
     }
+    savemat(files["matlab-4"], {"t": np.arange(9.0), "F": np.ones(9)}, format="4")
     return {
         **{name: text.encode() for name, text in texts.items()},
         **{name: path.read_bytes() for name, path in files.items()},
+        "catman-binary": log_files.catman_binary([("Time", "s", np.arange(9.0), 1)] * 2, 2),
+        "two-tables": f"1,150,7800\n{FIXED}\n2,150,7800\n{FIXED.replace('7.3', '7.4')}".encode(),
         "utf-16": FIXED.encode("utf-16"),
         "optotrak-binary": log_files.optotrak_binary(FRAMES),
     }
+
+
+def mangled(content, edits):
+    for where, length, splinter in edits:
+        start = int(where * len(content))
+        content = content[:start] + splinter + content[start + length :]
+    return content
 
 
 @pytest.fixture(scope="module")
@@ -63,14 +84,12 @@ def sound(folder):
 @pytest.mark.parametrize(
     "kind",
     ["delimited", "dated", "utf-16", "optotrak-text", "optotrak-binary", "mts-793", "toa5",
-     "bluehill", "lvm", "excel", "tdms", "c3d", "matlab"],
+     "bluehill", "lvm", "excel", "tdms", "c3d", "matlab", "matlab-4", "matlab-table", "ods",
+     "xlsb", "catman-binary", "two-tables"],
 )  # fmt: skip
 @given(edits=EDITS, kept=st.just(1.0) | st.floats(0, 1))
 def test_mangled_files_are_read_or_refused(folder, sound, kind, edits, kept):
-    content = sound[kind]
-    for where, length, splinter in edits:
-        start = int(where * len(content))
-        content = content[:start] + splinter + content[start + length :]
+    content = mangled(sound[kind], edits)
     try:
         log = read(folder, content[: int(kept * len(content))])
     except InputError as error:
@@ -80,6 +99,31 @@ def test_mangled_files_are_read_or_refused(folder, sound, kind, edits, kept):
         assert not np.isinf(log["reading"]).any()
     with contextlib.suppress(InputError):
         read_table(folder / "log.txt")
+
+
+@pytest.mark.parametrize(("kind", "member"), [("ods", "content.xml"), ("xlsb", "sheet1.bin")])
+@given(edits=EDITS)
+def test_workbooks_mangled_inside_a_sound_archive(folder, sound, kind, member, edits):
+    with zipfile.ZipFile(io.BytesIO(sound[kind])) as old, zipfile.ZipFile(folder / "z", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, mangled(old.read(name), edits if name.endswith(member) else []))
+    try:
+        assert read_log(folder / "z").sizes["sample"] > 0
+    except InputError as error:
+        assert error.file and error.remedy
+
+
+@pytest.mark.parametrize("name", ["x_1.txt", "y_1.txt", "x_HDR.txt"])
+@given(edits=EDITS)
+def test_a_cameras_files_with_one_mangled(folder, name, edits):
+    names, units, rows = FIXED.replace("kN", "mm").encode().split(b"\n", 2)
+    files = dict.fromkeys(["x_1.txt", "y_1.txt", "z_1.txt"], rows)
+    for file, content in (files | {"x_HDR.txt": names + b"\n" + units}).items():
+        (folder / file).write_bytes(mangled(content, edits if file == name else []))
+    try:
+        assert read_log(folder / "x_1.txt").sizes["sample"] > 0
+    except InputError as error:
+        assert error.file and error.remedy
 
 
 @pytest.mark.parametrize(("kind", "start"), [("delimited", 200), ("optotrak-binary", 280)])

@@ -9,7 +9,8 @@ import zlib
 import numpy as np
 import pytest
 
-from tests.support.log_files import optotrak_binary, write_mat, xls
+from tests.support.log_files import catman_binary, optotrak_binary, write_mat, write_objects, xls
+from tests.support.workbooks import write_ods, write_xlsb
 
 
 def wide(path):
@@ -92,7 +93,43 @@ def many_values(path):
     path.write_bytes(b"TDSm" + struct.pack("<IIQQ", 14, 4713, len(meta) + 2**43, len(meta)) + meta)
 
 
+def long_catman_channel(path):
+    path.write_bytes(catman_binary([("F", "kN", np.ones(4), 1)], promised=2**31))
+
+
+def vast_old_array(path):
+    path.write_bytes(struct.pack("<5i", 0, 10**5, 10**5, 0, 2) + b"a\0" + bytes(64))
+
+
+def vast_table(path):
+    import h5py
+    import pandas as pd
+
+    with h5py.File(write_objects(path, {"T": pd.DataFrame({"F": [1.0]})}, "v7.3"), "r+") as file:
+        file["#refs#"].create_dataset("vast", (10**6, 10**6), "f8", chunks=(10, 10))
+
+
+def repeated_cells(path):
+    cell = 'table:number-columns-repeated="1000" office:value-type="float" office:value="1"'
+    row = 'table:table-row table:number-rows-repeated="1000000"'
+    write_ods(path, [[1]], more=f"<{row}><table:table-cell {cell}/></table:table-row>")
+
+
+def repeated_spaces(path):
+    write_ods(path, [['a<text:s text:c="2000000000"/>']])
+
+
+def far_binary_cell(path):
+    write_xlsb(path, [[1, 2], [3, 4]], first_row=999_998, first_column=9_998)
+
+
 REFUSALS = {
+    long_catman_channel: "header claims 17.2 GB",
+    vast_old_array: "header claims 80.0 GB",
+    vast_table: "header claims 8,000.0 GB",
+    repeated_cells: "unpacks to more than",
+    repeated_spaces: "unpacks to more than",
+    far_binary_cell: "span 10,000,000,000 cells",
     too_long: "it is 8 GB, over the limit of 8 GB",
     wide: "10,001 columns",
     long_line: "line 20002: a line may be 1 MB",

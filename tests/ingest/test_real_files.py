@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from pipeline.config.log_format import LogFormat
+from pipeline.errors import InputError
 from pipeline.ingest import marker_names, read_log, read_table
 from tests.support.log_files import labels, values, warned
 
@@ -29,6 +31,33 @@ FILES = {
     "formats/optotrak-missing-markers.asc": ("delimited", 3000, None, "column 4", "", 339.4885),
     "formats/optotrak-odau.dat": ("optotrak-binary", 300, 2.99, "Channel 3", "V", -0.02014155),
     "formats/optotrak-truncated.c3d": ("c3d", 29, 28 / 30, "Marker_2 y", "mm", 314.2082),
+    "raw-logs/bridge/to-5mm.txt": ("delimited", 14739, 1473.8, "DMS_1 CH=4", "µm/m", -0.5684),
+    "raw-logs/floor/first-loading.txt": (
+        "delimited",
+        2775,
+        1387.5,
+        "Force_south CH=3",
+        "kN",
+        -0.6363,
+    ),
+    "raw-logs/other/commented-labview.txt": ("lvm", 1105, 1104, "Untitled 1", "", 169.171173),
+    "raw-logs/other/mts-spaces.dat": (
+        "mts-793",
+        6305,
+        123.15918,
+        "Ch 1 Force",
+        "kN",
+        -1.6205013e-5,
+    ),
+    # As the apread package gives it.
+    "raw-logs/other/catman-binary.bin": (
+        "catman-binary",
+        12164,
+        608.15003,
+        "Diff_TE037",
+        "°C",
+        1.65546669,
+    ),
 }
 CUT_SHORT = ("empty-fields.lvm", "per-channel.lvm", "truncated.c3d")
 
@@ -56,6 +85,21 @@ def test_values(reference_data, file):
 def test_published_extremes(reference_data, file, column, least, most):
     force = values(read_log(reference_data / file), column)
     assert_allclose([force.min(), force.max()], [least, most], atol=0.005)
+
+
+@pytest.mark.parametrize(("group", "peak"), [(1, 896.3), (2, 946.6), (3, 959.4)])
+def test_three_cubes_in_one_file(reference_data, group, peak):
+    log = read_log(reference_data / "raw-logs/other/three-cubes.txt", LogFormat(group=group))
+    assert values(log, "Kraft").max() == pytest.approx(peak, abs=0.05)
+    assert not warned(log)
+
+
+@pytest.mark.parametrize(
+    ("file", "problem"), [("imc-binary.raw", "is not text"), ("logger-settings.csv", "is no log")]
+)
+def test_what_is_no_log(reference_data, file, problem):
+    with pytest.raises(InputError, match=problem):
+        read_log(reference_data / "raw-logs/other" / file)
 
 
 def test_the_walls_gaps(reference_data):

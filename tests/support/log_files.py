@@ -79,6 +79,46 @@ def lvm(segments, x_columns="No"):
     return text
 
 
+def lvm_text(load, x_column=False, **tags):
+    """One segment at 10 Hz, of Load and of Disp, which is twice that. A tag has a text for each."""
+    tags = {
+        "Samples": (str(len(load)),) * 2,
+        "Date": ("2025/03/01",) * 2,
+        "Time": ("10:00:00",) * 2,
+        "Y_Unit_Label": ("kN", "mm"),
+        "X0": ("0", "0"),
+        "Delta_X": ("0.1", "0.1"),
+    } | tags
+    return (
+        "LabVIEW Measurement\t\nWriter_Version\t2\nSeparator\tTab\n***End_of_Header***\t\n"
+        "Channels\t2\t\t\n"
+        + "".join(f"{tag}\t{one}\t{other}\t\n" for tag, (one, other) in tags.items())
+        + "***End_of_Header***\t\t\t\nX_Value\tLoad\tDisp\tComment\n"
+        + "".join(f"{n / 10 if x_column else ''}\t{f}\t{2 * f}\n" for n, f in enumerate(load))
+    )
+
+
+def catman_binary(channels, size=8, promised=None):
+    """Each channel is its name, unit, readings and step in s. A reading takes ``size`` bytes."""
+
+    def text(words):
+        return struct.pack("<h", len(words)) + words.encode("cp1252")
+
+    def packed(readings):
+        if size > 2:
+            return np.asarray(readings, f"<f{size}").tobytes()
+        counts = np.round((readings - readings.min()) / np.ptp(readings) * 32_767)
+        return struct.pack("<dd", readings.min(), readings.max()) + counts.astype("<u2").tobytes()
+
+    header = text("") * 33 + struct.pack("<h", len(channels)) + bytes(4 * len(channels) + 8)
+    for number, (name, unit, readings, step) in enumerate(channels):
+        header += struct.pack("<hI", number, promised or len(readings))
+        header += text(name) + text(unit) + text("") + struct.pack("<hhdi", 0, 8, 45e3, 148)
+        header += struct.pack("<dd124xB7x", 45e3, 1000 * step, (8, 4, 2).index(size)) + bytes(11)
+    data = b"".join(packed(readings) for _, _, readings, _ in channels)
+    return struct.pack("<hi", 5012, len(header) + 6) + header + data
+
+
 def optotrak_binary(frames, rate=50.0, promised=None):
     """``frames`` is by frame, item and value."""
     count, items, values = np.shape(frames)
@@ -106,6 +146,24 @@ def write_tdms(path, *segments):
     with TdmsWriter(path) as writer:
         for segment in segments:
             writer.write_segment([ChannelObject(*channel) for channel in segment])
+    return path
+
+
+def waveform(name, readings, step=0.1, start=0, **properties):
+    """A channel for ``write_tdms`` that begins ``start`` seconds after ten; None is for no date."""
+    date = np.datetime64("1904-01-01T00:00:00.000000")
+    if start is not None:
+        date = np.datetime64("2025-03-01T10:00") + np.timedelta64(round(start * 1e6), "us")
+    return "G", name, readings, {"wf_start_time": date, "wf_increment": step} | properties
+
+
+def write_objects(path, variables, version="v7"):
+    """A MATLAB file in which each data frame is a table, or a timetable if its index is of time."""
+    from matio import save_to_mat
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        save_to_mat(path, variables, version=version)
     return path
 
 
@@ -185,10 +243,11 @@ def warned(log):
     return {flag.code: flag.message for flag in log_flags(log) if flag.severity != "info"}
 
 
-def xls(**sheets):
+def xls(percent=(), **sheets):
     """An Excel 97 workbook.
 
     Each sheet maps (row, column), from 0, to a number, a text or a ``datetime``.
+    ``percent`` are the columns whose numbers are shown as percentages.
     """
 
     def record(kind, data=b""):
@@ -200,12 +259,14 @@ def xls(**sheets):
             return record(0x204, struct.pack("<HHH", row, column, 0) + text)
         if dated := isinstance(value, datetime):
             value = (value - datetime(1899, 12, 30)).total_seconds() / 86_400
-        return record(0x203, struct.pack("<HHHd", row, column, dated, value))
+        return record(
+            0x203, struct.pack("<HHHd", row, column, 2 if column in percent else dated, value)
+        )
 
     def opening(kind):
         return record(0x809, struct.pack("<HHHHII", 0x600, kind, 0, 1997, 0, 0))
 
-    styles = b"".join(record(0xE0, struct.pack("<HH", 0, form) + bytes(16)) for form in (0, 22))
+    styles = b"".join(record(0xE0, struct.pack("<HH", 0, form) + bytes(16)) for form in (0, 22, 10))
     book, bodies = opening(5) + styles, b""
     start = len(book) + sum(12 + len(name) for name in sheets) + 4
     for name, cells in sheets.items():

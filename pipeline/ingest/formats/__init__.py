@@ -7,6 +7,7 @@ from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, nearest
 from pipeline.ingest.formats import (
     c3d_file,
+    catman_binary,
     delimited,
     excel,
     krypton,
@@ -33,6 +34,7 @@ FORMATS = (
     Format("excel", excel.recognises, excel.read),
     Format("tdms", tdms.recognises, tdms.read),
     Format("matlab", matlab.recognises, matlab.read),
+    Format("catman-binary", catman_binary.recognises, catman_binary.read),
     Format("c3d", c3d_file.recognises, c3d_file.read),
     Format("optotrak-binary", optotrak_binary.recognises, optotrak_binary.read),
     Format("optotrak-text", optotrak_text.recognises, optotrak_text.read),

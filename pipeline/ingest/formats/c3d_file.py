@@ -1,20 +1,21 @@
 """C3D motion capture: its markers, or with ``group = "analog"`` its analogue channels."""
 
-import warnings
-from typing import Any
+import os
+import re
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, counted, nearest
 from pipeline.ingest.buffer import Buffer
+from pipeline.ingest.libraries import library_errors, library_flags, library_warnings
 from pipeline.ingest.limits import check_claim, check_columns
 from pipeline.ingest.names import tidy
 from pipeline.ingest.record import (
     Column,
     Record,
     blank_sentinels,
-    library_errors,
     marker_columns,
     settle,
     shorter_than_promised,
@@ -27,6 +28,9 @@ _BLOCK = 512
 _PROCESSORS = (b"\x54", b"\x55", b"\x56")
 """Intel, DEC or MIPS, as the parameter block that the first byte points to says."""
 _GROUPS = ("points", "analog")
+_MOST_IN_16_BITS = 65_535
+_HARMLESS = re.compile(r"reached end of file|No \w+ data found|missing parameter \w+:DESCRIPTIONS")
+"""A short file has a flag of its own, and the others are of what is not read."""
 
 
 def recognises(source: Source) -> bool:
@@ -41,19 +45,26 @@ def read(source: Source, options: LogFormat) -> Record:
         raise InputError(
             f"there is no group {options.group!r}", remedy=nearest(options.group, _GROUPS)
         )
-    with library_errors("C3D"), source.path.open("rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of what it warns of, a short file is flagged below
-        reader = c3d.Reader(file)
+
+    class Counted(c3d.Reader):  # type: ignore[misc]
+        """The library counts frames in 16 bits, so it is told how many there are."""
+
+        first_frame, last_frame = 1, 0
+
+    with library_errors("C3D"), source.path.open("rb") as file, library_warnings() as warned:
+        reader = Counted(file)
         points, channels = int(reader.point_used), int(reader.analog_used)
-        promised = int(reader.last_frame) - int(reader.first_frame) + 1
         per_frame = int(reader.analog_per_frame) if channels else 0
         check_columns(max(3 * points, channels))
+        frame_bytes = (4 * points + channels * per_frame) * (4 if reader.point_scale < 0 else 2)
+        promised = reader.last_frame = _frame_count(reader, file, frame_bytes)
         check_claim(4 * (4 * points + channels * per_frame) * promised)
         analog = options.group == "analog" or not points
         if analog and not per_frame:
             raise InputError("it has no such readings", remedy="Check the file and the group")
         record = _analog(reader) if analog else _points(reader)
     record.flags += shorter_than_promised(record.samples // (per_frame if analog else 1), promised)
+    record.flags += library_flags("c3d", [text for text in warned if not _HARMLESS.match(text)])
     if channels and not analog and options.group is None:
         message = f"Read the markers, but not the {counted(channels, 'analogue channel')}."
         remedy = "Give those a log of their own. " + settle("group", '"analog"') + "."
@@ -61,6 +72,31 @@ def read(source: Source, options: LogFormat) -> Record:
     if not 0 < (record.rate or 0) < np.inf:
         record.rate = None
     return record
+
+
+def _frame_count(reader: Any, file: BinaryIO, frame_bytes: int) -> int:
+    """As the file states it, or by the file's size where a count of 16 bits has overflowed."""
+    first, last = int(reader.header.first_frame), int(reader.header.last_frame)
+    ends = [reader.get(f"TRIAL:ACTUAL_{end}_FIELD") for end in ("START", "END")]
+    stated = (last - first) % (_MOST_IN_16_BITS + 1) + 1 if last else 0
+    if all(end is not None and len(end.bytes) == 4 for end in ends):
+        start, stop = (int(e.uint16_array[0]) + (int(e.uint16_array[1]) << 16) for e in ends)
+        stated = max(stated, stop - start + 1)
+    for count in filter(None, map(reader.get, ("POINT:LONG_FRAMES", "POINT:FRAMES"))):
+        if len(count.bytes) == 4 and (last == _MOST_IN_16_BITS or not stated):
+            stated = max(stated, int(count.float_value))
+        elif len(count.bytes) == 2 and not stated:
+            stated = int(count.uint16_value)
+    size = file.seek(0, os.SEEK_END) - (int(reader.header.data_block) - 1) * _BLOCK
+    if not frame_bytes or size < (stated * frame_bytes + _BLOCK):
+        return stated
+    held = size // frame_bytes
+    if ((held - stated) % (_MOST_IN_16_BITS + 1)) * frame_bytes < _BLOCK:  # it wrapped round
+        return held - (held - stated) % (_MOST_IN_16_BITS + 1)
+    if last != _MOST_IN_16_BITS:
+        return stated
+    file.seek(-_BLOCK, os.SEEK_END)  # it stopped at its greatest; the last block is padded
+    return -(-(size - _BLOCK + len(file.read().rstrip(b"\0"))) // frame_bytes)
 
 
 def _points(reader: Any) -> Record:

@@ -2,12 +2,17 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from pipeline.config.log_format import LogFormat
-from pipeline.ingest.record import Record
+from pipeline.ingest.lookup import find_column
+from pipeline.ingest.record import Record, listed, settle
 from pipeline.ingest.text.reader import read_body, sniff
 from pipeline.ingest.text.rows import Row
 from pipeline.ingest.text.source import Source
+from pipeline.results import Flag
 from pipeline.units import factor, fits
 
 _VALUE = (
@@ -19,6 +24,7 @@ _RATE = re.compile(
     rf"|abtastrate|fs|rate(?=.*hz)){_VALUE}"
 )
 _INTERVAL = re.compile(rf"(?i)\W*(?:(?:sampl\w+|scan|log\w*)[ _]?(?:interval|period)|dt){_VALUE}")
+_STEP = re.compile(r"\s*dt\s*=\s*(?=[\d.,]*[1-9])(\S+ ?\w*)")
 
 
 def recognises(source: Source) -> bool:
@@ -46,7 +52,32 @@ def read(source: Source, options: LogFormat) -> Record:
     layout = sniff(source, options)
     record = read_body(source, layout, options)
     record.rate = stated_rate(layout.preamble)
-    return record
+    return _at_one_rate(record, layout.preamble, options)
+
+
+def _at_one_rate(record: Record, preamble: Sequence[Row], options: LogFormat) -> Record:
+    """catman writes channels of different rates side by side, each under its own ``dt =``."""
+    cells = next((row.cells for row in preamble if row.cells and _STEP.match(row.cells[0])), [])
+    stated = {position: _STEP.match(cell) for position, cell in enumerate(cells, 1)}
+    steps = {position: match[1] for position, match in stated.items() if match}
+    if len(set(steps.values())) < 2:
+        return record
+    wanted = record.channels[
+        0 if options.time is None else find_column(record.channels, options.time)
+    ]
+    own = steps.get(wanted.position)
+    others = [column for column in record.channels if steps.get(column.position, own) != own]
+    keep = [index for index, column in enumerate(record.channels) if column not in others]
+    readings = record.readings[keep]
+    samples = int(np.flatnonzero(np.isfinite(readings).any(axis=0)).max(initial=0)) + 1
+    message = f"Did not read {listed([c.name for c in others])}: sampled at another rate."
+    remedy = "Give them a log of their own. " + settle("time", "their time column") + "."
+    flag = Flag("warning" if options.time is None else "info", "channels_not_read", message, remedy)
+    record.stamps = {column: texts[:samples] for column, texts in record.stamps.items()}
+    channels, flags = [record.channels[index] for index in keep], [*record.flags, flag]
+    return replace(
+        record, channels=channels, readings=readings[:, :samples], flags=flags, rate=None
+    )
 
 
 def stated_rate(preamble: Sequence[Row]) -> float | None:

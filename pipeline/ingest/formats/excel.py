@@ -1,17 +1,21 @@
-"""Excel workbooks, .xlsx and .xls."""
+"""Spreadsheets: .xlsx, .xlsb, .xls and .ods."""
 
 import datetime
+import re
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
 from pipeline.config.log_format import LogFormat
-from pipeline.errors import InputError
+from pipeline.errors import InputError, counted
+from pipeline.ingest.formats.cell_marks import Marks, Place
 from pipeline.ingest.formats.delimited import stated_rate
-from pipeline.ingest.formats.workbooks import Cells, xls_sheets, xlsx_sheets
+from pipeline.ingest.formats.workbooks import Cells, xls_sheets, zipped_sheets
+from pipeline.ingest.libraries import library_errors, library_flags, library_warnings
+from pipeline.ingest.names import same_unit
 from pipeline.ingest.record import (
     NoReadingsError,
     Record,
-    library_errors,
     listed,
     no_readings,
     settle,
@@ -20,7 +24,7 @@ from pipeline.ingest.text.bare import bare_record, layout_of_header
 from pipeline.ingest.text.block import parse_rows
 from pipeline.ingest.text.body import Body
 from pipeline.ingest.text.cells import find_decimal
-from pipeline.ingest.text.layout import SMALL_TABLE, find_layout
+from pipeline.ingest.text.layout import SMALL_TABLE, Layout, find_layout
 from pipeline.ingest.text.rows import Row
 from pipeline.ingest.text.source import Source
 from pipeline.ingest.text.tables import read_one_table
@@ -28,6 +32,14 @@ from pipeline.results import Flag
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ROWS_AT_ONCE = 20_000
+_DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
+"""How calamine gives a time of 24 hours or more in an .ods file."""
+_DAY_ZERO = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
+"""By the year in which a workbook's calendar begins."""
+
+
+class _Percent(float):
+    """A fraction that the sheet shows as a percentage."""
 
 
 def recognises(source: Source) -> bool:
@@ -35,17 +47,26 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: LogFormat) -> Record:
-    cells, flags = _chosen_sheet(source, options)
+    cells, marks, flags = _chosen_sheet(source, options)
     decimal = options.decimal or _decimal_of_text(cells)
     head = _as_rows(cells, 0, 1000 + (options.header_row or 0), decimal)
     tail = _as_rows(cells, max(len(head), len(cells) - 50), len(cells), decimal)
     try:
         layout = find_layout(head, tail, "\t", options.header_row)
     except NoReadingsError:
+        if marks.unvalued:
+            raise _unvalued(marks.unvalued) from None
         if tail or not (bare := layout_of_header(head, "\t")):
             raise
         return replace(bare_record(bare), rate=stated_rate(head))
     layout.decimal, layout.decimal_stated = decimal, options.decimal is not None
+    _settle_percentages(cells, marks.percent, layout)
+    if unvalued := [place for place in marks.unvalued if place[0] + 1 >= layout.first_line]:
+        names = {column.position - 1: column.name for column in layout.columns}
+        error = _unvalued(unvalued)
+        columns = listed(list(dict.fromkeys(names.get(c) or c + 1 for _, c in unvalued)))
+        message = f"In {columns}, {error.problem}; taken as missing."
+        flags.append(Flag("warning", "formulas_not_calculated", message, f"{error.remedy}."))
 
     def read_lines(first: int, last: int | None) -> tuple[Body, Record]:
         body = Body(layout, len(cells), chosen=options.header_row is not None)
@@ -64,19 +85,52 @@ def read(source: Source, options: LogFormat) -> Record:
 
 def read_sheet(source: Source, options: LogFormat) -> tuple[list[Row], str]:
     """Every row as text, and the decimal mark that its numbers are written with."""
-    cells, _ = _chosen_sheet(source, options)
+    cells, marks, _ = _chosen_sheet(source, options)
+    if marks.unvalued:
+        raise _unvalued(marks.unvalued)
     decimal = options.decimal or _decimal_of_text(cells)
     return _as_rows(cells, 0, len(cells), decimal), decimal
 
 
-def _chosen_sheet(source: Source, options: LogFormat) -> tuple[Cells, list[Flag]]:
-    sheets = xlsx_sheets if source.opening.startswith(_ZIP) else xls_sheets
-    with library_errors("a spreadsheet"):
+def _chosen_sheet(source: Source, options: LogFormat) -> tuple[Cells, Marks, list[Flag]]:
+    sheets = zipped_sheets if source.opening.startswith(_ZIP) else xls_sheets
+    with library_errors("a spreadsheet"), library_warnings() as warned:
         found = sheets(source.path, options.sheet)
-    return _only_table(found)
+        name, flags = _only_table({name: sheet.cells for name, sheet in found.items()})
+        cells, marks = found[name].cells, found[name].marks()
+    for places, mark in ((marks.percent, _Percent), (marks.unvalued, lambda _: "")):
+        for row, column in places:
+            if row < len(cells) and column < len(cells[row]) and _is_number(cells[row][column]):
+                cells[row][column] = mark(cells[row][column])
+    return cells, marks, [*flags, *found[name].flags, *library_flags("openpyxl", warned, "info")]
 
 
-def _only_table(sheets: dict[str, Cells]) -> tuple[Cells, list[Flag]]:
+def _is_number(cell: Any) -> bool:
+    return isinstance(cell, float | int) and not isinstance(cell, bool)
+
+
+def _unvalued(places: list[Place]) -> InputError:
+    return InputError(
+        f"{counted(len(places), 'formula')} never had a value calculated, first in row "
+        f"{places[0][0] + 1}",
+        remedy="Open the workbook in a spreadsheet program, have it calculate, and save it",
+    )
+
+
+def _settle_percentages(cells: Cells, percent: list[Place], layout: Layout) -> None:
+    """Under a heading in %, cells are as shown. Under any other, a column is scaled as a whole."""
+    shown = Counter(column for row, column in percent if row + 1 >= layout.first_line)
+    for column in layout.columns:
+        index = column.position - 1
+        if index not in shown or same_unit(column.unit, "%"):
+            continue
+        rows = [row for row in cells[layout.first_line - 1 :] if _is_number(row[index])]
+        kind = _Percent if not column.unit and 2 * shown[index] > len(rows) else float
+        for row in rows:
+            row[index] = kind(row[index])
+
+
+def _only_table(sheets: dict[str, Cells]) -> tuple[str, list[Flag]]:
     """The sheet of readings, where the others hold no more than notes or a summary."""
     sizes = {
         name: sum(any(isinstance(cell, float | int) for cell in row) for row in cells)
@@ -93,9 +147,9 @@ def _only_table(sheets: dict[str, Cells]) -> tuple[Cells, list[Flag]]:
         problem = f"more than one sheet holds a table: {listed([repr(n) for n in (best, *rivals)])}"
         raise InputError(problem, remedy=remedy)
     if len(sizes) == 1:
-        return sheets[best], []
+        return best, []
     message = f"Read the sheet {best!r}; the others hold few numbers."
-    return sheets[best], [Flag("info", "sheet_chosen", message, f"{remedy}.")]
+    return best, [Flag("info", "sheet_chosen", message, f"{remedy}.")]
 
 
 def _decimal_of_text(cells: Cells) -> str:
@@ -116,6 +170,14 @@ def _as_rows(cells: Cells, start: int, stop: int, decimal: str) -> list[Row]:
 
 
 def _as_text(cell: Any, decimal: str) -> str:
+    if isinstance(cell, _Percent):
+        return f"{100 * cell:.15g}%".replace(".", decimal)
+    if isinstance(cell, datetime.date) and cell.year in _DAY_ZERO:
+        # A time of day that has run past midnight comes as a date in the calendar's first days.
+        stamp = datetime.datetime.fromisoformat(cell.isoformat())
+        cell = stamp - _DAY_ZERO[cell.year] if stamp.month <= 2 else cell
+    if isinstance(cell, str) and (span := _DURATION.fullmatch(cell)):
+        return ":".join(span.groups())
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0").replace(".", decimal)
     if isinstance(cell, datetime.timedelta):

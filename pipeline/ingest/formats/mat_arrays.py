@@ -1,43 +1,72 @@
-"""The arrays of a MATLAB file of version 5 to 7.3, by dotted name, with structs opened up."""
+"""The arrays of a MATLAB file of version 4 to 7.3, by dotted name, with structs opened up."""
 
+import re
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from pipeline.ingest.limits import MOST_MATLAB_BYTES, check_claim, check_columns
-from pipeline.ingest.record import library_errors
 from pipeline.results import Array
 
-Leaf = Array | list[str]
-"""Numbers with their dimensions of length one removed, or texts."""
+Leaf = Array | list[str] | Literal["complex", "object"]
+"""Numbers with their dimensions of length one removed, texts, or the kind of what is neither."""
+Version = Literal["4", "5", "7.3"]
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
 _DEEPEST = 6
+_ITEM_BYTES = (8, 4, 4, 2, 2, 1)
+"""Of each type of number in version 4."""
 
 
-def load_arrays(path: Path, hdf5: bool) -> dict[str, Leaf]:
+def load_arrays(path: Path, version: Version) -> dict[str, Leaf]:
     leaves: dict[str, Leaf] = {}
-    with library_errors("a MATLAB file"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        for name, leaf in _from_hdf5(path) if hdf5 else _from_version_5(path):
-            leaves[name] = leaf
-            check_columns(len(leaves))
+    for name, leaf in _from_hdf5(path) if version == "7.3" else _from_scipy(path, version):
+        leaves[name] = leaf
+        check_columns(len(leaves))
     return leaves
 
 
-def _from_version_5(path: Path) -> Iterator[tuple[str, Leaf]]:
+def version_4_array(data: bytes | memoryview) -> tuple[int, int] | None:
+    """The bytes and the numbers of the array that ``data`` opens with, if it is of version 4."""
+    for order, machine in (("<", 0), (">", 1)):
+        kind, rows, columns, is_complex, length = struct.unpack(
+            f"{order}5i", bytes(data[:20]).ljust(20, b"\0")
+        )
+        precision, content = divmod(kind - 1000 * machine, 10)
+        plausible = 0 <= precision < 6 and content < 3 and is_complex in (0, 1) and 1 < length < 256
+        named = plausible and re.fullmatch(rb"[A-Za-z_][ -~]*\0+", bytes(data[20 : 20 + length]))
+        if named and min(rows, columns) >= 0:
+            count = rows * columns * (1 + is_complex)
+            return 20 + length + count * _ITEM_BYTES[precision], count
+    return None
+
+
+def _from_scipy(path: Path, version: Version) -> Iterator[tuple[str, Leaf]]:
     from scipy.io import loadmat
 
-    _check_elements(path)
+    data = memoryview(path.read_bytes())
+    if version == "4":
+        _check_version_4(data)
+    elif _check_elements(data):
+        yield "", "object"
+    del data
     variables = loadmat(path, appendmat=False, simplify_cells=True)
     for name, value in variables.items():
         if not name.startswith("__"):
             yield from _opened(name, value)
+
+
+def _check_version_4(data: memoryview) -> None:
+    start = total = 0
+    while start < len(data):
+        size, count = version_4_array(data[start:]) or (len(data) + 1, 0)
+        check_claim(total := total + 8 * count, MOST_MATLAB_BYTES)
+        if (start := start + size) > len(data):
+            raise ValueError("an array is cut short")
 
 
 def _opened(name: str, value: Any) -> Iterator[tuple[str, Leaf]]:
@@ -51,6 +80,8 @@ def _opened(name: str, value: Any) -> Iterator[tuple[str, Leaf]]:
         yield from _listed(name, [list(_opened("", item)) for item in items])
     elif np.asarray(value).dtype.kind in "fiub":
         yield name, np.asarray(value, dtype=np.float64)
+    elif np.asarray(value).dtype.kind == "c":
+        yield name, "complex"
 
 
 def _listed(name: str, items: list[list[tuple[str, Leaf]]]) -> Iterator[tuple[str, Leaf]]:
@@ -65,12 +96,14 @@ def _listed(name: str, items: list[list[tuple[str, Leaf]]]) -> Iterator[tuple[st
             yield f"{name}({number}){key}", leaf
 
 
-def _check_elements(path: Path) -> None:
-    """Walk the file's elements first: the library trusts every size and type that they state."""
-    data = path.read_bytes()
-    order = "<" if data[126:_HEADER_BYTES] == b"IM" else ">"
-    total = 0
-    for kind, content in _elements(memoryview(data)[_HEADER_BYTES:], order, padded=False):
+def _check_elements(data: memoryview) -> bool:
+    """Walk the file's elements first: the libraries trust every size and type that they state.
+
+    Returns whether it has objects, such as tables, whose content is in a last, nameless array.
+    """
+    order = "<" if bytes(data[126:_HEADER_BYTES]) == b"IM" else ">"
+    total, has_objects = 0, False
+    for kind, content in _elements(data[_HEADER_BYTES:], order, padded=False):
         if kind == _COMPRESSED:
             (size,) = struct.unpack_from(
                 f"{order}I", zlib.decompressobj().decompress(content, 8), 4
@@ -78,8 +111,15 @@ def _check_elements(path: Path) -> None:
             check_claim(total + size, MOST_MATLAB_BYTES)
             inflated = zlib.decompressobj().decompress(content, size + 8)
             kind, content = next(_elements(memoryview(inflated), order))
-        total += _matrix_bytes(content, order) if kind == _MATRIX else 0
-        check_claim(total, MOST_MATLAB_BYTES)
+        parts = list(_elements(content, order)) if kind == _MATRIX else []
+        if len(parts) == 4 and not parts[2][1] and bytes(parts[3][1][2:4]) in (b"IM", b"MI"):
+            inner = _elements(parts[3][1][8:], order, padded=False)
+            total += sum(_matrix_bytes(part, order) for tag, part in inner if tag == _MATRIX)
+            check_claim(total, MOST_MATLAB_BYTES)
+            has_objects = True
+        elif parts:
+            check_claim(total := total + _matrix_bytes(content, order), MOST_MATLAB_BYTES)
+    return has_objects
 
 
 def _elements(
@@ -106,7 +146,7 @@ def _matrix_bytes(content: memoryview, order: str) -> int:
     (flags,) = struct.unpack_from(f"{order}I", parts[0][1])
     kind, is_complex = flags & 0xFF, bool(flags & 0x800)
     if kind >= 16:  # functions and objects, such as tables, have no plain dimensions
-        return len(content)
+        return 8 + sum(_matrix_bytes(part, order) for tag, part in parts if tag == _MATRIX)
     count = np.prod(np.frombuffer(parts[1][1], f"{order}i4"), dtype=np.float64)
     check_claim(8 * count if kind != 5 else 0, MOST_MATLAB_BYTES)  # a sparse one may be vast
     inner = [_matrix_bytes(part, order) for tag, part in parts if tag == _MATRIX]
@@ -126,13 +166,11 @@ def _from_hdf5(path: Path) -> Iterator[tuple[str, Leaf]]:
         nonlocal total
         total += 8 * getattr(node, "size", 0) + 10_000  # the second bounds links that loop
         check_claim(total, MOST_MATLAB_BYTES)
-        if (
-            depth > _DEEPEST
-            or "MATLAB_object_decode" in node.attrs
-            or "MATLAB_sparse" in node.attrs
-        ):
+        if depth > _DEEPEST or "MATLAB_sparse" in node.attrs:
             return
-        if isinstance(node, h5py.Group):
+        if "MATLAB_object_decode" in node.attrs:
+            yield name, "object"
+        elif isinstance(node, h5py.Group):
             for key in node:
                 if not key.startswith("#") and isinstance(
                     node.get(key, getlink=True), h5py.HardLink
@@ -154,6 +192,18 @@ def _from_hdf5(path: Path) -> Iterator[tuple[str, Leaf]]:
             yield name, ["".join(map(chr, row)) for row in np.atleast_2d(node[()].T)]
         elif node.dtype.kind in "fiub":
             yield name, np.squeeze(np.asarray(node[()], dtype=np.float64).T)  # stored by column
+        elif node.dtype.names == ("real", "imag"):
+            yield name, "complex"
 
-    with h5py.File(path, "r", locking=False) as file:
+    def check_content(_: str, node: Any) -> None:
+        nonlocal total
+        check_claim(total := total + 8 * (getattr(node, "size", 0) or 0), MOST_MATLAB_BYTES)
+        if isinstance(node, h5py.Dataset) and (node.external or node.is_virtual):
+            raise ValueError("an array is kept in another file")
+
+    # Through Python's own file, so that a fault of the disk is raised as one.
+    with path.open("rb") as opened, h5py.File(opened, "r") as file:
         yield from visit("", file, 0)
+        if "#subsystem#" in file:  # mat-io will follow links that were not followed here
+            total = 0
+            file.visititems(check_content)

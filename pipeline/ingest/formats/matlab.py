@@ -1,15 +1,24 @@
-"""MATLAB files: the arrays that are as long as the record, loose or in structs."""
+"""MATLAB files: a table, or the arrays that are as long as the record, loose or in structs."""
 
 import os.path
 import re
+import warnings
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, nearest
 from pipeline.ingest.clock import is_time_name
-from pipeline.ingest.formats.mat_arrays import Leaf, load_arrays
+from pipeline.ingest.formats.mat_arrays import Leaf, Version, load_arrays, version_4_array
+from pipeline.ingest.formats.mat_tables import complex_flag, load_objects, table_record
+from pipeline.ingest.libraries import (
+    input_output_fault,
+    library_errors,
+    library_flags,
+    library_warnings,
+)
 from pipeline.ingest.limits import check_columns
 from pipeline.ingest.names import bare_unit, name_key, split_name_and_unit, tidy
 from pipeline.ingest.record import Column, Record, blank_sentinels, listed, settle
@@ -22,19 +31,96 @@ _RATE = re.compile(r"fs|(?:sample|sampling|frame|scan)?rate|(?:sample|sampling)f
 _NAMES = re.compile(r"(?:channel|column|col|ch|marker|led)?(?:names?|labels?|headers?)|channels")
 _UNITS = re.compile(r"(?:channel|column|col|ch)?units?")
 _VALUES = re.compile(r"data|values?|signal")
+_HARMLESS = re.compile(
+    r"'fmt'|Unknown format|timezone|to nanoseconds|Duplicate variable name \"None"
+)
+"""Of how MATLAB displays a time, and of the objects that SciPy leaves to mat-io."""
 
 
 def recognises(source: Source) -> bool:
-    opening = source.opening
-    return opening.startswith(b"MATLAB") and (
-        opening[126:128] in (b"IM", b"MI") or _is_hdf5(source)
-    )
+    return _version(source) is not None
 
 
 def read(source: Source, options: LogFormat) -> Record:
-    leaves = load_arrays(source.path, _is_hdf5(source))
+    with library_errors("a MATLAB file"), library_warnings() as warned:
+        leaves = load_arrays(source.path, _version(source) or "5")
+        kinds = {name: leaf for name, leaf in leaves.items() if isinstance(leaf, str)}
+        tables, times = _objects(source) if "object" in kinds.values() else ({}, {})
     arrays = {name: v for name, v in leaves.items() if isinstance(v, np.ndarray) and v.size > 1}
-    samples, flags = _record_length(_within(arrays, options.variable), options)
+    sizes = {size for array in arrays.values() for size in array.shape}
+    arrays |= {name: v for name, v in times.items() if v.ndim == 1 and v.size in sizes}
+    wanted = {name: table for name, table in tables.items() if _is_within(name, options.variable)}
+    lengths = [
+        max(array.shape) for name, array in arrays.items() if _is_within(name, options.variable)
+    ]
+    lost = [name for name, kind in kinds.items() if kind == "complex"]
+    lost = [name for name in lost if _is_within(name, options.variable)]
+    if wanted and max(lengths, default=0) <= min(SMALL_TABLE, max(map(len, wanted.values())) // 2):
+        record = table_record(wanted[_only_table({name: len(t) for name, t in wanted.items()})])
+    elif not lengths:
+        raise _nothing_to_read([*tables, *arrays], lost, options.variable)
+    else:
+        record = _from_arrays(arrays, leaves, options)
+        if wanted:
+            message = f"Read its arrays, but not the table {listed(list(wanted))}."
+            remedy = "To read that: " + settle("variable", f'"{next(iter(wanted))}"') + "."
+            record.flags.append(Flag("warning", "channels_not_read", message, remedy))
+    said = [text for text in warned if not _HARMLESS.search(text)]
+    record.flags += ([complex_flag(lost)] if lost else []) + library_flags("SciPy or mat-io", said)
+    return record
+
+
+def _version(source: Source) -> Version | None:
+    opening = source.opening
+    if not opening.startswith(b"MATLAB"):
+        return "4" if version_4_array(opening) else None
+    return (
+        "7.3" if opening[512:520] == _HDF5 else "5" if opening[126:128] in (b"IM", b"MI") else None
+    )
+
+
+def _objects(source: Source) -> tuple[dict[str, Any], dict[str, Array]]:
+    """As ``load_objects``, but an object that cannot be opened costs no plain array."""
+    try:
+        return load_objects(source.path)
+    except (InputError, MemoryError, ImportError):
+        raise
+    except Exception as error:
+        if input_output_fault(error):
+            raise
+        warnings.warn(f"its tables and other objects cannot be opened: {error}", stacklevel=1)
+        return {}, {}
+
+
+def _only_table(rows: dict[str, int]) -> str:
+    """The one that is no mere summary beside the others."""
+    longest = max(rows, key=rows.__getitem__)
+    large = [name for name in rows if rows[name] > min(SMALL_TABLE, rows[longest] // 2)]
+    if len(large) > 1:
+        raise InputError(
+            f"it holds more than one table: {listed(large)}",
+            remedy=settle("variable", *(f'"{name}"' for name in large[:4])),
+        )
+    return longest
+
+
+def _nothing_to_read(
+    known: list[str], complex_arrays: list[str], variable: str | None
+) -> InputError:
+    if complex_arrays:
+        flag = complex_flag(complex_arrays)
+        return InputError(f"it holds no arrays of real numbers. {flag.message}", remedy=flag.remedy)
+    if known:
+        return InputError(f"there is no variable {variable!r}", remedy=nearest(variable, known))
+    return InputError(
+        "it holds no arrays of numbers, and no table that can be opened",
+        remedy="Save arrays, structs, a table or a timetable: a timeseries cannot be read",
+    )
+
+
+def _from_arrays(arrays: dict[str, Array], leaves: dict[str, Leaf], options: LogFormat) -> Record:
+    within = {name: array for name, array in arrays.items() if _is_within(name, options.variable)}
+    samples, flags = _record_length(within, options)
     chosen = {
         name: array
         for name, array in arrays.items()
@@ -59,24 +145,8 @@ def read(source: Source, options: LogFormat) -> Record:
     return Record(columns, readings, flags=flags, rate=_rate(leaves, next(iter(chosen))))
 
 
-def _is_hdf5(source: Source) -> bool:
-    return source.opening[512:520] == _HDF5
-
-
 def _is_within(name: str, variable: str | None) -> bool:
     return not variable or bool(re.match(rf"(?i){re.escape(variable.strip())}(?:$|[.(])", name))
-
-
-def _within(arrays: dict[str, Array], variable: str | None) -> dict[str, Array]:
-    found = {name: array for name, array in arrays.items() if _is_within(name, variable)}
-    if not arrays:
-        raise InputError(
-            "it holds no arrays of numbers",
-            remedy="Save plain arrays or structs: tables, timetables and timeseries cannot be read",
-        )
-    if not found:
-        raise InputError(f"there is no variable {variable!r}", remedy=nearest(variable, arrays))
-    return found
 
 
 def _is_clock_of(name: str, array: Array, options: LogFormat) -> bool:

@@ -1,29 +1,41 @@
 """LabVIEW TDMS: groups of channels, which may be waveforms with their own timing."""
 
-import logging
+import re
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, nearest
+from pipeline.ingest.formats import tdms_timing
+from pipeline.ingest.formats.tdms_file import Opened, logged_warnings, open_sound_part
+from pipeline.ingest.formats.tdms_timing import Changes, Timing
+from pipeline.ingest.formats.waveforms import (
+    Axis,
+    check_stated_timing,
+    common_axis,
+    other_times_flag,
+    start_flags,
+)
+from pipeline.ingest.libraries import library_errors, library_flags, library_warnings
 from pipeline.ingest.limits import check_claim, check_columns
 from pipeline.ingest.names import name_key, split_name_and_unit, tidy
 from pipeline.ingest.record import (
     Column,
     Record,
     blank_sentinels,
-    library_errors,
     listed,
     no_readings,
     settle,
+    truncated,
 )
 from pipeline.ingest.text.layout import SMALL_TABLE
 from pipeline.ingest.text.source import Source
 from pipeline.results import Flag
+
+_FLAGGED_HERE = ("Last segment", "Unsupported scale type")
+_SCALE_TYPE = re.compile(r"NI_Scale\[\d+\]_Scale_Type")
 
 
 def recognises(source: Source) -> bool:
@@ -31,54 +43,60 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: LogFormat) -> Record:
-    from nptdms import TdmsFile
-
     if source.opening.startswith(b"TDSh"):
         raise InputError("this is only the index of a TDMS file", remedy="Name the .tdms file")
-    # Given an open file, the library passes over an index beside it, which may be stale.
-    with library_errors("TDMS"), _quiet(), source.path.open("rb") as file:
-        tdms = TdmsFile.open(file)
-        groups = {g.name: [c for c in g.channels() if len(c)] for g in tdms.groups()}
-        channels, flags = _chosen({name: each for name, each in groups.items() if each}, options)
-        cut = bool(tdms.file_status.incomplete_final_segment)
-        record = _record(channels, cut)
-    if cut:
-        message = "The file ends in the middle of a segment; it was read as far as it goes."
-        flags.append(Flag("warning", "truncated", message, "Check that the whole file was copied."))
+    with library_errors("TDMS"), library_warnings() as warned, source.path.open("rb") as file:
+        # Finding the sound part takes trial cuts. What holds for that part is logged again below.
+        with logged_warnings():
+            opened = open_sound_part(file)
+        with logged_warnings() as logged:
+            record = _read_group(opened, options)
+    fault = opened.fault
+    if options.time is None and options.rate is None:
+        check_stated_timing(record)
+    # The last chunk of a cut file is short too, which needs no second flag.
+    known = (*_FLAGGED_HERE, "Data size") if fault else _FLAGGED_HERE
+    said = [message for message in logged + warned if not message.startswith(known)]
+    record.flags += [truncated(fault)] * bool(fault) + library_flags("npTDMS", said)
+    return record
+
+
+def _read_group(opened: Opened, options: LogFormat) -> Record:
+    tdms = opened.tdms
+    groups = {g.name: kept for g in tdms.groups() if (kept := list(filter(len, g.channels())))}
+    if not groups:
+        raise no_readings()
+    name, leader = _group(groups, options.group)
+    check_columns(len(groups[name]))
+    raw, flags = _unscaled(groups[name], [tdms[name].properties, tdms.properties])
+    changes = tdms_timing.timing_changes(opened.file)
+    record = _record(groups[name], leader, raw, changes, cut=bool(opened.fault))
     record.flags += flags
     return record
 
 
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """The library prints what is flagged here."""
-    from nptdms.log import log_manager
+def _unscaled(channels: list[Any], inherited: list[Any]) -> tuple[list[Any], list[Flag]]:
+    """The channels for which npTDMS would give raw counts under an engineering unit."""
+    from nptdms.scaling import get_scaling
 
-    level = log_manager.log_level
-    log_manager.set_level(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        log_manager.set_level(level)
+    def is_raw(channel: Any) -> bool:
+        for properties in (channel.properties, *inherited):
+            if get_scaling(properties, {}, {}) is not None:
+                return False
+            status = properties.get("NI_Scaling_Status")
+            if status == "scaled" or any(map(_SCALE_TYPE.fullmatch, properties)):
+                return bool(status != "scaled")
+        unscaled = channel.properties.get("NI_Scaling_Status") == "unscaled"
+        return bool(unscaled and channel.dtype.kind in "iu")
 
-
-def _chosen(groups: dict[str, list[Any]], options: LogFormat) -> tuple[list[Any], list[Flag]]:
-    """The channels of one group that share one timing."""
-    if not groups:
-        raise no_readings()
-    name, leader = _group(groups, options.group)
-    timings = Counter(_timing(c) for c in groups[name] if len(c) > 1 and c.dtype.kind in "fiub")
-    timing = (
-        _timing(leader) if leader is not None else next(iter(timings.most_common()), (None,))[0]
-    )
-    flags = []
-    if others := [channel.name for channel in groups[name] if _timing(channel) != timing]:
-        message = f"Did not read {listed(others)}: sampled at other times than the rest."
-        remedy = "Give it a log of its own. " + settle("group", f'"{name}/{others[0]}"') + "."
-        flags.append(
-            Flag("info" if leader is not None else "warning", "channels_not_read", message, remedy)
-        )
-    return [channel for channel in groups[name] if _timing(channel) == timing], flags
+    raw = list(filter(is_raw, channels))
+    if not raw:
+        return [], []
+    problem = f"{listed([c.name for c in raw])}: raw counts, with a scale that cannot be applied"
+    remedy = "Export the scaled readings from LabVIEW or DIAdem, as TDMS or text"
+    if not any(_is_numeric(channel) and channel not in raw for channel in channels):
+        raise InputError(f"it holds only {problem}", remedy=remedy)
+    return raw, [Flag("warning", "scale_not_applied", f"Did not read {problem}.", f"{remedy}.")]
 
 
 def _group(groups: dict[str, list[Any]], wanted: int | str | None) -> tuple[str, Any]:
@@ -102,49 +120,76 @@ def _group(groups: dict[str, list[Any]], wanted: int | str | None) -> tuple[str,
     raise InputError(f"there is no group {wanted!r}", remedy=nearest(wanted, groups))
 
 
-def _timing(channel: Any) -> tuple[float, float] | None:
-    properties = channel.properties
-    step = float(properties.get("wf_increment", 0))
-    # LabVIEW gives data with no timing of its own a step of 1 and no start time.
-    unset = step == 1 and _start(channel) is None
-    in_time = str(properties.get("wf_xname", "Time")).lower() in ("time", "")
-    if unset or not in_time or not 1e-12 < step < 1e12:
-        return None
-    return float(f"{step:.12g}"), float(properties.get("wf_start_offset", 0))
+def _is_numeric(channel: Any) -> bool:
+    return channel.dtype.kind in "fiub"
 
 
-def _start(channel: Any) -> float | None:
-    start = channel.properties.get("wf_start_time")
-    if not isinstance(start, np.datetime64) or start < np.datetime64("1971"):
-        return None
-    return float((start - np.datetime64("1970")) / np.timedelta64(1, "s"))
-
-
-def _record(channels: list[Any], cut: bool) -> Record:
-    columns = [_column(position, channel) for position, channel in enumerate(channels, 1)]
-    numeric = [index for index, channel in enumerate(channels) if channel.dtype.kind in "fiub"]
+def _record(
+    channels: list[Any], leader: Any, raw: list[Any], changes: dict[str, Changes], cut: bool
+) -> Record:
+    """The channels of one group that can share a time axis with ``leader``, or with the most."""
+    dates = [tdms_timing.first_date(changes.get(channel.path, {})) for channel in channels]
+    zero = min((date for date in dates if date is not None), default=None)
+    timings = {c.path: tdms_timing.timing_of(c, changes.get(c.path, {}), zero) for c in channels}
+    numeric = [channel for channel in channels if _is_numeric(channel) and channel not in raw]
     if not numeric:
         raise no_readings()
-    lengths = [len(channels[index]) for index in numeric]
-    samples = min(lengths) if cut else max(lengths)
-    check_columns(len(channels))
-    check_claim(8 * len(numeric) * samples)
-    record = Record([columns[index] for index in numeric], np.empty((len(numeric), samples)))
-    for row, index in zip(record.readings, numeric, strict=True):
-        values = channels[index][:samples]
-        row[: len(values)], row[len(values) :] = values, np.nan
-    blank_sentinels(record.readings)
-    if short := [columns[i].name for i, n in zip(numeric, lengths, strict=True) if n < samples]:
+    counts = Counter(timings[c.path] for c in [c for c in numeric if len(c) > 1] or numeric)
+    main = timings[leader.path] if leader in numeric else counts.most_common(1)[0][0]
+    lengths: dict[Timing, int] = {}
+    for timing in dict.fromkeys([main, *(timings[channel.path] for channel in numeric)]):
+        own = (len(channel) for channel in numeric if timings[channel.path] == timing)
+        lengths[timing] = min(own) if cut else max(own)
+    check_claim(8 * len(numeric) * max(lengths.values()))
+    axis, flags = _axis(lengths)
+    places = {t: rows for t, rows in zip(lengths, axis.rows, strict=True) if rows is not None}
+    if others := [channel for channel in channels if timings[channel.path] not in places]:
+        group = f"{others[0].group_name}/{others[0].name}"
+        flags.append(other_times_flag([c.name for c in others], group, leader is not None))
+    channels = [channel for channel in channels if channel not in others]
+    numeric = [channel for channel in numeric if channel not in others]
+    columns = {c.path: _column(position, c) for position, c in enumerate(channels, 1)}
+    check_claim(8 * len(numeric) * len(axis.time))
+    readings = np.full((len(numeric), len(axis.time)), np.nan)
+    for row, channel in zip(readings, numeric, strict=True):
+        length = lengths[timings[channel.path]]
+        values = np.asarray(channel[:length], dtype=np.float64)
+        padded = np.pad(values, (0, length - len(values)), constant_values=np.nan)
+        row[places[timings[channel.path]]] = padded
+    if short := [c.name for c in numeric if len(c) < lengths[timings[c.path]]]:
         message = f"{listed(short)}: fewer samples than the other channels; taken to end early."
-        record.flags.append(Flag("warning", "channels_short", message, "Check their rate."))
-    for index, channel in enumerate(channels):
-        record.text_columns += [] if index in numeric else [columns[index]]
-        if channel.dtype.kind == "M" and len(channel) >= samples:
-            record.stamps[columns[index]] = np.datetime_as_string(channel[:samples]).tolist()
-    if timing := _timing(channels[numeric[0]]):
-        record.time = timing[1] + timing[0] * np.arange(samples)
-        record.origin = _start(channels[numeric[0]])
+        flags.append(Flag("warning", "channels_short", message, "Check their rate."))
+    record = Record([columns[c.path] for c in numeric], blank_sentinels(readings), flags=flags)
+    for channel in channels:
+        record.text_columns += [] if _is_numeric(channel) else [columns[channel.path]]
+        if channel.dtype.kind == "M" and len(channel) >= record.samples:
+            stamps = np.datetime_as_string(channel[: record.samples])
+            record.stamps[columns[channel.path]] = stamps.tolist()
+    if main:
+        starts = [timings[channel.path][0].start for channel in numeric]
+        record.flags += start_flags([channel.name for channel in numeric], starts, main[0].step)
+        record.time = axis.time
+        record.origin = None if zero is None else tdms_timing.seconds_from_1970(zero)
     return record
+
+
+def _axis(lengths: dict[Timing, int]) -> tuple[Axis, list[Flag]]:
+    """For the first timing, and each other that fits it. With none, it counts the samples."""
+    main, samples = next(iter(lengths.items()))
+    if not main:
+        rows = [slice(samples), *[None] * (len(lengths) - 1)]
+        return Axis(np.arange(samples, dtype=np.float64), list(rows)), []
+    clocks = {timing: tdms_timing.times(timing, n) for timing, n in lengths.items() if timing}
+    axis = common_axis([time for time, _ in clocks.values()])
+    places = dict(zip(clocks, axis.rows, strict=True))
+    flags = []
+    if doubts := clocks[main][1]:
+        message = (
+            f"After {doubts[0]:.6g} s a segment says that it starts among the readings before it. "
+            "It was put one step later, so the times from there on may be wrong."
+        )
+        flags.append(Flag("warning", "timing_unsure", message, "Check the rate and the clock."))
+    return Axis(axis.time, [places.get(timing) for timing in lengths]), flags
 
 
 def _column(position: int, channel: Any) -> Column:

@@ -3,7 +3,6 @@
 import re
 import zipfile
 from collections.abc import Iterator
-from pathlib import Path
 
 from pipeline.errors import InputError
 from pipeline.ingest.limits import MOST_INFLATED_BYTES, MOST_SHEET_CELLS
@@ -16,36 +15,27 @@ _BLOCK_BYTES = 2**22
 _REMEDY = "Save the sheet of readings as CSV, which may be far larger"
 
 
-def check_workbook(path: Path) -> None:
-    with zipfile.ZipFile(path) as archive:
-        members = archive.infolist()
-        if not any(member.filename.lower().endswith("workbook.xml") for member in members):
-            raise InputError(
-                "it is a zip archive, but not an .xlsx workbook",
-                remedy="Unpack the logs in it, or save the spreadsheet as .xlsx or CSV",
-            )
-        # zipfile stops at the size that a member claims and then fails its checksum, so reading
-        # every member through proves the claims.
-        check_inflation(size=sum(member.file_size for member in members))
-        lengths = [
-            len(text)
-            for member in members
-            if "sharedstrings" in member.filename.lower()
-            for block in _blocks(archive, member)
-            for text in _STRING_END.split(block)[:-1]
-        ]
-        cells = copied = 0
-        for member in members:
-            rows = columns = 0
-            for block in _blocks(archive, member):
-                if references := _REFERENCE.findall(block):
-                    letters, numbers = (set(each) for each in zip(*references, strict=True))
-                    rows = max(rows, *map(int, numbers))
-                    columns = max(columns, *map(_column_number, letters))
-                # The reader copies a shared text into every cell that uses it.
-                used = map(int, _SHARED_STRING.findall(block))
-                copied += sum(lengths[index] for index in used if index < len(lengths))
-            cells += rows * columns if "sheet" in member.filename.lower() else 0
+def check_xlsx(archive: zipfile.ZipFile) -> None:
+    members = archive.infolist()
+    lengths = [
+        len(text)
+        for member in members
+        if "sharedstrings" in member.filename.lower()
+        for block in member_blocks(archive, member)
+        for text in _STRING_END.split(block)[:-1]
+    ]
+    cells = copied = 0
+    for member in members:
+        rows = columns = 0
+        for block in member_blocks(archive, member):
+            if references := _REFERENCE.findall(block):
+                letters, numbers = (set(each) for each in zip(*references, strict=True))
+                rows = max(rows, *map(int, numbers))
+                columns = max(columns, *map(_column_number, letters))
+            # The reader copies a shared text into every cell that uses it.
+            used = map(int, _SHARED_STRING.findall(block))
+            copied += sum(lengths[index] for index in used if index < len(lengths))
+        cells += rows * columns if "sheet" in member.filename.lower() else 0
     check_inflation(copied, cells)
 
 
@@ -62,7 +52,7 @@ def check_inflation(size: int = 0, cells: int = 0) -> None:
         )
 
 
-def _blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
+def member_blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
     """A member's content, cut only after a whole row or text."""
     rest = b""
     with archive.open(member) as file:

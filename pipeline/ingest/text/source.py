@@ -76,16 +76,20 @@ class Source:
         self.path, self.size = path, path.stat().st_size
         with path.open("rb") as file:
             self.opening = file.read(_HEAD_BYTES)
-        self._stated = encoding
+        self.stated_encoding = encoding
         self._mark = next((pair for pair in _MARKS if self.opening.startswith(pair[0])), (b"", ""))
 
     @cached_property
     def encoding(self) -> str:
-        if self._stated in ("utf-16", "utf-32"):  # which end comes first is for the file to say
+        if self.stated_encoding in (
+            "utf-16",
+            "utf-32",
+        ):  # which end comes first is for the file to say
             return (
-                self._mark[1] or f"{self._stated}-{'le' if self.opening[:1] != bytes(1) else 'be'}"
+                self._mark[1]
+                or f"{self.stated_encoding}-{'le' if self.opening[:1] != bytes(1) else 'be'}"
             )
-        stated = self._stated and self._stated.removesuffix("-sig")
+        stated = self.stated_encoding and self.stated_encoding.removesuffix("-sig")
         return self._mark[1] or stated or self._guess.encoding
 
     @cached_property
@@ -134,11 +138,12 @@ class Source:
         return list(islice(every, last))
 
     def flags(self) -> list[Flag]:
-        if self._stated or self._mark[1] or self._guess.sure:
-            return []
-        message = f"The file does not say its encoding; its text was read as {self.encoding}."
-        remedy = "If names look garbled: " + settle("encoding", '"cp1250"', '"gbk"', "another")
-        return [Flag("info", "encoding_guessed", message, remedy + ".")]
+        return [] if self.stated_encoding or self._mark[1] else _encoding_flags(self._guess)
+
+    def ends_in_zeros(self) -> bool:
+        with self.path.open("rb") as file:
+            file.seek(max(self.size - 4, 0))
+            return file.read() == bytes(4)
 
     def chunks(self, first_line: int = 1, size: int | None = None) -> Iterator[Chunk]:
         line, rest = 1, b""
@@ -175,6 +180,21 @@ class Source:
                     block, held = block.rstrip(b"\r"), b"\r"
                 yield block
         yield held
+
+
+def decode_labels(labels: list[bytes], stated: str | None) -> tuple[list[str], list[Flag]]:
+    """The names in a binary file that does not say their encoding."""
+    labels = [label.rstrip(b"\0") for label in labels]
+    guess = Guess(stated, True) if stated else _guess_encoding(b"\n".join(labels))
+    return [label.decode(guess.encoding, "replace") for label in labels], _encoding_flags(guess)
+
+
+def _encoding_flags(guess: Guess) -> list[Flag]:
+    if guess.sure:
+        return []
+    message = f"The file does not say its encoding; its text was read as {guess.encoding}."
+    remedy = "If names look garbled: " + settle("encoding", '"cp1250"', '"gbk"', "another")
+    return [Flag("info", "encoding_guessed", message, remedy + ".")]
 
 
 def _guess_encoding(opening: bytes) -> Guess:

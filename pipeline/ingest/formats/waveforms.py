@@ -1,0 +1,114 @@
+"""Puts channels that each have their own start and step on the one time axis of a log."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.ingest.clock import time_channel, unit_seconds
+from pipeline.ingest.record import Record, listed, settle
+from pipeline.results import Array, Flag
+
+_SAME_STEP = 1e-6
+"""The relative difference that two steps may have."""
+
+
+class Axis(NamedTuple):
+    time: Array
+    rows: list[NDArray[np.intp] | slice | None]
+    """Where each clock's samples lie in ``time``; None for one that does not fit it."""
+
+
+def common_axis(clocks: Sequence[Array]) -> Axis:
+    """The first clock, drawn out to hold those others that have its steps.
+
+    A sample goes to the nearest row, so it moves by half a step at most.
+    """
+    time, fitting = clocks[0], [True]
+    for clock in clocks[1:]:
+        rows, matched = _nearest(time, clock)
+        fitting.append(_keeps_step(time, clock, rows, matched))
+        if fitting[-1] and not matched.all():
+            skew = np.median(clock[matched] - time[rows[matched]]) if matched.any() else 0.0
+            time = np.sort(np.concatenate([time, clock[~matched] - skew]))
+    places = [_place(time, c) if fits else None for c, fits in zip(clocks, fitting, strict=True)]
+    return Axis(time, places)
+
+
+def _place(time: Array, clock: Array) -> NDArray[np.intp] | slice:
+    if np.array_equal(time[: len(clock)], clock, equal_nan=True):
+        return slice(len(clock))
+    return _nearest(time, clock)[0]
+
+
+def _nearest(time: Array, clock: Array) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    """The row for each of the clock's samples, and whether it lies within half a step."""
+    if np.array_equal(time[: len(clock)], clock, equal_nan=True):
+        return np.arange(len(clock)), np.ones(len(clock), dtype=bool)
+    steps = np.diff(clock) if len(clock) > 1 else np.zeros(1)
+    step = np.fmin(np.append(steps[0], steps), np.append(steps, steps[-1]))[: len(clock)]
+    # Not quite a half, so that samples midway between two rows all go the same way.
+    rows = np.minimum(np.searchsorted(time, clock - 0.4993 * step), len(time) - 1)
+    return rows, np.abs(time[rows] - clock) <= 0.5007 * step
+
+
+def _keeps_step(
+    time: Array, clock: Array, rows: NDArray[np.intp], matched: NDArray[np.bool_]
+) -> bool:
+    """Whether a clock goes row for row with the axis wherever both run."""
+    both = matched[1:] & matched[:-1]
+    if not both.any():
+        if min(len(clock), len(time)) < 2:
+            return bool(matched.all())
+        usual = np.median(np.diff(clock)), np.median(np.diff(time))
+        return bool(np.isclose(*usual, rtol=_SAME_STEP, atol=1e-9))
+    if not (np.diff(rows)[both] == 1).all():
+        return False
+    own, other = np.diff(clock)[both], np.diff(time[rows])[both]
+    return bool(np.nanmedian(np.abs(own - other) - _SAME_STEP * np.abs(other)) <= 1e-9)
+
+
+def start_flags(names: Sequence[str], starts: Sequence[float], step: float) -> list[Flag]:
+    """A note on the channels that begin at least half a step after the earliest."""
+    delays = [(name, start - min(starts)) for name, start in zip(names, starts, strict=True)]
+    late = [f"{name} by {delay:.6g} s" for name, delay in delays if delay >= 0.499 * step]
+    if not late:
+        return []
+    message = f"Some channels start later, and were put at their own times: {listed(late)}."
+    return [Flag("info", "channel_start", message)]
+
+
+def other_times_flag(names: Sequence[str], group: str, chosen: bool = False) -> Flag:
+    message = f"Did not read {listed(names)}: sampled at other times than the rest."
+    remedy = "Give it a log of its own. " + settle("group", f'"{group}"') + "."
+    return Flag("info" if chosen else "warning", "channels_not_read", message, remedy)
+
+
+def check_stated_timing(record: Record) -> None:
+    """Set the file's own timing against a channel that holds the time."""
+    if record.time is None or record.samples < 2:
+        return
+    index, is_default = time_channel(record), np.allclose(np.diff(record.time), 1, rtol=1e-9)
+    if index is None:
+        if is_default:
+            message = "The step is 1 s, which LabVIEW also writes for readings that have no timing."
+            remedy = (
+                "If that is not the true step: " + settle("time", "a column") + ", or the rate."
+            )
+            record.flags.append(Flag("info", "timing_unsure", message, remedy))
+        return
+    column, values = record.channels[index], record.readings[index]
+    logged = (np.nanmax(values) - np.nanmin(values)) * (unit_seconds(column.unit) or 1.0)
+    stated = float(np.nanmax(record.time) - np.nanmin(record.time))
+    if not logged or abs(logged - stated) <= 0.01 * stated:
+        return
+    if is_default:
+        record.time = record.origin = None
+        return
+    message = (
+        f"By the file's own timing, which was used, the log lasts {stated:.6g} s; by its channel "
+        f"{column.name!r}, {logged:.6g} s."
+    )
+    remedy = "If the channel is right: " + settle("time", f'"{column.name}"') + "."
+    record.flags.append(Flag("warning", "timing_unsure", message, remedy))
