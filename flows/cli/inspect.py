@@ -65,7 +65,7 @@ def _facts(found: dict[str, Any]) -> list[tuple[str, str]]:
         span = f"{found['duration']:.7g} s from {found['start']:.10g} s"
         facts.append(("Time", f"{span}, by {found['time_from']}"))
         facts.append(("Rate", f"{found['rate']:.6g} Hz" if found["rate"] else "-"))
-        gaps = [f"{gap['length']:.4g} s at {gap['start']:.7g} s" for gap in found["gaps"][:5]]
+        gaps = [f"{gap['length']:.4g} s at {gap['start']:.10g} s" for gap in found["gaps"][:5]]
         more = ", ..." if found["gap_count"] > len(gaps) else ""
         facts.append(("Gaps", f"{found['gap_count']:,}: {listed(gaps)}{more}" if gaps else "none"))
     faults = [

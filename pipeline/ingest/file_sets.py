@@ -45,11 +45,10 @@ def file_sets(paths: Sequence[Path]) -> list[list[DataFile]]:
     if not data:
         return [[DataFile(path)] for path in paths]
     beside = {folder: _listing(folder) for folder in {path.parent for path in data}}
+    near = {folder: list(filter(is_header_file, files)) for folder, files in beside.items()}
 
     def header_of(path: Path) -> Path | None:
-        return header_file_for(path.name, headers) or header_file_for(
-            path.name, beside[path.parent]
-        )
+        return header_file_for(path.name, headers) or header_file_for(path.name, near[path.parent])
 
     sets: list[list[DataFile]] = []
     taken: set[Path] = set()
@@ -80,6 +79,7 @@ def _axis_files(path: Path, among: list[Path]) -> dict[Path, str]:
         known = {other.name.lower(): other for other in among if other.parent == path.parent}
         start, end, own = path.name[: letter.start()], path.name[letter.end() :], letter[0].lower()
         others = {known.get(f"{start}{a}{end}".lower()): a for a in "xyz" if a != own}
-        if None not in others:
+        # Parts that are lettered from a to z are no axes.
+        if None not in others and f"{start}w{end}".lower() not in known:
             return {path: own} | {file: axis for file, axis in others.items() if file}
     return {}

@@ -32,7 +32,7 @@ def is_header_file(path: Path) -> bool:
 
 
 def header_file_for(name: str, files: list[Path]) -> Path | None:
-    """The header file among ``files`` whose name begins most like the log's ``name``."""
+    """The one of the header ``files`` whose name begins most like the log's ``name``."""
     prefixes = {
         file: match["prefix"]
         for file in files
@@ -41,7 +41,7 @@ def header_file_for(name: str, files: list[Path]) -> Path | None:
     fitting = [
         file
         for file, prefix in prefixes.items()
-        if re.match(rf"(?i){re.escape(prefix)}(?:$|[\W_])", name) and is_header_file(file)
+        if re.match(rf"(?i){re.escape(prefix)}(?:$|[\W_])", name)
     ]
     return max(fitting, key=lambda file: len(prefixes[file]), default=None)
 

@@ -59,6 +59,7 @@ def test_catman_text(tmp_path, names, units, details):
         ["Time", "Ch 1 Force", "Ch 1 Displacement", "Ch 2 Force"],
         ["Running Time", "Axial Force", "Axial Displacement", "Axial Force Command"],
         ["Time", "Load cell 1", "String pot", "Load cell 2"],
+        ["Axial Aux", "Axial Force", "Axial LVDT", "Axial Spare"],
         ["Laufzeit", "Kanal 1 Kraft", "Kanal 1 Weg", "Kanal 2 Kraft"],
     ],
 )
@@ -132,6 +133,18 @@ def test_code_pages_of_latin_letters(tmp_path, encoding, name):
     log = read(tmp_path, f"t;{name};b;c\n{rows(';')}".encode(encoding))
     assert labels(log)[1] == (name, "")
     assert [flag.code for flag in log_flags(log)] == ["encoding_guessed"]
+
+
+@pytest.mark.parametrize("encoding", ["cp1253", "cp932", "gbk"])
+def test_a_lone_micro_sign_shows_the_code_page(tmp_path, encoding):
+    log = read(tmp_path, f"t;SG1 μ;b;c\n{rows(';')}".encode(encoding))
+    assert labels(log)[1] == ("SG1", "µε")
+
+
+def test_a_first_row_with_words_for_its_time_is_not_lost_in_silence(tmp_path):
+    log = read(tmp_path, f"Time;A;B;C\nnot set;1;2;3\n{rows(';')}")
+    assert labels(log)[0] == ("Time", "")
+    assert "1 row of numbers above the table, from line 2" in log_flags(log)[0].message
 
 
 def test_letters_that_every_code_page_shares_need_no_note(tmp_path):

@@ -165,3 +165,9 @@ def test_the_real_wall(reference_data):
     force = np.interp(camera["time"], load["time"], values(load, "L_Combined_FX")) * 4.44822
     assert np.trapezoid(force, -values(camera, 44)) == pytest.approx(116, rel=0.05)
     assert not warned(load) | warned(camera)
+
+
+def test_lettered_parts_are_no_axes(tmp_path):
+    for letter in "wxyz":
+        (tmp_path / f"run-{letter}.csv").write_text(f"Time,F\n0,1\n1,{ord(letter)}\n")
+    assert read_log(sorted(tmp_path.iterdir())).sizes["sample"] == 8

@@ -71,7 +71,8 @@ def test_values(reference_data, file):
     assert values(log, name)[0] == pytest.approx(first, rel=1e-6)
     assert ("time" in log.coords) == (end is not None)
     assert end is None or log["time"].values[-1] == pytest.approx(end, rel=1e-6)
-    assert list(warned(log)) == (["truncated"] if file.endswith(CUT_SHORT) else [])
+    doubts = ["timing_unsure"] if "commented" in file else []  # its first channel is a clock
+    assert list(warned(log)) == (["truncated"] if file.endswith(CUT_SHORT) else doubts)
 
 
 @pytest.mark.parametrize(

@@ -157,3 +157,8 @@ def test_an_lvm_header_that_was_commented_out(tmp_path, mark, tab):
 def test_an_lvm_file_that_ends_badly(tmp_path, tail):
     log = read(tmp_path, lvm([("10:00:00", ["1,5\t2", "3\t4"])]) + tail)
     assert (log.sizes["sample"], list(warned(log))) == (2, ["truncated"])
+
+
+def test_a_default_step_beside_a_channel_that_runs_like_a_clock(tmp_path):
+    log = tdms(tmp_path, [waveform("Untitled", RAMP / 2, 1.0), waveform("Load", RAMP, 1.0)])
+    assert "lasts 19 s; if 'Untitled' is the time, 9.5 s" in warned(log)["timing_unsure"]

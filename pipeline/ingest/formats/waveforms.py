@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.ingest.clock import time_channel, unit_seconds
+from pipeline.ingest.clock import steps_evenly, time_channel, unit_seconds
 from pipeline.ingest.record import Record, listed, settle
 from pipeline.results import Array, Flag
 
@@ -91,12 +91,7 @@ def check_stated_timing(record: Record) -> None:
         return
     index, is_default = time_channel(record), np.allclose(np.diff(record.time), 1, rtol=1e-9)
     if index is None:
-        if is_default:
-            message = "The step is 1 s, which LabVIEW also writes for readings that have no timing."
-            remedy = (
-                "If that is not the true step: " + settle("time", "a column") + ", or the rate."
-            )
-            record.flags.append(Flag("info", "timing_unsure", message, remedy))
+        record.flags += [_default_step_flag(record)] if is_default else []
         return
     column, values = record.channels[index], record.readings[index]
     logged = (np.nanmax(values) - np.nanmin(values)) * (unit_seconds(column.unit) or 1.0)
@@ -112,3 +107,18 @@ def check_stated_timing(record: Record) -> None:
     )
     remedy = "If the channel is right: " + settle("time", f'"{column.name}"') + "."
     record.flags.append(Flag("warning", "timing_unsure", message, remedy))
+
+
+def _default_step_flag(record: Record) -> Flag:
+    """A warning if a channel with no unit runs as a clock does, and otherwise a note."""
+    message = "The step is 1 s, which LabVIEW also writes for readings that have no timing."
+    for column, values in zip(record.channels, record.readings, strict=True):
+        if not column.unit and values[0] == 0 and (values % 1).any() and steps_evenly(values):
+            message += (
+                f" By that step the log lasts {record.samples - 1:,} s; if {column.name!r} is the "
+                f"time, {np.nanmax(values):.6g} s."
+            )
+            remedy = settle("time", f'"{column.name}"') + ", or give the rate."
+            return Flag("warning", "timing_unsure", message, remedy)
+    remedy = "If it is wrong: " + settle("rate", "the true one") + "."
+    return Flag("info", "timing_unsure", message, remedy)

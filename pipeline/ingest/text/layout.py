@@ -269,6 +269,10 @@ def _doubts(layout: Layout, first: Sequence[Row]) -> list[Flag]:
         and _is_reading(row, layout)
         and not re.search("[a-df-zA-DF-Z]", row.cells[0])
     ]
+    # The first reading may have words for its time, as a clock that was not yet set writes.
+    rest = [kind_of(cell.strip()) for cell in last.cells[1:]]
+    if last.line != layout.header.line and rest == layout.kinds[1:] and Kind.NUMBER in rest:
+        skipped += [last] * (last not in skipped)
     if skipped:
         message = (
             f"Passed over {counted(len(skipped), 'row')} of numbers above the table, from line "

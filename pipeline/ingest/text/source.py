@@ -38,10 +38,10 @@ _WORDS_FOR_TIME = {
     "cp1251": "ремя",
 }
 _UNITS_IN = {
-    "cp437": rb"\xe6(?:\xee|e|m|strain)|\xf8[CF]",
-    "cp1253": rb"[\xb5\xec]\xe5",
-    "gbk": rb"\xa6\xcc(?:\xa6\xc5|e|m)",
-    "cp932": rb"\x83\xca(?:\x83\xc3|e|m)",
+    "cp437": rb"\xe6(?:\xee|e|m|strain)?|\xf8[CF]",
+    "cp1253": rb"[\xb5\xec]\xe5|\xec",
+    "gbk": rb"\xa6\xcc(?:\xa6\xc5|e|m)?",
+    "cp932": rb"\x83\xca(?:\x83\xc3|e|m)?",
 }
 """Microstrain and degrees, which may be all that a header has beyond ASCII."""
 _CONTROL = bytes([*range(9), *range(14, 26), *range(28, 32)])

@@ -50,7 +50,10 @@ def _cut_at_likeliest_gaps(text: str, width: int) -> list[str]:
     edges = [0, *sorted(gap + 1 for gap in ranked[: width - 1]), len(words)]
     names = [texts[start:stop] for start, stop in pairwise(edges)]
     # Where no layout shows the cuts, they hold only if each name says what it measures.
-    if weakest < 4 and not all(len(n) == 1 or any(map(QUANTITY.fullmatch, n)) for n in names):
+    # Names that all begin alike, as "Ch 1" and "Ch 2" do, show their cuts too.
+    long = [name for name in names if len(name) > 1]
+    alike = len(long) > 1 and all(name[0] == texts[0] for name in long)
+    if weakest < 4 and not alike and not all(any(map(QUANTITY.fullmatch, n)) for n in long):
         return []
     return [" ".join(name) for name in names]
 
