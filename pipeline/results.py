@@ -1,7 +1,7 @@
 """What every stage hands on: labelled datasets, and flags for whatever a user should know."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +32,14 @@ class Flag:
     """The column or marker, as the log names it."""
 
 
+class Check(NamedTuple):
+    """One line of the audit: what was looked at, and what came of it."""
+
+    subject: str
+    outcome: Literal["passed", "agreed", "no second sensor", "warning"]
+    detail: str
+
+
 @dataclass
 class Results:
     """Datasets by the name of their group in the revision, with the flags raised on the way.
@@ -53,3 +61,23 @@ def described(kind: str, long_name: str) -> dict[str, str]:
     if kind == "text":
         return {"units": "1", "long_name": long_name}
     return {"units": KINDS[kind].base, "long_name": long_name, "quantity": kind}
+
+
+_IN_MESSAGES = {
+    "force": (1e-3, "kN"),
+    "moment": (1e-6, "kN·m"),
+    "energy": (1e-3, "kN·mm"),
+    "length": (1.0, "mm"),
+    "stress": (1.0, "MPa"),
+    "strain": (1e6, "µε"),
+    "percent": (1.0, "%"),
+}
+
+
+def in_words(value: float, kind: str | None, unit: str | None = None) -> str:
+    """A value in base units for a flag's message, or one in ``unit`` if that is given."""
+    if np.isnan(value):
+        return "none"
+    factor, unit = (1.0, unit) if unit is not None else _IN_MESSAGES.get(kind or "", (1.0, ""))
+    value *= factor
+    return f"{value:,.0f} {unit}".strip() if abs(value) >= 1000 else f"{value:.4g} {unit}".strip()

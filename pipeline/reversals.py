@@ -12,6 +12,8 @@ _WINDOWS, _WINDOW = 32, 1024
 _LARGEST_NOISE = 0.1
 """Of the range: a larger swing is movement, whatever the force does."""
 _FEWEST_SWINGS, _FEWEST_JITTERS = 10, 50
+_DIGITS_PER_SIGMA = 5.0
+"""The usual dead band of twelve sigmas is then over two digits."""
 _SWING_PER_SIGMA = 3.3
 """Nine in ten swings between neighbouring extremes of white noise are below this many sigmas."""
 
@@ -32,6 +34,20 @@ def displacement_noise(x: Array, y: Array, span: float) -> float:
     turns = _local_extremes(x)[1:-1]
     if len(turns) <= _FEWEST_SWINGS:
         return 0.0
+    return max(_scatter(x, y, turns, window, span), _flicker(x, turns, span))
+
+
+def _flicker(x: Array, turns: Indices, span: float) -> float:
+    """The noise that a coarse last digit stands for, if the reading flickers by that digit."""
+    steps = np.abs(np.diff(x))
+    digit = float(np.quantile(steps[steps > 0], 0.95))
+    brief = np.abs(np.diff(x[turns]))[np.diff(turns) <= 3]
+    flickers = np.count_nonzero(np.abs(brief - digit) < 0.2 * digit)
+    coarse = np.median(steps) < digit / 4 and digit < _LARGEST_NOISE / 2 * span
+    return digit / _DIGITS_PER_SIGMA if coarse and flickers > _FEWEST_SWINGS else 0.0
+
+
+def _scatter(x: Array, y: Array, turns: Indices, window: int, span: float) -> float:
     swing, force_swing = np.diff(x[turns]), np.diff(y[turns])
     small = (np.abs(swing) < _LARGEST_NOISE * span) & (np.diff(turns // window) == 0)
     sense = -1.0 if swing @ force_swing < 0 else 1.0

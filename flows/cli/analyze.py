@@ -16,10 +16,12 @@ if TYPE_CHECKING:
 
 _MOST_CYCLES_LISTED = 60
 _CYCLE_HEADERS = {
-    "positive_displacement": "x+",
-    "positive_peak_shear": "y+",
-    "negative_displacement": "x-",
-    "negative_peak_shear": "y-",
+    "positive_displacement": "tip x+",
+    "positive_shear": "tip y+",
+    "negative_displacement": "tip x-",
+    "negative_shear": "tip y-",
+    "positive_peak_shear": "largest y",
+    "negative_peak_shear": "least y",
     "energy": "energy",
     "secant_stiffness": "stiffness",
     "damping": "damping",
@@ -60,6 +62,10 @@ def command(
     plot: Annotated[
         Path | None, typer.Option(metavar="OUT", help="Draw it in this .png, .pdf or .svg.")
     ] = None,
+    clean: Annotated[
+        bool,
+        typer.Option("--clean", help="Take out spikes, overflow codes and frozen readings."),
+    ] = False,
     zero: Annotated[
         bool, typer.Option("--zero", help="Take the first reading off each column.")
     ] = False,
@@ -100,6 +106,7 @@ def command(
         check_outputs(None, plot)
     log = read_log(file, log_format)
     across, up = (log.isel(channel=find_channel(log, column)) for column in (x, y))
+    names = {"x": across["name"].item(), "y": up["name"].item()}
     try:
         analysis = analyse_curve(
             across["reading"].values * (-1 if flip_x else 1),
@@ -109,11 +116,13 @@ def command(
             zero=zero,
             median=median,
             cycles=None if dead_band is None else CycleSettings(dead_band=dead_band, noise_band=0),
+            clean=clean,
+            time=log["time"].values if "time" in log.variables else None,
+            names=(names["x"], names["y"]),
         )
     except InputError as error:
         raise error.at(file, f"columns {x!r} and {y!r}") from None
     analysis = replace(analysis, flags=log_flags(log) + analysis.flags)
-    names = {"x": across["name"].item(), "y": up["name"].item()}
     if plot:
         save_figure(curve_figure(analysis, names["x"], names["y"], file.name), plot, dpi=150)
         say(f"Wrote {plot}", stderr=True)
@@ -137,6 +146,11 @@ def _print_summary(file: Path, summary: dict[str, Any]) -> None:
     rows = [[*(row[key] for key in _IDEALISED_HEADERS), _note(row)] for row in summary["idealised"]]
     if rows:
         print_table([*_IDEALISED_HEADERS.values(), "note"], rows, title="Idealised")
+    print_table(
+        ["checked", "outcome", "detail"],
+        [[*row.values()] for row in summary["audit"]],
+        title="Audit",
+    )
     for flag in summary["flags"]:
         style = {"error": "red", "warning": "yellow"}.get(flag["severity"])
         say(f"\n{flag['severity'].capitalize()}: {flag['message']} {flag['remedy']}", style=style)

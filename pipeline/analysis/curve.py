@@ -1,6 +1,6 @@
 """The analysis of one bare curve, in whatever units it comes in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,17 +8,28 @@ import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
+from pipeline.analysis.audit.headline import headline_of, impossible_values
+from pipeline.analysis.audit.support import weigh
+from pipeline.analysis.audit.verdict import audit_table
 from pipeline.analysis.cycles import paired_arrays
 from pipeline.analysis.response import analyse_response
 from pipeline.analysis.trace import DIRECTIONS
 from pipeline.config.curve_settings import CycleSettings, PointSettings
 from pipeline.errors import InputError
-from pipeline.results import Array, Flag
+from pipeline.quality.bare import CLEANED, Column, check_origin, check_pair
+from pipeline.quality.timeline import Timeline, read_timeline
+from pipeline.quality.trace import Doubt
+from pipeline.results import Array, Check, Flag, Results
 
 _POINTS = ("yield", "proportional", "ultimate", "failure")
 _NOT_OF_A_BARE_CURVE = ("force", "moment", "drift")
-_OFF_ZERO = 0.05
-"""Of the range."""
+_OWN_WORDS = {
+    "spikes": ("spike", None),
+    "zero": ("not_zeroed", "If that is an offset, use --zero."),
+    "sign": ("opposite_signs", "Use --flip-x or --flip-y."),
+    "sudden_offset": ("sudden_offset", "Check the sensor, and look at the plot."),
+}
+"""The code and the remedy of a flag here, where they differ from those of a specimen."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +41,7 @@ class CurveAnalysis:
 
     x: Array
     y: Array
-    """The curve as analysed, after any zeroing and filtering."""
+    """The curve as analysed, after any cleaning, zeroing and filtering."""
     units: dict[str, str | None]
     groups: dict[str, xr.Dataset]
     flags: list[Flag]
@@ -60,6 +71,7 @@ class CurveAnalysis:
             },
             "elastic": [r for r in _rows(self.groups["elastic"]) if r["direction"] in tested],
             "idealised": [r for r in _rows(self.groups["idealised"]) if r["direction"] in tested],
+            "audit": _rows(self.groups["audit"]),
             "flags": [vars(flag).copy() for flag in self.flags],
         }
 
@@ -74,28 +86,60 @@ def analyse_curve(
     median: int = 1,
     points: PointSettings | None = None,
     cycles: CycleSettings | None = None,
+    clean: bool = False,
+    time: ArrayLike | None = None,
+    names: tuple[str, str] = ("x", "y"),
 ) -> CurveAnalysis:
-    """Key points, cycles, energy, backbones and ductility of force ``y`` against ``x``.
+    """Key points, cycles, energy, backbones and ductility of a force against a displacement.
 
-    The units are only labels. ``zero`` takes the first reading off each column, and ``median``
-    filters both with a running median of that odd number of samples. NaN marks a gap.
+    The readings get the same checks as a specimen's, and the results the same audit.
+
+    Parameters
+    ----------
+    x, y : array_like
+        The displacement and the force, in any units and with the same sign. NaN marks a gap.
+    x_unit, y_unit : str, optional
+        Only labels: nothing is converted.
+    zero : bool
+        Whether to take the first reading off each column.
+    median : int
+        The odd number of samples of a running median that filters both columns.
+    points, cycles : PointSettings and CycleSettings, optional
+        The rules' parameters.
+    clean : bool
+        Whether to take out the faults that the checks find. By default they are only flagged.
+    time : array_like, optional
+        In seconds. With it, flags give times in place of the numbers of samples.
+    names : tuple of str
+        What flags call the two columns.
+
+    Returns
+    -------
+    CurveAnalysis
     """
     x, y = (np.where(np.isfinite(column), column, np.nan) for column in paired_arrays(x, y))
-    both = np.flatnonzero(np.isfinite(x + y))
-    if len(both) < 2:
+    if np.isfinite(x + y).sum() < 2:
         raise InputError("fewer than two samples have both x and y", remedy="Check the columns")
+    x, y = _running_median(x, median), _running_median(y, median)
+    columns = Column(x, names[0], x_unit), Column(y, names[1], y_unit)
+    pair = check_pair(*columns, _timeline(time, len(x)), mend=clean)
+    check_origin(pair, zero)
     flags = []
     if median != 1:
-        x, y = _running_median(x, median), _running_median(y, median)
         flags.append(Flag("info", "filtered", f"Filtered by a median of {median} samples."))
     if zero:
-        x_zero, y_zero = (column[np.isfinite(column)][0] for column in (x, y))
-        x, y = x - x_zero, y - y_zero
-        flags.append(Flag("info", "zeroed", f"Took {x_zero:g} off x and {y_zero:g} off y."))
-    response = xr.Dataset(
-        {"shear": ("time", y), "displacement": ("time", x)}, {"time": np.arange(1.0, len(x) + 1)}
-    )
-    results = analyse_response(response, points or PointSettings(), cycles or CycleSettings())
+        message = f"Took {pair.x.zero[0]:g} off x and {pair.y.zero[0]:g} off y."
+        flags.append(Flag("info", "zeroed", message))
+
+    def analysed(doubts: list[Doubt]) -> Results:
+        if any(doubt.other_way == CLEANED for doubt in doubts):
+            doubts = [doubt for doubt in pair.doubts if doubt.other_way == CLEANED]
+        moved, force = pair.otherwise(doubts)
+        variables = {"shear": ("time", force), "displacement": ("time", moved)}
+        response = xr.Dataset(variables, {"time": np.arange(1.0, len(x) + 1)})
+        return analyse_response(response, points or PointSettings(), cycles or CycleSettings())
+
+    results = analysed([])
     known = x_unit and y_unit
     units = {
         "x": x_unit or None,
@@ -105,14 +149,50 @@ def analyse_curve(
         if known
         else None,
     }
+    by_kind = {"length": x_unit or "", "force": y_unit or "", "energy": units["energy"] or ""}
+    found, support = weigh(
+        headline_of(results.groups, by_kind),
+        pair.doubts,
+        lambda doubts: headline_of(analysed(doubts).groups, by_kind),
+        pair.flags,
+    )
+    alarms, possible = impossible_values(results.groups, found, by_kind)
+    alone = [Check(subject, "no second sensor", "") for subject in ("force", "displacement")]
     groups = {name: _relabelled(group, units) for name, group in results.groups.items()}
-    if not any(flag.code == "stray_displacement" for flag in results.flags):
-        flags += _doubts(x[both], y[both])
-    return CurveAnalysis(x, y, units, groups, flags + results.flags)
+    groups["audit"] = audit_table([support, possible, *alone])
+    flags += [*_reworded(found, zero), *results.flags, *alarms]
+    return CurveAnalysis(*pair.otherwise([]), units, groups, flags)
+
+
+def _timeline(time: ArrayLike | None, size: int) -> Timeline | None:
+    if time is None:
+        return None
+    stamps = paired_arrays(time, np.empty(size))[0]
+    try:
+        return read_timeline("of this curve", xr.Dataset({"time": ("sample", stamps)}))
+    except InputError:  # no result depends on the time, so a useless one stops nothing
+        return None
+
+
+def _reworded(flags: list[Flag], zeroed: bool) -> list[Flag]:
+    """With this command's codes and remedies. The warnings of two offsets share one remedy."""
+    found: list[Flag] = []
+    for flag in flags:
+        code, remedy = _OWN_WORDS.get(flag.code, (flag.code, None))
+        code = "zeroed" if zeroed and flag.code == "zero" else code
+        flag = replace(flag, code=code, remedy=flag.remedy and (remedy or flag.remedy))
+        twins = [f for f in found if f.code == code == "not_zeroed" and f.severity == flag.severity]
+        if twins:
+            found.remove(twins[0])
+            flag = replace(flag, message=f"{twins[0].message} {flag.message}", channel=None)
+        found.append(flag)
+    return found
 
 
 def _running_median(values: Array, width: int) -> Array:
     """Over the samples that are there, so that gaps neither grow nor shrink."""
+    if width == 1:
+        return values
     present = np.isfinite(values)
     if width < 1 or width % 2 == 0 or width > present.sum():
         raise InputError(
@@ -124,34 +204,6 @@ def _running_median(values: Array, width: int) -> Array:
     filtered = values.copy()
     filtered[present] = np.concatenate([np.median(piece, axis=1) for piece in pieces])
     return filtered
-
-
-def _doubts(x: Array, y: Array) -> list[Flag]:
-    """What the cleaning of a specimen's logs would have caught, and nothing here has mended."""
-    flags = []
-    if abs(x[0]) > _OFF_ZERO * np.ptp(x) or abs(y[0]) > 2 * _OFF_ZERO * np.ptp(y):
-        problem = (
-            f"The curve starts at x = {x[0]:g}, y = {y[0]:g}. Stiffness, damping, backbones and "
-            "ductility are measured from zero."
-        )
-        flags.append(Flag("warning", "not_zeroed", problem, "If that is an offset, use --zero."))
-    against = (x - x.mean()) @ (y - y.mean()) < 0
-    if (
-        against
-        and (x[np.abs(y - y[0]).argmax()] - x[0]) * (y[np.abs(y - y[0]).argmax()] - y[0]) < 0
-    ):
-        problem = "y falls as x grows, so the energy has the wrong sign and points are missing."
-        flags.append(Flag("warning", "opposite_signs", problem, "Use --flip-x or --flip-y."))
-    for sign in DIRECTIONS.values():
-        top = int((sign * y).argmax())
-        if 0 < top < len(y) - 1:
-            jump = (sign * (y[top] - y[[top - 1, top + 1]])).min()
-            if jump > 0.1 * np.ptp(y) and np.ptp(x[top - 1 : top + 2]) < 0.01 * np.ptp(x):
-                problem = (
-                    f"The peak y = {y[top]:g} is one sample that stands far off its neighbours."
-                )
-                flags.append(Flag("warning", "spike", problem, "If it is a spike, use --filter 3."))
-    return flags
 
 
 def _relabelled(group: xr.Dataset, units: dict[str, str | None]) -> xr.Dataset:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from pipeline.analysis.sampling import first_passage, value_at, values_at
 from pipeline.analysis.tables import table_of_columns
@@ -10,14 +11,24 @@ from pipeline.results import Array
 
 _UNLOADED = 0.02
 """Of the force at the tip: as near to zero as one-sided unloading needs to come."""
+MOST_DAMPING = 2 / np.pi
+"""That of a rigid-plastic loop, which fills the rectangle round it."""
+_NOISE = 0.005
+"""Noise alone gives an elastic cycle this much damping either way. Below nought, it is nought."""
+_OPEN = 0.25
+"""A cycle that ends further than this fraction of its width from its start is no closed loop."""
+_SAME_LOOP = 4.0
+"""Times ``same_amplitude``: how well the other tips of two loops must agree to compare them."""
 _EACH_WAY = {
-    "displacement": ("length", "peak displacement"),
-    "drift": ("percent", "peak drift"),
-    "shear": ("force", "shear at the peak displacement"),
-    "peak_shear": ("force", "peak shear"),
+    "displacement": ("length", "displacement at the tip"),
+    "drift": ("percent", "drift at the tip"),
+    "shear": ("force", "shear at the tip"),
+    "peak_shear": ("force", "largest shear of the cycle"),
     "strength_ratio": ("ratio", "peak shear over that of the first cycle at this amplitude"),
     "residual": ("length", "displacement left on unloading"),
 }
+_WORKING = ("travel", "force")
+"""The pair that does the work, at the tip. They are not stored."""
 _COLUMNS = {
     "number": ("ratio", "cycle number"),
     "complete": ("ratio", "1 for a whole cycle, 0 for a part cycle"),
@@ -33,6 +44,8 @@ _COLUMNS = {
     "secant_stiffness": ("stiffness", "secant stiffness from peak to peak"),
     "stiffness_ratio": ("ratio", "secant stiffness over that of the first cycle"),
     "damping": ("ratio", "equivalent viscous damping ratio"),
+    "closed": ("ratio", "1 for a whole cycle that ends near where it began"),
+    "reason": ("text", "why there is no damping"),
 }
 
 
@@ -40,16 +53,19 @@ def cycle_table(trace: Trace | None, same_amplitude: float) -> xr.Dataset:
     """A row a cycle; none without a trace."""
     if trace is None:
         empty = {name: np.empty(0) for name in _COLUMNS}
-        empty |= {"number": np.empty(0, np.int32), "complete": np.empty(0, np.int8)}
+        empty |= {"number": np.empty(0, np.int32), "reason": np.empty(0, str)}
+        empty |= {name: np.empty(0, np.int8) for name in ("complete", "closed")}
         return table_of_columns("cycle", _COLUMNS, empty)
     cycles = trace.cycles
     times = values_at(trace.record["time"], cycles.bounds)
-    up, down = (_one_way(trace, sign, same_amplitude) for sign in DIRECTIONS.values())
+    up, down = (_one_way(trace, sign) for sign in DIRECTIONS.values())
+    width = up["displacement"] - down["displacement"]
+    closed = cycles.complete & _closes(trace, width, up["peak_shear"] - down["peak_shear"])
+    for sign, own, other in ((1, up, down), (-1, down, up)):
+        own["strength_ratio"] = _strength_ratio(sign, own, other, trace, same_amplitude)
+    damping, reason = _damping(trace, up, down, closed)
     whole = np.where(cycles.complete, 1.0, np.nan)
-    stiffness = whole * _ratio(
-        up["shear"] - down["shear"], up["displacement"] - down["displacement"]
-    )
-    stored = np.abs(up["shear"] * up["displacement"]) + np.abs(down["shear"] * down["displacement"])
+    stiffness = whole * _ratio(up["shear"] - down["shear"], width)
     values = {
         "number": np.arange(1, len(whole) + 1, dtype=np.int32),
         "complete": cycles.complete.astype(np.int8),
@@ -61,30 +77,40 @@ def cycle_table(trace: Trace | None, same_amplitude: float) -> xr.Dataset:
         **{f"negative_{name}": column for name, column in down.items()},
         "secant_stiffness": stiffness,
         "stiffness_ratio": _ratio(stiffness, stiffness[:1]),
-        "damping": whole * _ratio(cycles.energy, np.pi * stored),
+        "damping": damping,
+        "closed": closed.astype(np.int8),
+        "reason": reason,
     }
     dataset = table_of_columns("cycle", _COLUMNS, values)
-    return dataset.assign_attrs(dead_band=cycles.dead_band)
+    return dataset.assign_attrs(dead_band=cycles.dead_band, lead=cycles.lead)
 
 
-def _one_way(trace: Trace, sign: int, same_amplitude: float) -> dict[str, Array]:
+def _closes(trace: Trace, width: Array, height: Array) -> "NDArray[np.bool_]":
+    """Whether each loop ends so near its start that closing it would hardly change its energy."""
+    x, y = (values_at(values, trace.cycles.bounds) for values in (trace.x, trace.y))
+    gap = np.abs(np.diff(x))
+    return np.asarray(
+        (gap <= _OPEN * width) & (gap * np.abs(y[1:] + y[:-1]) <= 0.05 * width * height)
+    )
+
+
+def _one_way(trace: Trace, sign: int) -> dict[str, Array]:
     cycles, x, y = trace.cycles, trace.x, trace.y
-    found = {name: np.full(len(cycles.energy), np.nan) for name in _EACH_WAY}
+    found = {name: np.full(len(cycles.energy), np.nan) for name in (*_EACH_WAY, *_WORKING)}
     edges = [*cycles.tips.tolist(), len(x) - 1]
     for number in range(0 if sign == cycles.lead else 1, len(cycles.tips), 2):
         row, tip, arrival = number // 2, edges[number], trace.arrivals[number]
-        if number % 2 and not cycles.complete[row] and sign * x[tip] <= cycles.dead_band:
-            continue  # the last unloading, not an excursion
+        at_an_end = number % 2 or (not number and len(cycles.tips) > 2)
+        if at_an_end and not cycles.complete[row] and sign * x[tip] <= cycles.dead_band:
+            continue  # the start or the last unloading, not an excursion
         start, end = int(np.ceil(cycles.bounds[row])), int(cycles.bounds[row + 1])
         found["displacement"][row] = x[tip]
         found["drift"][row] = trace.record["drift"][tip]
         found["shear"][row] = y[arrival]
+        found["travel"][row], found["force"][row] = trace.work[0][tip], trace.work[1][arrival]
         found["peak_shear"][row] = sign * (sign * y[min(start, tip) : max(end, tip) + 1]).max()
         back = slice(tip, edges[number + 1] + 1)
         found["residual"][row] = _residual(x[back], sign * y[back])
-    amplitude, strength = sign * found["displacement"], sign * found["peak_shear"]
-    loaded = (amplitude > cycles.dead_band) & (strength > 0)
-    found["strength_ratio"] = _strength_ratio(amplitude, strength, loaded, same_amplitude)
     return found
 
 
@@ -96,15 +122,58 @@ def _residual(x: Array, y: Array) -> float:
 
 
 def _strength_ratio(
-    amplitude: Array, strength: Array, loaded: "np.typing.NDArray[np.bool_]", same: float
+    sign: int, own: dict[str, Array], other: dict[str, Array], trace: Trace, same: float
 ) -> Array:
-    ratio, waiting = np.full(len(amplitude), np.nan), loaded.copy()
+    """Each cycle's strength over that of the first with the same two tips.
+
+    In an irregular history, the force at a displacement says nothing without the path to it.
+    """
+    tip, strength = sign * own["displacement"], sign * own["peak_shear"]
+    back = np.minimum(sign * other["displacement"], tip)
+    width = tip - np.nan_to_num(back)
+    waiting = (tip > trace.cycles.dead_band) & (strength > 0)
+    ratio = np.full(len(tip), np.nan)
     while waiting.any():
         first = int(waiting.argmax())
-        alike = waiting & (np.abs(amplitude - amplitude[first]) <= same * amplitude[first])
-        ratio[alike] = strength[alike] / strength[first]
+        off_centre = back[first] > trace.cycles.dead_band
+        amplitude = width[first] / 2 if off_centre else tip[first]
+        alike = waiting & (np.abs(tip - tip[first]) <= same * amplitude)
+        alike &= ~(np.abs(back - back[first]) > _SAME_LOOP * same * width[first])
+        # A loop off centre that is never repeated has nothing to be compared with.
+        if alike.sum() > 1 or not off_centre:
+            ratio[alike] = strength[alike] / strength[first]
         waiting &= ~alike
+        waiting[first] = False
     return ratio
+
+
+def _damping(
+    trace: Trace, up: dict[str, Array], down: dict[str, Array], closed: "NDArray[np.bool_]"
+) -> tuple[Array, "NDArray[np.str_]"]:
+    """E / (π(|F⁺Δ⁺| + |F⁻Δ⁻|)), and the reason wherever it means nothing."""
+    band = trace.cycles.dead_band
+    straddles = (up["displacement"] > band) & (down["displacement"] < -band)
+    straddles &= (up["force"] > 0) & (down["force"] < 0)
+    about_origin = up["force"] * up["travel"] + down["force"] * down["travel"]
+    about_centre = (up["force"] - down["force"]) * (up["travel"] - down["travel"]) / 2
+    stored = np.where(straddles, about_origin, about_centre)
+    damping = _ratio(trace.cycles.energy, np.pi * stored)
+    reason = np.select(
+        [
+            ~trace.cycles.complete,
+            ~closed,
+            ~(stored > 0) | (damping > MOST_DAMPING),
+            damping < -_NOISE,
+        ],
+        [
+            "this is a part cycle",
+            "the loop does not close",
+            "too little force is left at the tips",
+            "the cycle gave back more work than it took",
+        ],
+        "",
+    )
+    return np.where(reason == "", np.maximum(damping, 0.0), np.nan), reason
 
 
 def _ratio(top: Array, bottom: Array) -> Array:

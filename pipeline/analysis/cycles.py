@@ -1,6 +1,7 @@
 """Splits a record into cycles, and shares its energy among them."""
 
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -14,6 +15,12 @@ from pipeline.reversals import Indices, displacement_noise, turning_points
 
 _UNLOADED = 0.1
 """Of the force at the last peak."""
+_IDLE = 0.01
+"""Of the range of the force."""
+_SLIP = 0.25
+"""A brief swing that changes the force by under this fraction of its peak so far is a slip."""
+_ANSWER = 0.1
+"""The force answers a swing if it follows by this fraction of what the secant stiffness gives."""
 _OVERSHOOT = 0.1
 """Of the last amplitude: ending this far past the start begins no new cycle."""
 
@@ -54,10 +61,13 @@ def split_cycles(x: ArrayLike, y: ArrayLike, settings: CycleSettings | None = No
     noise = displacement_noise(x, y, span)
     band = max(settings.dead_band * span, settings.noise_band * noise)
     turns = turning_points(x, band)
-    ends = _without_false_start(x, _without_pauses(x, y, turns, settings.pause), span)
-    lead = -1 if len(ends) and x[ends[1]] < x[ends[0]] else 1
-    tips, bounds, closed = _cut(x, y, ends[1:], lead, band)
+    ends = _without_pauses(x, y, _without_idling(x, y, turns, settings.pause), settings.pause)
+    home = float(x[0]) if abs(x[0]) > band else 0.0
+    tips, lone = _paired_tips(x, ends, home, span)
+    lead = -1 if len(ends) and (x[ends[1]] < x[ends[0]]) == ((len(ends) - len(tips)) % 2) else 1
+    tips, bounds, closed = _cut(x, y, tips, lead, band, home)
     complete = np.arange(len(bounds) - 1) < len(bounds) - 2 + closed
+    complete[0] &= not lone
     energy = work_between(x, y, bounds)
     return Cycles(turns[1:-1], tips, lead, bounds, complete, energy, band, noise)
 
@@ -92,37 +102,96 @@ def _work_since_sample(x: Array, y: Array, position: float) -> float:
     )
 
 
+def _without_idling(x: Array, y: Array, turns: Indices, pause: float) -> Indices:
+    """Without the small swings of a sensor before the load comes on, and after it is off."""
+    if len(turns) < 3:
+        return turns
+    small = np.abs(np.diff(x[turns])) < pause * np.ptp(x)
+    forces = np.array([np.ptp(y[start : end + 1]) for start, end in pairwise(turns.tolist())])
+    busy = np.flatnonzero(~small | (forces > _IDLE * np.ptp(y)))
+    return turns[busy[0] : busy[-1] + 2] if len(busy) else turns
+
+
 def _without_pauses(x: Array, y: Array, turns: Indices, pause: float) -> Indices:
-    """An actuator that eases back a little under load, and goes on, has made no cycle."""
+    """Without the swings that make no cycle: easing back under load, slips and wander."""
+    if not pause or len(turns) < 4:
+        return turns
+    moved, load = x[turns], y[turns]
+    swings = np.abs(np.diff(moved))
+    reach = np.maximum.accumulate(moved) - np.minimum.accumulate(moved)
+    carried = np.maximum.accumulate(np.abs(y - y[0] * (abs(y[0]) > np.ptp(y))))[turns]
+    # Small cycles that come one after another are meant, as in a block of fatigue cycles.
+    alike = np.abs(moved[2:] - moved[:-2]) < 0.25 * swings[1:]
+    repeated = np.pad(alike[1:] & alike[:-1], (0, 3)) | np.pad(alike[1:] & alike[:-1], (2, 1))
+    sense = -1.0 if np.diff(moved) @ np.diff(load) < 0 else 1.0
+    strongest = float(np.abs(y).max())
+
+    @cache
+    def unanswered(a: int, b: int) -> bool:
+        swing, level = abs(moved[b] - moved[a]), max(abs(load[a]), abs(load[b]))
+        force = sense * np.sign(moved[b] - moved[a]) * y[turns[a] : turns[b] + 1]
+        answer = np.max(force - np.minimum.accumulate(force))
+        # A slack or broken specimen may truly move far with little force.
+        scale = strongest if swing < pause * reach[-1] else level
+        return bool(answer < _ANSWER * min(scale, strongest * swing / reach[-1]))
+
+    def makes_no_cycle(before: int, a: int, b: int, after: int) -> bool:
+        swing, change = abs(moved[b] - moved[a]), abs(load[b] - load[a])
+        eases = swing < pause * max(abs(moved[a] - x[0]), abs(moved[b] - x[0]))
+        if eases and change < 0.5 * max(abs(load[a]), abs(load[b])):
+            return True
+        slips = swing < pause * reach[after] and change < _SLIP * carried[a]
+        return not repeated[a] and (slips or unanswered(a, b) or unanswered(before, a))
+
     kept: list[int] = []
-    for turn in turns.tolist():
+    for turn in range(len(turns)):
         kept.append(turn)
         while len(kept) >= 4:
             before, a, b, after = kept[-4:]
-            swing = abs(x[b] - x[a])
-            inner = swing <= min(abs(x[a] - x[before]), abs(x[after] - x[b]))
-            slight = swing < pause * max(abs(x[a] - x[0]), abs(x[b] - x[0]))
-            if not (inner and slight and abs(y[b] - y[a]) < 0.5 * max(abs(y[a]), abs(y[b]))):
+            sides = abs(moved[a] - moved[before]), abs(moved[after] - moved[b])
+            if abs(moved[b] - moved[a]) > min(sides) or not makes_no_cycle(before, a, b, after):
                 break
             del kept[-3:-1]
-    return np.array(kept, dtype=np.intp)
+    return turns[kept]
 
 
-def _without_false_start(x: Array, turns: Indices, span: float) -> Indices:
-    """A slight first move the wrong way must not pair each excursion with the wrong partner."""
-    if len(turns) > 2:
-        first, second = np.abs(x[turns[1:3]] - x[0])
-        if first < min(0.02 * span, 0.2 * second):
-            return turns[1:]
-    return turns
+def mismatch(one: Array, other: Array) -> Array:
+    """By how much two amplitudes differ, as a fraction of the larger."""
+    larger = np.maximum(np.abs(one), np.abs(other))
+    return np.asarray(np.abs(one - other) / np.where(larger > 0, larger, np.inf))
 
 
-def _cut(x: Array, y: Array, tips: Indices, lead: int, band: float) -> tuple[Indices, Array, bool]:
+def _paired_tips(x: Array, ends: Indices, home: float, span: float) -> tuple[Indices, bool]:
+    """The tips, starting so that each cycle's two have one amplitude.
+
+    The dead band may swallow the first of some tiny cycles, and a test may begin with a slight
+    move the wrong way. Either would pair every later tip with the wrong partner. The second
+    value is true if the first cycle is then one excursion alone.
+    """
+    if len(ends) < 3:
+        return ends[1:], False
+    tips = x[ends] - home
+    # Only tips on opposite sides can be the two of one amplitude.
+    apart = np.where(tips[1:-1] * tips[2:] < 0, mismatch(np.abs(tips[1:-1]), np.abs(tips[2:])), 0)
+    count = (len(apart) - 1) // 2 * 2  # the last move may only lead home
+    weights = np.minimum(np.abs(tips[1:-1]), np.abs(tips[2:])) ** 0.5
+    as_they_come, shifted = ((apart * weights)[first:count:2].sum() for first in (0, 1))
+    slight = abs(tips[1]) < min(0.02 * span, 0.2 * abs(tips[2]))
+    clear = 0.1 * np.sqrt(span)
+    if shifted > as_they_come / 2 - clear and (not slight or as_they_come < shifted / 2 - clear):
+        return ends[1:], False
+    if tips[0] * tips[1] < 0 and abs(tips[0]) > abs(tips[1]) / 2:
+        return ends, False
+    return (ends[2:], False) if abs(tips[1]) < 0.02 * span else (ends, True)
+
+
+def _cut(
+    x: Array, y: Array, tips: Indices, lead: int, band: float, home: float
+) -> tuple[Indices, Array, bool]:
     """The tips, the cycles' bounds, and whether the last cycle is complete.
 
     A cycle ends on its way back through the starting displacement, or as near as it comes.
     """
-    home = float(x[0]) if abs(x[0]) > band else 0.0
     bounds = [0.0]
     for back, forth in zip(tips[1::2].tolist(), tips[2::2].tolist(), strict=False):
         passage = first_passage(lead * x[back : forth + 1], lead * home)

@@ -58,7 +58,7 @@ def _lines(found: tuple[Side, Elastic] | str) -> dict[str, Any]:
 
 def _secant(side: Side | str, level: float) -> dict[str, float]:
     row = {"secant_level": level}
-    if not isinstance(side, str) and side.starts_elastic:
+    if not isinstance(side, str) and side.starts_elastic and not side.is_hidden(level * side.peak):
         displacement = displacement_at(side.envelope.x, side.envelope.y, level * side.peak)
         if displacement > 0:
             row["secant_stiffness"] = level * side.peak / displacement

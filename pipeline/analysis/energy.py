@@ -13,11 +13,11 @@ _UNSEEN_LOAD = 0.1
 
 
 def energy_dataset(record: Record, trace: Trace | None) -> xr.Dataset:
-    """The trapezoid integral of shear over displacement, straight across any gap."""
+    """The work done, by trapezoids, straight across any gap."""
     time = record["time"]
     total, cumulative = np.nan, np.full(len(time), np.nan)
     if trace is not None:
-        work = np.concatenate(([0.0], np.cumsum(_steps(record, trace))))
+        work = np.concatenate(([0.0], np.cumsum(_steps(*trace.work))))
         total = work[-1]
         cumulative = np.interp(np.arange(len(time)), trace.samples, work)
     return xr.Dataset(
@@ -43,15 +43,15 @@ def gap_flags(record: Record, trace: Trace) -> list[Flag]:
             "warning",
             "energy_gaps",
             f"{told}, while the specimen was being loaded. Gaps are bridged by straight lines and "
-            "missing ends are left out, so the energy, cycles and backbones may be incomplete.",
+            "missing ends are left out, so the energy lacks what was done there, and the "
+            "cycles and backbones may be incomplete.",
             "Look at the curve, and use another sensor for the missing stretch if there is one.",
         )
     ]
 
 
-def _steps(record: Record, trace: Trace) -> Array:
-    """Of the record as it stands, strays and all."""
-    return np.diff(record["displacement"][trace.samples]) * (trace.y[1:] + trace.y[:-1]) / 2
+def _steps(travel: Array, force: Array) -> Array:
+    return np.diff(travel) * (force[1:] + force[:-1]) / 2
 
 
 def _bridges_in_doubt(trace: Trace) -> bool:

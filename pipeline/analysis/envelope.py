@@ -26,6 +26,7 @@ _ELASTIC = 0.35
 NO_ELASTIC_START = (
     "the specimen was already loaded, or had yielded the other way, as it set out in this direction"
 )
+HIDDEN = "the specimen yielded the other way first, so its loop hides this part of the backbone"
 _CYCLIC_FROM = 3
 """Pushes in one direction that make a one-sided test cyclic."""
 
@@ -63,6 +64,11 @@ class Side:
     first_cycle: Line
     starts_elastic: bool
     """False if the specimen came to this side already loaded, or yielded from the other."""
+    hidden: tuple[float, float] = (np.inf, np.inf)
+    """The forces between which an open loop hides the knee of the rising branch."""
+
+    def is_hidden(self, force: float) -> bool:
+        return self.hidden[0] < force < self.hidden[1]
 
     @property
     def peak(self) -> float:
@@ -94,16 +100,19 @@ def side_of(trace: Trace, sign: int, two_sided: bool, same_amplitude: float) -> 
         return None
     cyclic = two_sided or len(excursions) >= _CYCLIC_FROM
     rising, elastic = _rising(x, y), bool(y[0] <= _PRELOADED * y.max())
+    hidden = (np.inf, np.inf)
     if cyclic:
-        rising, hidden = _outside_earlier_loops(x, y, excursions, rising)
-        elastic = elastic and not hidden
+        rising, preloaded, hidden = _outside_earlier_loops(x, y, excursions, rising)
+        elastic = elastic and not preloaded
         firsts = _to_new_amplitudes(x, excursions, same_amplitude)
         tips = np.array([(x[e.tip], y[e.arrival], e.arrival) for e in firsts])
         first_cycle = _joined(Line(*tips.T))
         envelope = _joined(rising, _falling(x, y, firsts, rising))
     else:
         envelope = first_cycle = _pushed(x, y, excursions, rising)
-    return Side(trace, sign, x, y, excursions, cyclic, rising, envelope, first_cycle, elastic)
+    return Side(
+        trace, sign, x, y, excursions, cyclic, rising, envelope, first_cycle, elastic, hidden
+    )
 
 
 def _rising(x: Array, y: Array) -> Line:
@@ -118,13 +127,15 @@ def _rising(x: Array, y: Array) -> Line:
 
 def _outside_earlier_loops(
     x: Array, y: Array, excursions: list[Excursion], rising: Line
-) -> tuple[Line, bool]:
-    """The rising branch of a cyclic test, and whether an open loop hides its elastic range.
+) -> tuple[Line, bool, tuple[float, float]]:
+    """The rising branch of a cyclic test, and what an open loop hides of it.
+
+    That is whether one hides the elastic range, and between which forces one hides the knee.
 
     After yielding the other way, a specimen carries new levels of force well inside the
     displacements it has already seen. Such a loop gives the envelope only its tip.
     """
-    reached, reach, hidden = rising.x.copy(), 0.0, False
+    reached, reach, preloaded, hidden = rising.x.copy(), 0.0, False, (np.inf, np.inf)
     steps = [0, *np.searchsorted(rising.position, [e.tip for e in excursions], side="right")]
     steps[-1] = LEVELS
     for (start, tip, _), (low, high) in zip(excursions, pairwise(steps), strict=True):
@@ -133,11 +144,15 @@ def _outside_earlier_loops(
             push = slice(start, tip + 1)
             strong = y[push] >= y[push].max() - _PLATEAU * rising.y[-1]
             reached[low:high] = np.linspace(reach, x[push][strong].max(), high - low + 1)[1:]
-            hidden |= bool(inside > _PRELOADED and low < _ELASTIC * LEVELS)
+            preloaded |= bool(inside > _PRELOADED and low < _ELASTIC * LEVELS)
+            # The specimen was still on its elastic line, and the loop's tip lies well off it.
+            half, last, end = (reached[i] / rising.y[i] for i in (low // 2, low - 1, high - 1))
+            if low and last < (1 + _OPEN) * half and end > (1 + _PRELOADED) * last:
+                hidden = min(hidden, (float(rising.y[low]), float(rising.y[high - 1])))
         if reach:
             reached[low:high] = np.maximum(reached[low:high], reach)
         reach = max(reach, float(x[tip]))
-    return rising._replace(x=reached), hidden
+    return rising._replace(x=reached), preloaded, hidden
 
 
 def _to_new_amplitudes(x: Array, excursions: list[Excursion], same: float) -> list[Excursion]:

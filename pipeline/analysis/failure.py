@@ -13,8 +13,9 @@ _CREEP = 0.1
 """Of the test's mean speed. Anything slower is a hold."""
 _SUDDEN = 3.0
 """Times the rate of loading. Relaxation is slower."""
-_SPRING_BACK = 0.3
-"""Of the elastic recovery. A specimen that comes back further is being unloaded."""
+_SPRING_BACK = 0.7
+"""Of the elastic recovery. A specimen that comes back further is being unloaded. One that breaks
+snaps back by less, as its fragments stay where they are."""
 _AT_A_TIP = 2.5
 """How much larger a drop must be at the tip of a loop."""
 _NOISE, _CLEAR = 6.0, 15.0
@@ -31,11 +32,15 @@ def failure_point(side: Side, settings: PointSettings) -> Reading | str:
     if fall is not None and (
         _tears(side, fall, settings.sudden_loss) or _softens(side, fall, settings.sudden_loss)
     ):
-        here, furthest = value_at(side.x, fall), side.x[: int(fall) + 1].max()
+        # A specimen that snaps back failed where it stood before the drop.
+        moved = int(fall) if side.x[int(fall)] > value_at(side.x, fall) else fall
+        before = side.trace.at(moved)
+        reading = side.trace.at(fall) | {name: before[name] for name in ("displacement", "drift")}
+        here, furthest = value_at(side.x, moved), side.x[: int(fall) + 1].max()
         if here >= _FRONT * furthest:
-            return side.trace.at(fall)
+            return reading
         if here >= _OUTER * furthest:  # it counts unless the backbone itself goes on to fall
-            collapse = side.trace.at(fall)
+            collapse = reading
     found = _on_envelope(side, level) or collapse
     if found:
         return found
@@ -98,12 +103,15 @@ def _tears(side: Side, fall: float, least_loss: float) -> bool:
     start = min(int(np.searchsorted(time, now - instant / 2)), int(fall))
     end = max(int(np.searchsorted(time, now + instant / 2, side="right")) - 1, int(np.ceil(fall)))
     loss = (y[start] - y[end]) / side.peak
-    if side.cyclic and x[push.tip] - x[min(int(fall), push.tip)] <= side.trace.cycles.dead_band:
+    at_the_tip = x[push.tip] - x[min(int(fall), push.tip)] <= side.trace.cycles.dead_band
+    if side.cyclic and at_the_tip and loss < 2 * _AT_A_TIP * least_loss:
         # At the tip of a loop friction lets go, and unloading too drops with little movement.
         return bool(loss >= _AT_A_TIP * least_loss and x[push.tip] - x[end] <= _NOISE * noise)
     if loss < least_loss:
         return False
-    flexibility = np.interp(0.4 * side.peak, side.rising.y, side.rising.x) / (0.4 * side.peak)
+    # Above any seating toe, which would make unloading look like too little recovery.
+    low, high = np.interp([0.2 * side.peak, 0.4 * side.peak], side.rising.y, side.rising.x)
+    flexibility = min((high - low) / 0.2, high / 0.4) / side.peak
     step = end - start
     while (  # follow the drop until any spring back would stand clear of the noise
         (y[start] - y[end]) * flexibility < _CLEAR * noise

@@ -4,14 +4,14 @@ Each rule takes a backbone from the origin, with positive displacements ``x`` an
 and gives the yield displacement and the yield shear.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from pipeline.analysis.cycles import work_between
-from pipeline.analysis.envelope import NO_ELASTIC_START, Side
+from pipeline.analysis.envelope import HIDDEN, NO_ELASTIC_START, Side
 from pipeline.analysis.sampling import first_passages, last_fall, value_at, values_at
 from pipeline.analysis.tables import table
 from pipeline.analysis.trace import DIRECTIONS
@@ -74,8 +74,13 @@ def park(x: Array, y: Array, secant_level: float) -> tuple[float, float, str]:
     return displacement_at(x, y, secant_level * peak) / secant_level, peak, ""
 
 
-def idealised_table(sides: Mapping[str, Side | str], settings: PointSettings) -> xr.Dataset:
-    """A row for each direction and rule. A direction without a backbone is given as a reason."""
+def idealised_table(
+    sides: Mapping[str, Side | str], settings: PointSettings, failed: Collection[str] = ()
+) -> xr.Dataset:
+    """A row for each direction and rule. A direction without a backbone is given as a reason.
+
+    In a direction that ``failed``, the end of the backbone is no lower bound.
+    """
     rows = [
         {
             "direction": direction,
@@ -83,7 +88,7 @@ def idealised_table(sides: Mapping[str, Side | str], settings: PointSettings) ->
             "secant_level": getattr(settings, f"{rule}_secant_level"),
             "ductility_level": settings.ductility_level,
             "backbone": settings.idealise_on,
-            **_idealised(sides[direction], rule, settings),
+            **_idealised(sides[direction], rule, settings, direction in failed),
         }
         for direction in DIRECTIONS
         for rule in _RULES
@@ -91,16 +96,20 @@ def idealised_table(sides: Mapping[str, Side | str], settings: PointSettings) ->
     return table("idealisation", _COLUMNS, rows)
 
 
-def _idealised(side: Side | str, rule: str, settings: PointSettings) -> dict[str, Any]:
+def _idealised(
+    side: Side | str, rule: str, settings: PointSettings, failed: bool
+) -> dict[str, Any]:
     if isinstance(side, str):
         return {"reason": side}
-    if not side.starts_elastic:
-        return {"reason": NO_ELASTIC_START}
     x, y, _ = getattr(side, settings.idealise_on)
     if y.max() <= 0:
         return {"reason": "the backbone carries no shear in this direction"}
     fall = last_fall(y, settings.ductility_level * y.max())
     end = len(x) - 1.0 if fall is None else fall
+    ultimate, bound = value_at(x, end), float(fall is None and not failed)
+    row = {"ultimate_displacement": side.sign * ultimate, "lower_bound": bound}
+    if not side.starts_elastic:
+        return row | {"reason": NO_ELASTIC_START}
     if rule == "eeep":
         found = eeep(x, y, end, settings.eeep_secant_level, settings.eeep_fallback_level)
     elif rule == "asce41":
@@ -109,14 +118,19 @@ def _idealised(side: Side | str, rule: str, settings: PointSettings) -> dict[str
         found = park(x, y, settings.park_secant_level)
     displacement, shear, note = found
     if not displacement > 0:
-        return {"reason": "the backbone carries load at no displacement; check the zero"}
-    return {
+        return row | {"reason": "the backbone carries load at no displacement; check the zero"}
+    secant = getattr(settings, f"{rule}_secant_level") * (shear if rule == "asce41" else y.max())
+    if settings.idealise_on == "envelope" and side.is_hidden(secant):
+        return row | {"reason": HIDDEN}
+    if ultimate < (1 - 1e-9) * displacement:
+        short = "the backbone ends before the idealised yield, so there is no ductility"
+        note = f"{note}; {short}" if note else short
+    else:
+        row["ductility"] = max(ultimate / displacement, 1.0)
+    return row | {
         "yield_shear": side.sign * shear,
         "yield_displacement": side.sign * displacement,
         "stiffness": shear / displacement,
-        "ultimate_displacement": side.sign * value_at(x, end),
-        "ductility": value_at(x, end) / displacement,
-        "lower_bound": float(fall is None),
         "reason": note,
     }
 

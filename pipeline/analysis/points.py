@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from pipeline.analysis.envelope import Side
+from pipeline.analysis.envelope import HIDDEN, Side
 from pipeline.analysis.failure import failure_point
 from pipeline.analysis.gauge_yield import starts_yielded, yield_crossings
 from pipeline.analysis.proportional import Elastic
@@ -91,6 +91,9 @@ class KeyPoints:
             return
         values = side.along(limit)
         self.found[direction, "proportional"] = {name: values[name].item() for name in values}
+        if limit.y.item() > 0.95 * side.hidden[0]:
+            message = f"The {direction} proportional limit is only a lower bound: {HIDDEN}."
+            self.flags.append(Flag("info", "point_hidden", message))
         if side.trace.gap_at(limit.position.item()):
             self._warn_of_gap(direction, "proportional")
 

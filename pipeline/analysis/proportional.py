@@ -7,6 +7,7 @@ import numpy as np
 from pipeline.analysis.envelope import LEVELS, NO_ELASTIC_START, Line, Side
 from pipeline.analysis.sampling import first_passages, values_at
 from pipeline.config.curve_settings import PointSettings
+from pipeline.quality.signals import scatter
 from pipeline.results import Array
 
 _SCATTER = 3.0
@@ -15,6 +16,10 @@ _GONE = 0.25
 """A curve that is this fraction beyond the line does not come back to it."""
 _PARALLEL, _PARALLEL_STEPS = 0.05, LEVELS // 10
 _REFITS = 4
+_LONGEST = 0.65
+"""Of the peak: the first fit is never stretched beyond this."""
+_AVERAGED = 10
+"""With up to this many samples in the first range, the running median takes out no noise."""
 
 
 class Elastic(NamedTuple):
@@ -45,6 +50,8 @@ def elastic_range(side: Side, settings: PointSettings) -> Elastic | str:
     low = max(low, int((position == 0).sum()))  # levels below the first sample were never seen
     if high - low < LEVELS // 50:
         return "the record starts above the elastic range"
+    if settings.elastic_reach:
+        least = high = _straight_to(side, low, high)
     for _ in range(_REFITS):
         fitted = slice(low, high)
         slope, intercept = fit_line(x[fitted], y[fitted])
@@ -64,6 +71,24 @@ def elastic_range(side: Side, settings: PointSettings) -> Elastic | str:
     if slope * side.envelope.x[-1] + intercept > (1 + _GONE) * side.peak:
         return Elastic(fitted, _vertex(side, LEVELS - 2))  # straight up to a plateau
     return Elastic(fitted, None, "the curve stays on its elastic line up to the peak")
+
+
+def _straight_to(side: Side, low: int, high: int) -> int:
+    """The end of a much longer range that is as straight as the noise allows, else ``high``.
+
+    A few noisy samples can tilt a short line so far that the straight curve seems to leave it.
+    """
+    x, y, position = side.rising
+
+    def misfit(end: int) -> float:
+        slope, intercept = fit_line(x[low:end], y[low:end])
+        return float((slope * x[low:end] + intercept - y[low:end]).std())
+
+    samples = np.unique(position[low:high].astype(np.intp))
+    noise = np.hypot(scatter(side.y), scatter(side.x) * y[high - 1] / (x[high - 1] or np.inf))
+    allowed = 1.5 * noise / np.sqrt(max(len(samples) / _AVERAGED, 1.0))
+    longer = range(round(_LONGEST * LEVELS), 2 * high - low - 1, -LEVELS // 20)
+    return next((end for end in longer if misfit(end) <= min(allowed, 0.005 * side.peak)), high)
 
 
 def _vertex(side: Side, step: float) -> Line:

@@ -38,10 +38,13 @@ def analyse_response(
     """The groups points, elastic, energy, cycles, backbones and idealised (docs/curves.md).
 
     ``response`` holds force, shear and displacement along ``time``, and moment and drift if they
-    are known; any may have gaps. The gauges are strains at the same times.
+    are known; any may have gaps. If it holds ``load_displacement``, the energy is the work of the
+    force on that, and otherwise of the shear on the displacement.
+    The gauges are strains at the same times.
     """
     record = _record_of(response)
-    trace = trace_of(record, "displacement", "shear", cycles)
+    travel = response["load_displacement"].values if "load_displacement" in response else None
+    trace = trace_of(record, "displacement", "shear", cycles, travel)
     tested = _tested_directions(record["shear"], trace, points.tested_level)
     shear_sides = _sides(trace, tested, cycles)
     moment_trace = trace_of(record, "drift", "moment", cycles)
@@ -53,6 +56,7 @@ def analyse_response(
         key_points.find_peaks(direction, "shear" if np.isnan(record["moment"]).all() else "moment")
         key_points.find_proportional(direction, ranges[direction])
         key_points.find_failure(direction, sides[direction], points)
+    failed = [d for d in tested if not isinstance(key_points.found[d, "failure"], str)]
     key_points.find_yield("yield", yield_gauges, yield_strain)
     key_points.find_yield("bar_yield", bar_gauges, bar_yield_strain)
     key_points.set_by_eye(by_eye)
@@ -63,7 +67,7 @@ def analyse_response(
         "energy": energy_dataset(record, trace),
         "cycles": cycle_table(trace, cycles.same_amplitude),
         "backbones": backbone_dataset(shear_sides),
-        "idealised": idealised_table(shear_sides, points),
+        "idealised": idealised_table(shear_sides, points, failed),
     }
     return Results(groups, [*_record_flags(record, trace, tested), *key_points.flags])
 

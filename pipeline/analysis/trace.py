@@ -41,6 +41,8 @@ class Trace:
     strays: Indices
     """Samples whose displacement is impossible; ``x`` and ``record`` hold a neighbour's."""
     cycles: Cycles
+    work: tuple[Array, Array]
+    """The travel and the force whose product is the work done."""
     arrivals: Indices
     """For each tip, the strongest sample there: the one before any hold has relaxed."""
 
@@ -56,8 +58,13 @@ def read(record: Record, position: float) -> Reading:
     return {name: float(values_at(column, position)) for name, column in record.items()}
 
 
-def trace_of(record: Record, x_name: str, y_name: str, settings: CycleSettings) -> Trace | None:
-    """None if fewer than two samples have both values."""
+def trace_of(
+    record: Record, x_name: str, y_name: str, settings: CycleSettings, travel: Array | None = None
+) -> Trace | None:
+    """None if fewer than two samples have both values.
+
+    The work is that of y on x, or of the applied force on its ``travel`` if that is given.
+    """
     present = ~(np.isnan(record[x_name]) | np.isnan(record[y_name]))
     samples = np.flatnonzero(present)
     if len(samples) < 2:
@@ -67,10 +74,25 @@ def trace_of(record: Record, x_name: str, y_name: str, settings: CycleSettings) 
     y = record[y_name]
     x, strays = _without_strays(record[x_name], y)
     cycles = split_cycles(x, y, settings)
-    if len(strays):  # the energy is always that of the record as it stands
-        cycles = replace(cycles, energy=work_between(record[x_name], y, cycles.bounds))
+    work = record[x_name], y  # the energy is always that of the record as it stands
+    if travel is not None:
+        work = _bridged(travel[samples], work[0]), record["force"]
+    if len(strays) or travel is not None:
+        cycles = replace(cycles, energy=work_between(*work, cycles.bounds))
+    if len(strays):
         record = {**record, **{n: _mended(record[n], strays) for n in _MOVEMENTS if n in record}}
-    return Trace(record, samples, x, y, strays, cycles, _arrivals(x, y, cycles))
+    return Trace(record, samples, x, y, strays, cycles, work, _arrivals(x, y, cycles))
+
+
+def _bridged(travel: Array, displacement: Array) -> Array:
+    """Across its gaps, the travel keeps in proportion to the displacement."""
+    seen = ~np.isnan(travel)
+    if seen.all() or not seen.any():
+        return travel
+    size = displacement[seen] @ displacement[seen]
+    like = displacement * (travel[seen] @ displacement[seen] / size if size else 1.0)
+    samples = np.arange(len(travel))
+    return np.asarray(like + np.interp(samples, samples[seen], (travel - like)[seen]))
 
 
 def _without_strays(x: Array, y: Array) -> tuple[Array, Indices]:

@@ -9,7 +9,7 @@ from pipeline.quality.bench import TWINS, Bench, movement
 from pipeline.quality.signals import extent, present
 from pipeline.quality.timeline import Sampler
 from pipeline.quality.trace import Trace
-from pipeline.results import Array, Flag
+from pipeline.results import Array, Check, Flag
 
 _SAMPLES = 5000
 """Enough to compare two sensors by."""
@@ -19,7 +19,7 @@ _MOUNT = 0.03
 """The same for a string pot, whose mount may move a little with the load."""
 
 
-def check_agreement(bench: Bench, time: Array) -> None:
+def check_agreement(bench: Bench, time: Array) -> list[Check]:
     """Flag a displacement that opposes the force, and sensors that disagree with each other."""
     times = time[:: len(time) // _SAMPLES + 1]
     samplers = {name: Sampler(line, times) for name, line in bench.timelines.items()}
@@ -29,8 +29,7 @@ def check_agreement(bench: Bench, time: Array) -> None:
 
     force = read(bench.force)
     moved = {trace: read(trace) for trace in bench.movements()}
-    opposed = [trace for trace, values in moved.items() if _opposes(force, values)]
-    _report_signs(bench, opposed, len(opposed) == len(moved))
+    opposed = check_signs(bench.force, force, moved)
     pairs = list(combinations(moved, 2))
     for pot, marker in TWINS[2:]:
         if (one := bench.role(pot)) and (other := bench.role(marker)):
@@ -38,6 +37,7 @@ def check_agreement(bench: Bench, time: Array) -> None:
     supports = [read(t) for side in ("north", "south") if (t := _support(bench, side))]
     settling = np.fmax.reduce(np.abs(supports)) if supports else np.zeros(len(times))
     beam = bench.specimen.rig is not None and bench.specimen.rig.kind == "four-point-bending"
+    checks = []
     for one, other in pairs:
         if (one in opposed) != (other in opposed):
             continue
@@ -45,9 +45,25 @@ def check_agreement(bench: Bench, time: Array) -> None:
         # A beam's actuator follows the load points, which move less than midspan does.
         apart = _unexplained(read(one), read(other), force, actuator, any_gain=actuator and beam)
         excess = np.abs(apart) - np.nan_to_num(settling)
-        _report_disagreement(
-            one, other, excess, float(np.fmax.reduce(np.abs(read(one)))), times, bench
-        )
+        travel = float(np.fmax.reduce(np.abs(read(one))))
+        checks += _compare(one, other, excess, travel, times, bench)
+    alone = [Check("displacement", "no second sensor", "")] if not checks else []
+    return [Check("force", "no second sensor", ""), *alone, *checks, *_clock_checks(bench)]
+
+
+def _clock_checks(bench: Bench) -> list[Check]:
+    checks = []
+    for name, line in bench.timelines.items():
+        subject = f"clock of log {name!r}"
+        if line is bench.master:
+            continue
+        if np.isnan(line.confidence):
+            checks.append(Check(subject, "no second sensor", f"start: {line.found_by}"))
+        elif line.confidence:
+            checks.append(Check(subject, "agreed", "with the same movement in another log"))
+        else:
+            checks.append(Check(subject, "warning", "the readings put its start elsewhere"))
+    return checks
 
 
 def _support(bench: Bench, side: str) -> Trace | None:
@@ -67,16 +83,18 @@ def _opposes(force: Array, moved: Array) -> bool:
     return bool(force @ moved < -0.3 * np.linalg.norm(force) * np.linalg.norm(moved))
 
 
-def _report_signs(bench: Bench, opposed: list[Trace], all_of_them: bool) -> None:
-    if opposed and all_of_them:
+def check_signs(force: Trace, load: Array, moved: dict[Trace, Array]) -> list[Trace]:
+    """Flag the displacements that run against the ``load``, and give them."""
+    opposed = [trace for trace, values in moved.items() if _opposes(load, values)]
+    if opposed and len(opposed) == len(moved):
         names = " and ".join(repr(trace.label) for trace in opposed)
-        bench.force.note(
+        force.note(
             "warning",
             "sign",
             f"has the opposite sign to the displacement ({names}), so energies come out negative",
             "Reverse the sign of scale for whichever is wrong, usually channels.force.",
         )
-        return
+        return opposed
     for trace in opposed:
         remedy = (
             f"Reverse the sign of {dotted(trace.key)}.scale."
@@ -84,6 +102,7 @@ def _report_signs(bench: Bench, opposed: list[Trace], all_of_them: bool) -> None
             else "Check the signs of markers.along and markers.up."
         )
         trace.note("warning", "sign", "has the opposite sign to the force", remedy)
+    return opposed
 
 
 def _unexplained(one: Array, other: Array, force: Array, actuator: bool, any_gain: bool) -> Array:
@@ -101,9 +120,12 @@ def _unexplained(one: Array, other: Array, force: Array, actuator: bool, any_gai
     return np.asarray(apart - flexibility * force)
 
 
-def _report_disagreement(
+def _compare(
     one: Trace, other: Trace, excess: Array, travel: float, times: Array, bench: Bench
-) -> None:
+) -> list[Check]:
+    if not present(excess).size:
+        return []
+    subject = f"displacement {one.label!r}"
     noise = float(np.hypot(one.noise.max(), other.noise.max()))
     slack = 2 if other.role == "actuator_displacement" else 1  # for the play in its pins
     over = excess > slack * bench.settings.disagreement * travel + 5 * noise
@@ -117,6 +139,9 @@ def _report_disagreement(
             f"{times[np.argmax(over)]:.1f} s, beyond what the frame and supports explain",
             "Check both calibrations and the logs' starts, and exclude the one at fault.",
         )
+        return [Check(subject, "warning", f"disagrees with {other.label!r}")]
+    usual = max(float(np.nanquantile(excess, 0.99)), 0.0) / (travel or np.inf)
+    return [Check(subject, "agreed", f"with {other.label!r}, to {usual:.1%} of the peak")]
 
 
 def coverage_flags(bench: Bench, time: Array, force: Array) -> list[Flag]:

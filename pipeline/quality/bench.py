@@ -48,7 +48,7 @@ class Bench:
     @property
     def as_logged(self) -> bool:
         """Whether the record is a finished curve, to be taken as it is."""
-        return self.specimen.rig is not None and self.specimen.rig.kind == "curve"
+        return self.specimen.rig is not None and self.specimen.rig.as_logged
 
     def everything(self) -> Iterator[Trace]:
         yield from self.channels
@@ -71,14 +71,10 @@ class Bench:
         pair = next((pair for pair in TWINS if trace.role in pair), None)
         return self.role(pair[1 - pair.index(trace.role)]) if pair else None
 
-    def force_at(self, trace: Trace) -> Array:
-        """The force at the times of another trace's samples."""
-        return at_samples_of(trace, self.force, self.force.values[0])
-
 
 def sense(trace: Trace) -> tuple[int, int]:
     """The axis and sign of a trace that give the movement in the direction of the load."""
-    if trace.channel is not None:
+    if not trace.is_marker:
         return 0, 1
     return (U, 1) if trace.role == "tip" else (W, -1)
 

@@ -9,16 +9,14 @@ from pipeline.config.calibration import WireCalibration, expansion, sensitivity
 from pipeline.config.channel import Channel, StrainChannel
 from pipeline.errors import InputError
 from pipeline.ingest import find_channel
-from pipeline.quality.signals import Mask, present
+from pipeline.quality.overflow import no_reading
+from pipeline.quality.signals import present
 from pipeline.results import Array
 from pipeline.units import factor, fits, is_unit, kind_of, to_base
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_NO_READING = 1e20
-"""Loggers write 9.9e37 for an overload, and Optotrak -3.7e28 for a hidden marker."""
-_CODES = (-999, -6999, 7999, -7999, 9999, -9999, 99999, -99999, 999999, -999999)
 _ACTIVE_ARMS = {"quarter": 1, "half": 2, "full": 4}
 
 
@@ -70,21 +68,6 @@ def readings(log: "xr.Dataset", row: int) -> Array:
 
 def unit_of(log: "xr.Dataset", row: int) -> str:
     return str(log.variables["unit"].values[row]).strip()
-
-
-def no_reading(values: Array) -> Mask:
-    """Where a column, in the file's own units, is empty or holds a logger's code for nothing."""
-    size = np.abs(values)
-    missing: Mask = ~(size < _NO_READING)
-    if not np.fmax.reduce(size, initial=0.0) >= 999:
-        return missing
-    coded = np.isin(values, _CODES)
-    rest = values[~missing & ~coded]
-    for code in np.unique(values[coded]):
-        # A reading that merely passes through 9999 has others close to it.
-        if not rest.size or np.abs(rest - code).min() > 0.1 * abs(code):
-            missing |= values == code
-    return missing
 
 
 def in_base_units(values: Array, unit: str, kind: str, place: str) -> Array:

@@ -9,14 +9,15 @@ import numpy as np
 from pipeline.config.log import Match
 from pipeline.errors import InputError
 from pipeline.quality.bench import MAIN_MOVEMENTS, TWINS, Bench, movement
-from pipeline.quality.calibration import locate, no_reading, readings
+from pipeline.quality.calibration import locate, readings
 from pipeline.quality.gaps import fill_gaps
 from pipeline.quality.hidden import hide
+from pipeline.quality.judging import without_spikes
 from pipeline.quality.matching import Fit, Record, best_fit
+from pipeline.quality.overflow import no_reading
 from pipeline.quality.pieces import pieces, piecewise_time
 from pipeline.quality.signals import extent
 from pipeline.quality.sources import marker_rows
-from pipeline.quality.spikes import find_spikes
 from pipeline.quality.timeline import Timeline
 from pipeline.quality.trace import Mark, Trace
 from pipeline.results import Array, Flag
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 
 LEAST_CONFIDENCE = 0.5
 _FEWEST_SAMPLES = 20
+_LATE = 10_000.0
+"""In s: no logger waits so long before its first sample."""
 _NEGLIGIBLE = 2e-4
 """Of a log's duration. Only a slow test leaves a start so vague, and there it does no harm."""
 
@@ -104,9 +107,12 @@ def _place(timeline: Timeline, bench: Bench, pair: _Pair | None) -> list[Flag]:
         timeline.confidence, timeline.uncertainty = fit.confidence, fit.uncertainty
         message = f"Log {timeline.log!r} starts at {_in_words(fit)} on the master clock ({how})."
         return [Flag("info", "clock", message)]
-    start = float(master.time[0]) if config.start is None else config.start
-    timeline.place(start, config.drift or 0.0, "assumed" if config.start is None else "stated")
+    start, how, flags = (
+        (config.start, "stated", []) if config.start is not None else _by_stamps(timeline, master)
+    )
+    timeline.place(start, config.drift or 0.0, how)
     if fit and pair and not doubt:
+        timeline.confidence, timeline.uncertainty = fit.confidence, fit.uncertainty
         end = float(timeline.own[-1] - timeline.own[0])
         apart = fit.start - start + (fit.drift - timeline.drift) * np.array([0, end])
         if np.abs(apart).max() > max(timeline.step, master.step, 5 * fit.uncertainty):
@@ -115,7 +121,9 @@ def _place(timeline: Timeline, bench: Bench, pair: _Pair | None) -> list[Flag]:
                 f"{pair.label!r} to {pair.reference.label!r} puts its start at {_in_words(fit)}."
             )
             remedy = f'Correct logs.{timeline.log}.start, or set it to "auto".'
+            timeline.confidence = 0.0
             return [Flag("warning", "clock", message, remedy, pair.label)]
+        flags = [flag for flag in flags if flag.severity == "info"]
     if timeline.time[0] > master.time[-1] or timeline.time[-1] < master.time[0]:
         raise InputError(
             f"from this start the log lies wholly outside log {master.log!r}, which runs from "
@@ -123,7 +131,32 @@ def _place(timeline: Timeline, bench: Bench, pair: _Pair | None) -> list[Flag]:
             place=f"logs.{timeline.log}.start",
             remedy='Give the master time of its first sample, or "auto"',
         )
-    return []
+    return flags
+
+
+def _by_stamps(timeline: Timeline, master: Timeline) -> tuple[float, str, list[Flag]]:
+    """The start that the two logs' stamps give if they are on one clock, else the master's."""
+    lines = (master, timeline)
+    dated = master.origin is not None and timeline.origin is not None
+    starts = [float(line.own[0]) + (line.origin or 0.0) * dated for line in lines]
+    lengths = [float(line.own[-1] - line.own[0]) for line in lines]
+    # Each logger's own clock starts near nought, so two late starts share theirs.
+    if not dated and min(starts) < min(max(lengths), _LATE):
+        return float(master.time[0]), "assumed", []
+    later = starts[1] - starts[0]
+    if -lengths[1] < later < lengths[0]:
+        start = float(master.time[0]) + later
+        message = (
+            f"Log {timeline.log!r} starts at {start:.2f} s on the master clock, since its stamps "
+            f"and those of log {master.log!r} are on one clock."
+        )
+        return start, "stamps on one clock", [Flag("info", "clock", message)]
+    message = (
+        f"By their stamps, logs {timeline.log!r} and {master.log!r} start {abs(later):,.0f} s "
+        "apart and never ran together, so they are taken to start at the same moment."
+    )
+    remedy = f'Check the files and the loggers\' clocks. Give logs.{timeline.log}.start, or "auto".'
+    return float(master.time[0]), "assumed", [Flag("warning", "clock", message, remedy)]
 
 
 def _place_in_pieces(timeline: Timeline, bench: Bench, pair: _Pair) -> list[Flag]:
@@ -179,7 +212,7 @@ def _fit(timeline: Timeline, bench: Bench, pair: _Pair | None, drift: float | No
             return None
     # An actuator's travel includes what its frame gives under load.
     flexible = pair.reference.role == "actuator_displacement"
-    force = Record(bench.force.time, bench.force.values[0]) if flexible else None
+    force = Record(bench.force.time, _despiked(bench.force, bench).values[0]) if flexible else None
     reference, own = Record(pair.reference.time, pair.theirs), Record(timeline.own, pair.own)
     return best_fit(reference, own, float(timeline.own[0]), force, drift)
 
@@ -189,7 +222,7 @@ def _pair(
 ) -> _Pair | None:
     if match := bench.specimen.logs[timeline.log].match:
         own = _named(timeline, logs[timeline.log], match, bench)
-        reference = bench.force
+        reference = _despiked(bench.force, bench)
         if match.to is not None:
             to = (logs[bench.master.log], match.to, f"logs.{timeline.log}.match.to")
             reference = _column(bench.master, *to, bench)
@@ -204,6 +237,7 @@ def _pair(
     pairs = [*twins, *((one, other) for one in movements for other in movements)]
     for one, other in (order for pair in pairs for order in (pair, pair[::-1])):
         if one and other and one.timeline is timeline and other.timeline.log in placed:
+            one, other = _despiked(one, bench), _despiked(other, bench)
             return _Pair(movement(one), one.label, other, movement(other))
     return None
 
@@ -230,7 +264,8 @@ def _column(
 
 
 def _despiked(trace: Trace, bench: Bench) -> Trace:
-    trace.drop(find_spikes(trace, bench.settings, coarse=False), Mark.SPIKE)
+    """The checks against other channels need the clocks, so this copy gets a quicker one."""
+    trace = without_spikes(trace, bench.settings)
     fill_gaps(trace, bench.settings)
     return trace
 

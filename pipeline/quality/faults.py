@@ -1,72 +1,67 @@
-"""Sensors that fail: dead, saturated, debonded or stuck, and sudden offsets."""
+"""Sensors that fail for good or at the end of their range: dead, saturated, debonded or stuck."""
 
 import numpy as np
 
 from pipeline.errors import counted
-from pipeline.quality.bench import MAIN_MOVEMENTS, Bench
-from pipeline.quality.edits import within
-from pipeline.quality.signals import Index, Mask, extent, leaps, present, runs
+from pipeline.quality.bench import at_samples_of
+from pipeline.quality.signals import extent, present
 from pipeline.quality.survey import saturated
 from pipeline.quality.trace import Mark, Trace
 from pipeline.results import Array
 
-_MUST_MOVE = ("force", "yield_strain", *MAIN_MOVEMENTS)
 _NOISE_ALONE = 12.0
 """In standard deviations: the range of pure noise stays below this in any record."""
 _SIDE = 5
 _EXCLUDE = "Check the sensor, and exclude it in the specimen file if it is at fault."
-_SMALLEST_OFFSET = 0.25
-"""In mm."""
-_MOST_FREEZES = 200
-"""More runs of repeats than this come from coarse digits."""
 
 
-def check_alive(trace: Trace, bench: Bench) -> None:
+def check_alive(trace: Trace, partner: Trace | None, must_move: bool) -> None:
     """Give up a trace that has no readings, or none that answer to the test."""
     if trace.unusable:
         return
     values = present(trace.values[0])
     if not values.size:
-        what = "is never seen" if trace.channel is None else "has no readings"
-        trace.give_up(Mark.MISSING if trace.channel else Mark.HIDDEN, what)
-    elif (
-        trace.channel is None or trace.role == "axial_force" or trace.channel.kind == "temperature"
-    ):
+        what = "is never seen" if trace.is_marker else "has no readings"
+        trace.give_up(Mark.HIDDEN if trace.is_marker else Mark.MISSING, what)
+    elif trace.is_marker or trace.role == "axial_force" or trace.kind == "temperature":
         return
     elif len(values) > 1 and not extent(values):
         trace.give_up(Mark.DEAD, "is dead: its reading never changes")
-    elif (
-        trace.role in _MUST_MOVE
-        and len(values) > 200
-        and not bench.as_logged
-        and extent(values) < _NOISE_ALONE * trace.noise[0]
-    ):
+    elif must_move and len(values) > 200 and _noise_alone(trace, values, partner):
         trace.give_up(Mark.DEAD, "is dead: it shows nothing but noise")
+
+
+def _noise_alone(trace: Trace, values: Array, partner: Trace | None) -> bool:
+    """A log that holds only the tips of loops jumps about too, but its partner jumps with it."""
+    spikes = len(values) // 1000 + 5
+    low, high = np.partition(values, [spikes, -1 - spikes])[[spikes, -1 - spikes]]
+    if high - low >= _NOISE_ALONE * trace.noise[0]:
+        return False
+    if partner is None or partner.timeline is not trace.timeline:
+        return True
+    ours, theirs = np.nan_to_num(np.diff([trace.values[0], partner.values[0]]))
+    return bool(abs(ours @ theirs) <= 0.5 * np.linalg.norm(ours) * np.linalg.norm(theirs))
 
 
 def report_dead(trace: Trace) -> None:
     if trace.unusable and not trace.marked(Mark.EXCLUDED).all():
         what = trace.unusable.removeprefix(f"{trace.label!r} ")
-        code = "dead" if trace.channel else "hidden_marker"
+        code = "hidden_marker" if trace.is_marker else "dead"
         trace.note("warning", code, f"{what}, so it was not used", _EXCLUDE)
 
 
-def check_saturation(trace: Trace, bench: Bench) -> None:
-    """Readings at the end of a sensor's range are dropped. The force's are kept, as a bound."""
-    if trace.unusable or trace.channel is None or trace.role == "axial_force":
-        return
-    clipped = saturated(trace.values[0])
-    if clipped.any():
-        keep = trace is bench.force or bench.as_logged
-        (trace.mark if keep else trace.drop)(clipped, Mark.SATURATED)
+def check_saturation(trace: Trace, keep: bool) -> None:
+    """Mark the readings at the end of a sensor's range. Those that are kept are a bound."""
+    if not (trace.unusable or trace.is_marker or trace.role == "axial_force"):
+        (trace.mark if keep else trace.drop)(saturated(trace.values[0]), Mark.SATURATED)
 
 
-def report_saturation(trace: Trace, bench: Bench) -> None:
+def report_saturation(trace: Trace) -> None:
     clipped = trace.marked(Mark.SATURATED) & ~trace.marked(Mark.EXCLUDED | Mark.TRIMMED)
     if clipped.any():
         result = "the true values are larger" if trace.seen[clipped].any() else "left missing"
         trace.note(
-            "error" if trace is bench.force else "warning",
+            "error" if trace.role == "force" else "warning",
             "saturated",
             f"is saturated, at the end of its range, in {counted(clipped.sum(), 'sample')} "
             f"({trace.when(clipped)}); {result}",
@@ -74,26 +69,25 @@ def report_saturation(trace: Trace, bench: Bench) -> None:
         )
 
 
-def check_still_attached(trace: Trace, bench: Bench) -> None:
-    """Drop a gauge from where it came loose, or a string pot from where it stuck."""
-    channel = trace.channel
-    if trace.unusable or channel is None or bench.as_logged:
-        return
-    # A gauge in concrete may well lose its strain to a crack nearby.
-    foil = channel.kind == "strain" and trace.role != "vibrating_wires"
-    if not foil and trace.role not in MAIN_MOVEMENTS:
-        return
-    force = bench.force_at(trace)
-    kept = np.flatnonzero(trace.seen & ~np.isnan(force) & within(trace.time, bench.specimen.trim))
+def check_still_attached(trace: Trace, load: Trace, say: bool = True) -> None:
+    """Drop a gauge from where it came loose, or a string pot from where it stuck.
+
+    Such a sensor keeps its noise, so it is told by no longer answering the ``load``. Without
+    ``say``, no flag is raised.
+    """
+    foil = trace.kind == "strain"
+    force = at_samples_of(trace, load, load.values[0])
+    kept = np.flatnonzero(trace.seen & ~np.isnan(force) & ~trace.marked(Mark.TRIMMED))
     values, force, noise = trace.values[0, kept], force[kept], float(trace.noise[0])
     if len(kept) < 50 or extent(values) < 50 * noise:
         return
     values = values - np.median(present(trace.values[0])[:5])
-    force = force - np.median(present(bench.force.values[0])[:5])
+    force = force - np.median(present(load.values[0])[:5])
     stops = [_goes_still(values, force, noise, foil), _lets_go(values, force) if foil else None]
     if found := [kept[stop] for stop in stops if stop is not None]:
         first = min(found)
         trace.drop(slice(first, None), Mark.DEBONDED if foil else Mark.DEAD)
+    if found and say:
         trace.note(
             "warning",
             "debonded" if foil else "dead",
@@ -137,99 +131,3 @@ def _lets_go(values: Array, force: Array) -> int | None:
         if sudden and extent(load) < 0.25 * np.abs(load).max() and index + 20 < len(values):
             return int(index + 1 + np.argmax(size[index + 1 : index + 4] < 0.9 * size[index]))
     return None
-
-
-def check_keeps_moving(marker: Trace, bench: Bench) -> None:
-    """Hide a marker that otherwise answers every change of load, where it ignores a reversal.
-
-    This finds a frozen marker whose readings show too little noise to tell it from a hold.
-    """
-    repeats = np.append(False, np.diff(marker.values[0]) == 0)
-    if repeats.any():
-        repeats[1:] &= (np.diff(marker.values[1:]) == 0).all(axis=0)
-    starts, stops = runs(repeats)
-    long = np.flatnonzero(stops - starts >= 3)
-    if not 0 < len(long) <= _MOST_FREEZES:
-        return
-    force = bench.force_at(marker)
-    span = extent(force)
-    driven = np.append(False, np.abs(np.diff(force)) > 8 * bench.force.noise[0]) & marker.seen
-    for start, stop in zip(starts[long], stops[long], strict=True):
-        load, elsewhere = present(force[start - 1 : stop]), driven.copy()
-        elsewhere[start:stop] = False
-        reverses = load.size and min(load.max(), -load.min()) > 0.1 * span
-        if reverses and repeats[elsewhere].sum() < 0.05 * elsewhere.sum():
-            marker.drop(slice(start, stop), Mark.HIDDEN | Mark.FROZEN)
-
-
-def check_offsets(bench: Bench) -> None:
-    """Flag leaps in a displacement that the force knows nothing of: a bump or a snag."""
-    traces = [
-        trace
-        for trace in bench.everything()
-        if not trace.unusable and trace.key[0] in ("channels", "markers")
-        if trace.channel is None or trace.channel.kind == "length"
-    ]
-    found = {trace: own for trace in traces if len((own := _leaps(trace, bench))[0])}
-    for trace, (samples, sizes) in found.items():
-        twin = bench.twin(trace)
-        if twin in found and twin is not None:  # two sensors do not slip together
-            reach = 2 * max(trace.timeline.step, twin.timeline.step)
-            apart = np.abs(trace.time[samples, np.newaxis] - twin.time[found[twin][0]])
-            alone = apart.min(axis=1) > reach
-            samples, sizes = samples[alone], sizes[:, alone]
-        if len(samples):
-            _report_offsets(trace, samples, sizes, bench.settings.remove_offsets)
-
-
-def _report_offsets(trace: Trace, samples: Index, sizes: Array, remove: bool) -> None:
-    where = np.zeros(len(trace.marks), dtype=bool)
-    where[samples] = True
-    trace.mark(where, Mark.SUDDEN_OFFSET)
-    if remove:
-        shifts = np.zeros_like(trace.values)
-        shifts[:, samples] = sizes
-        trace.values -= shifts.cumsum(axis=1)
-    cause = "a snagged string" if trace.channel else "a bumped camera or marker"
-    trace.note(
-        "warning",
-        "sudden_offset",
-        f"jumps by up to {np.linalg.norm(sizes, axis=0).max():.2g} mm at {trace.when(where)} "
-        f"while the load does not, as from {cause}; the offset was "
-        f"{'taken off' if remove else 'left in'}",
-        "" if remove else "Exclude it from there on, or set remove_offsets in the procedure.",
-    )
-
-
-def _leaps(trace: Trace, bench: Bench) -> tuple[Index, Array]:
-    """The first sample after each leap, and the leap on each axis."""
-    kept = np.flatnonzero(trace.seen & ~trace.marked(Mark.SPIKE))
-    values = trace.values if len(kept) == len(trace.marks) else trace.values[:, kept]
-    share = 0.05 if bench.as_logged or not trace.timeline.timed else 0.005
-    least = [
-        max(share * extent(axis), 15 * noise, _SMALLEST_OFFSET)
-        for axis, noise in zip(values, trace.noise, strict=True)
-    ]
-    at, sizes = leaps(values, np.array(least))
-    before, after = kept[at], kept[at + 1]
-    real = (after - before <= 2) & ~trace.timeline.paused[before]
-    real &= within(trace.time[before], bench.specimen.trim)
-    if trace.channel:  # the joins of a log's parts have a check of their own
-        real &= ~np.isin(after, trace.timeline.joins)
-    real &= _force_is_calm(bench, trace.time[before], trace.time[after])
-    return after[real], sizes[:, real]
-
-
-def _force_is_calm(bench: Bench, starts: Array, ends: Array) -> Mask:
-    """Whether the force takes no sudden step of its own between each pair of times."""
-    force, calm = bench.force.values[0], np.zeros(len(starts), dtype=bool)
-    if not len(starts):
-        return calm
-    least = max(8 * float(bench.force.noise[0]), 0.005 * extent(force))
-    slack = ends - starts
-    spans = np.searchsorted(bench.force.time, [starts - slack, ends + slack]).T
-    for index, (first, last) in enumerate(spans):
-        steps = present(np.abs(np.diff(force[max(0, first - 1) : last + 1])))
-        nearby = present(np.abs(np.diff(force[max(0, first - 2 * _SIDE) : last + 2 * _SIDE])))
-        calm[index] = steps.size > 0 and steps.max() < least + 3 * np.median(nearby)
-    return calm

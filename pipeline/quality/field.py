@@ -8,8 +8,8 @@ import numpy as np
 from pipeline.config.quality_settings import QualitySettings
 from pipeline.quality.edits import Exclusions, exclude
 from pipeline.quality.gaps import fill_gaps
+from pipeline.quality.judging import without_spikes
 from pipeline.quality.sources import Camera
-from pipeline.quality.spikes import find_spikes, remove_spikes
 from pipeline.quality.timeline import Sampler
 from pipeline.quality.zeroing import QuietStart
 from pipeline.results import Array
@@ -31,8 +31,7 @@ class LazyField:
         for index, marker in enumerate(markers):
             trace = self.camera.read(marker, ("markers",))
             exclude(trace, self.exclusions)
-            spikes = find_spikes(trace, self.settings, coarse=False)
-            remove_spikes(trace, spikes, self.settings, keep_ends=False)
+            trace = without_spikes(trace, self.settings)
             fill_gaps(trace, self.settings)
             places[:, index] = sample(trace.values).T
             if (origin := self.quiet.reference(trace)) is not None:

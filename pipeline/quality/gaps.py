@@ -30,7 +30,10 @@ def fill_gaps(trace: Trace, settings: QualitySettings) -> None:
     short = stops - starts <= settings.gap_samples
     if trace.timeline.timed:
         short |= time[stops] - time[starts] <= settings.gap_time * (1 + 1e-9)
-    fill = (short & settings.fill_gaps) | (count(trace.marked(Mark.SPIKE)) == stops - starts)
+    # A spike's tail or ringing may last a few times as long as the spike itself.
+    spiked = count(trace.marked(Mark.SPIKE)) == stops - starts
+    spiked &= short | (stops - starts <= 4 * settings.spike_samples)
+    fill = (short & settings.fill_gaps) | spiked
     fill &= (count(trace.marked(_NEVER_FILLED)) == 0) & (count(trace.timeline.paused, 1) == 0)
     filled = covering(starts[fill], stops[fill], len(missing))
     edges = np.union1d(starts - 1, stops)
@@ -49,12 +52,14 @@ def report_gaps(trace: Trace, during: tuple[float, float], loading: float) -> No
         return
     lost = trace.marked(Mark.MISSING | Mark.HIDDEN) & ~trace.marked(_LEFT_OUT | Mark.STAND_IN)
     lost &= (trace.time >= during[0]) & (trace.time <= during[1])
-    if trace.channel is None:
+    if trace.is_marker:
         frozen = " or frozen" if (lost & trace.marked(Mark.FROZEN)).any() else ""
         code, state, noun = "hidden_marker", f"is hidden{frozen} in", "frame"
         remedy = f"List a stand-in after it, like {trace.role} = [{trace.number}, ...]."
     else:
-        code, state, noun = "gaps", "has no reading in", "sample"
+        coded = (lost & trace.marked(Mark.OUT_OF_RANGE)).any()
+        state = "has an overflow code or an impossible value in" if coded else "has no reading in"
+        code, noun = "gaps", "sample"
         remedy = "Check that no key point falls there, and check the sensor's connection."
     bridged, left = lost & trace.seen, lost & ~trace.seen
     if bridged.any():

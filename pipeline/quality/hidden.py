@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipeline.quality.calibration import no_reading
+from pipeline.quality.overflow import no_reading
 from pipeline.quality.signals import Index, Mask, covering, repeat_chance, runs, unlikely_run
 from pipeline.quality.trace import Mark, Trace
 from pipeline.results import Array

@@ -58,7 +58,7 @@ class Record:
         unknown = pauses(self.time) | (np.diff(np.flatnonzero(seen)) > 4)
         # A snag or a bump is in one record only. Many leaps are the loading's own steps.
         least = max(15 * self.noise, 0.005 * extent(kept))
-        sudden, _ = leaps(kept[np.newaxis], np.array([least]))
+        sudden, _ = leaps(kept, least)
         unknown[sudden] |= len(sudden) <= _MOST_LEAPS
         self._unknown = np.append(0, np.cumsum(unknown)).astype(float) if unknown.any() else None
 

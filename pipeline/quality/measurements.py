@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pipeline.config.channel import Channel
-from pipeline.results import Array
+from pipeline.quality.trace import Doubt
+from pipeline.results import Array, Check
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,11 @@ class Measurements:
     timed: bool = True
     frame_time: Array | None = None
     """Of the camera's frames, on the master clock."""
+    checks: Sequence[Check] = ()
+    """What was held against a second sensor, and what had none."""
+    doubts: Sequence[Doubt] = ()
+    otherwise: "Callable[[Sequence[Doubt]], Measurements] | None" = None
+    """Gives these measurements with some of the doubts settled the other way."""
 
     def get(self, channel: Channel | None) -> Array | None:
         """The channel on the master clock, or None if it is not given or not usable."""

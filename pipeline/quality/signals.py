@@ -10,6 +10,8 @@ Index = NDArray[np.intp]
 
 _ENOUGH = 4000
 """Samples enough to judge noise by."""
+_COARSEST_DIGIT = 0.1
+"""Of the range. Larger steps between still readings are steps of load."""
 _SIDE = 5
 _PAUSE = 6.0
 """A time step this many times those on either side is a pause."""
@@ -65,12 +67,18 @@ def _scatter(triples: Array) -> float:
 
 def resolution(values: Array) -> float:
     """The smallest step that the readings take or change by: the last digit, if they have one."""
-    return _resolution(_stretches(values, 3))
+    return _resolution(values, _stretches(values, 3))
 
 
-def _resolution(triples: Array) -> float:
+def _resolution(values: Array, triples: Array) -> float:
     if not triples.size:
         return 0.0
+    still, next_still = triples[0] == triples[1], triples[1] == triples[2]
+    if still.mean() > 0.5 or np.mean(still != next_still) > 0.1:  # it moves a digit at a time
+        steps = present(np.abs(np.diff(values)))
+        steps = steps[steps > 0]
+        digit = float(np.quantile(steps, 0.25)) if len(steps) >= 10 else 0.0
+        return digit if digit < _COARSEST_DIGIT * extent(values) else 0.0
     bends = np.abs(np.diff(triples, 2, axis=0))
     bends = bends[bends > 1e-9 * np.abs(triples[1]).mean()]
     # A few sharp corners in a noiseless record say nothing of its digits.
@@ -80,7 +88,7 @@ def _resolution(triples: Array) -> float:
 def noise(values: Array) -> float:
     """The scatter, but no less than rounding gives."""
     triples = _stretches(values, 3)
-    return max(_scatter(triples), _resolution(triples) / 3)
+    return max(_scatter(triples), _resolution(values, triples) / 3)
 
 
 def is_noisy(values: Array) -> bool:
@@ -113,20 +121,19 @@ def unlikely_run(chance: float, samples: int) -> float:
     return max(2.0, float(np.ceil(np.log(1e-3 / max(samples, 1)) / np.log(chance))))
 
 
-def leaps(values: Array, least: Array) -> tuple[Index, Array]:
-    """The sample before each step of (axes, samples) that dwarfs its neighbours, and its size."""
+def leaps(values: Array, least: float) -> tuple[Index, Array]:
+    """The sample before each step of over ``least`` that dwarfs its neighbours, and its size."""
     steps = np.diff(values)
-    at = np.flatnonzero((np.abs(steps) > least[:, np.newaxis]).any(axis=0))
-    at = at[(at >= _SIDE) & (at < steps.shape[1] - _SIDE)]
+    at = np.flatnonzero(np.abs(steps) > least)
+    at = at[(at >= _SIDE) & (at < len(steps) - _SIDE)]
     side = np.arange(1, _SIDE + 1)
-    around = steps[:, at[:, np.newaxis] + np.append(-side, side)]
-    course = np.median(around, axis=2)
-    sizes = steps[:, at] - course
+    around = steps[at[:, np.newaxis] + np.append(-side, side)]
+    course = np.median(around, axis=1)
+    sizes = steps[at] - course
     # On a steady course a smaller leap shows, but it must be more than a sample's halt.
-    steady = 1.5 * np.abs(course) + 12 * np.abs(around - course[..., np.newaxis]).max(axis=2)
-    needed = np.maximum(least[:, np.newaxis], np.minimum(4 * np.abs(around).max(axis=2), steady))
-    sudden = (np.abs(sizes) > needed).any(axis=0)
-    return at[sudden], sizes[:, sudden]
+    steady = 1.5 * np.abs(course) + 12 * np.abs(around - course[:, np.newaxis]).max(axis=1)
+    sudden = np.abs(sizes) > np.maximum(least, np.minimum(4 * np.abs(around).max(axis=1), steady))
+    return at[sudden], sizes[sudden]
 
 
 def usual_step(time: Array) -> float:

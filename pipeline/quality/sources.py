@@ -20,12 +20,12 @@ from pipeline.quality.calibration import (
     in_base_units,
     in_the_specimen,
     locate,
-    no_reading,
     readings,
     scaled_by_hand,
     unit_of,
 )
 from pipeline.quality.hidden import hide
+from pipeline.quality.overflow import no_reading
 from pipeline.quality.timeline import Timeline
 from pipeline.quality.trace import Mark, Trace
 from pipeline.results import Array
@@ -57,7 +57,7 @@ def read_channel(key: Key, channel: Channel, log: "xr.Dataset", timeline: Timeli
     values, row = calibrated_at(key, channel, log), locate(log, channel.column, "column")
     label = str(log.variables["name"].values[row])
     trace = Trace(key, label, row + 1, (row,), timeline, values[np.newaxis], channel)
-    trace.drop(no_reading(readings(log, row)) | ~np.isfinite(values), Mark.MISSING)
+    trace.drop_non_readings(no_reading(readings(log, row)))
     _mark_bad_times(trace)
     logged = unit_of(log, row)
     if scaled_by_hand(channel, logged):

@@ -1,18 +1,19 @@
 """The quality stage: from parsed logs to clean measurements on one clock."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeline.config.channel import Channel
 from pipeline.config.quality_settings import QualitySettings
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
 from pipeline.ingest import log_flags
-from pipeline.quality import faults, tables
+from pipeline.quality import faults, judging, tables
 from pipeline.quality.agreement import check_agreement, coverage_flags
-from pipeline.quality.bench import Bench, U, W
+from pipeline.quality.bench import MAIN_MOVEMENTS, Bench, U, W
 from pipeline.quality.clocks import place_logs, place_master
 from pipeline.quality.edits import Exclusions, edit_flags, exclude, resolve, within
 from pipeline.quality.field import LazyField
@@ -20,11 +21,10 @@ from pipeline.quality.gaps import fill_gaps, report_gaps
 from pipeline.quality.measurements import Measurements, Series, Track
 from pipeline.quality.parts import carry_zeros
 from pipeline.quality.sources import Camera, read_channel, timed_logs
-from pipeline.quality.spikes import find_spikes, remove_spikes, report_spikes, spare_real_events
 from pipeline.quality.stand_ins import stand_in
 from pipeline.quality.survey import surveyed
 from pipeline.quality.timeline import Sampler, read_timeline
-from pipeline.quality.trace import Mark, Trace
+from pipeline.quality.trace import Doubt, Mark, Trace
 from pipeline.quality.zeroing import QuietStart, find_quiet_start, stated_window, zero_all
 from pipeline.results import Array, Results
 
@@ -37,6 +37,7 @@ def prepare(
 ) -> tuple[Measurements, Results]:
     """Calibrate, check, repair and zero the test's channels and markers, on the master clock.
 
+    A repair or a suspect reading is a warning here, until the audit has weighed its doubt.
     The results hold the groups ``channels``, ``health`` and ``clocks``, and also ``markers`` and
     ``edits`` if the specimen has any. ``marker_field`` reads the camera's log when it is called,
     so the log must still be open then.
@@ -53,14 +54,18 @@ def prepare(
     flags += edit_flags(bench)
     _clean_together(bench, exclusions)
     quiet = find_quiet_start(bench.force, specimen.trim.start if specimen.trim else None)
-    zero_all(bench, quiet)
+    quiet = zero_all(bench, quiet)
 
     field = None
     if camera:
         window = stated_window(bench, camera.timeline.log) or quiet
         field = LazyField(camera, settings, exclusions, window)
     measurements = _measurements(bench, field)
-    _report(bench, measurements, quiet)
+    checks = check_agreement(bench, measurements.time)
+    _report(bench, measurements.time, quiet)
+    doubts = [doubt for trace in bench.leading() for doubt in trace.doubts]
+    otherwise = partial(_otherwise, bench, measurements)
+    measurements = replace(measurements, checks=checks, doubts=doubts, otherwise=otherwise)
     force = bench.force.values[0, within(bench.master.time, specimen.trim)]
     flags += coverage_flags(bench, measurements.time, force)
     flags += [note for trace in bench.leading() for note in trace.notes]
@@ -111,16 +116,13 @@ def _read(
 
 def _clean_each(bench: Bench, exclusions: Exclusions) -> None:
     """What needs no common clock, and has to be done before the clocks can be matched."""
-    spikes = {}
     for trace in bench.everything():
         exclude(trace, exclusions, placed=trace.timeline is bench.master)
-        coarse = bench.as_logged or not trace.timeline.timed
-        spikes[trace] = find_spikes(trace, bench.settings, coarse)
-    spare_real_events(spikes, bench.force, bench.movements())
     for trace in bench.everything():
-        remove_spikes(trace, spikes[trace], bench.settings, keep_ends=bench.as_logged)
-        faults.check_alive(trace, bench)
-        faults.check_saturation(trace, bench)
+        partner = next(iter(bench.movements()), None) if trace is bench.force else bench.force
+        must_move = trace.role in ("force", "yield_strain", *MAIN_MOVEMENTS)
+        faults.check_alive(trace, partner, must_move and not bench.as_logged)
+        faults.check_saturation(trace, keep=trace is bench.force or bench.as_logged)
     _require_force(bench)
     carry_zeros(bench)
 
@@ -128,12 +130,15 @@ def _clean_each(bench: Bench, exclusions: Exclusions) -> None:
 def _clean_together(bench: Bench, exclusions: Exclusions) -> None:
     for trace in bench.everything():
         exclude(trace, exclusions)
+        trace.mark(~within(trace.time, bench.specimen.trim), Mark.TRIMMED)
+    movements = bench.movements()
+    others = [t for t in bench.everything() if t is not bench.force and t not in movements]
+    judging.judge(judging.Sensors(bench.force, movements, others), bench.settings, bench.as_logged)
     fill_gaps(bench.force, bench.settings)
     for trace in bench.channels:
-        faults.check_still_attached(trace, bench)
-    for marker in (marker for markers in bench.markers.values() for marker in markers):
-        faults.check_keeps_moving(marker, bench)
-    faults.check_offsets(bench)
+        # A gauge in concrete may well lose its strain to a crack nearby.
+        if trace in movements or (trace.kind == "strain" and trace.role != "vibrating_wires"):
+            faults.check_still_attached(trace, bench.force)
     for marker, *others in bench.markers.values():
         for other in others:
             fill_gaps(other, bench.settings)
@@ -152,47 +157,54 @@ def _require_force(bench: Bench) -> None:
 
 
 def _measurements(bench: Bench, field: LazyField | None) -> Measurements:
+    time = bench.master.time[within(bench.master.time, bench.specimen.trim)]
+    unusable = {t.channel or t.role: t.unusable for t in bench.leading() if t.unusable}
+    usable = {trace: trace.values for trace in bench.leading() if not trace.unusable}
+    frames = next((trace.time for trace in usable if trace.is_marker), None)
+    empty = Measurements(time, {}, {}, {}, unusable, field, bench.master.timed, frames)
+    return _with(empty, usable, bench)
+
+
+def _otherwise(bench: Bench, measurements: Measurements, doubts: Sequence[Doubt]) -> Measurements:
+    changed: dict[Trace, Array] = {}
+    for doubt in doubts:
+        if not doubt.trace.unusable:
+            changed[doubt.trace] = doubt.change(changed.get(doubt.trace, doubt.trace.values))
+    return _with(measurements, changed, bench)
+
+
+def _with(measurements: Measurements, readings: dict[Trace, Array], bench: Bench) -> Measurements:
+    """The measurements with the given readings of some traces, on the master clock."""
     trim = bench.specimen.trim
     kept = within(bench.master.time, trim)
-    time = bench.master.time[kept]
-    samplers = {
-        name: Sampler(line, time)
-        for name, line in bench.timelines.items()
-        if line is not bench.master
-    }
-    values, native, tracks, frames = {}, {}, {}, None
-    unusable: dict[Channel | str, str] = {}
-    for trace in bench.leading():
-        sample = samplers.get(trace.timeline.log)
-        if trace.unusable:
-            unusable[trace.channel or trace.role] = trace.unusable
-            continue
+    lines = {trace.timeline for trace in readings} - {bench.master}
+    samplers = {line: Sampler(line, measurements.time) for line in lines}
+    values, native = dict(measurements.values), dict(measurements.native)
+    tracks = dict(measurements.tracks)
+    for trace, read in readings.items():
+        sample = samplers.get(trace.timeline)
         if trace.channel:
             inside = within(trace.time, trim)
-            values[trace.channel] = sample(trace.values[0]) if sample else trace.values[0, kept]
-            native[trace.channel] = Series(trace.time[inside], trace.values[0, inside])
+            values[trace.channel] = sample(read[0]) if sample else read[0, kept]
+            native[trace.channel] = Series(trace.time[inside], read[0, inside])
         else:
-            timed = (
-                sample.round_peaks(trace.values, trace.noise) if sample else trace.values[:, kept]
-            )
-            tracks[trace.role], frames = _track(trace, timed), trace.time
-    return Measurements(time, values, tracks, native, unusable, field, bench.master.timed, frames)
+            timed = sample.round_peaks(read, trace.noise) if sample else read[:, kept]
+            tracks[trace.role] = _track(trace, read, timed)
+    return replace(measurements, values=values, native=native, tracks=tracks)
 
 
-def _track(marker: Trace, timed: Array) -> Track:
-    bridged = marker.marked(Mark.INTERPOLATED)
-    seen = np.where(bridged, np.nan, marker.values) if bridged.any() else marker.values
+def _track(marker: Trace, read: Array, timed: Array) -> Track:
+    bridged = marker.marked(Mark.INTERPOLATED) & (read[0] == marker.values[0])
+    seen = np.where(bridged, np.nan, read) if bridged.any() else read
     u, v, w = map(float, marker.zero)
     return Track(timed[0], timed[1], timed[2], (u, v, w), {"u": seen[U], "w": seen[W]})
 
 
-def _report(bench: Bench, measurements: Measurements, quiet: QuietStart) -> None:
-    time = measurements.time
-    check_agreement(bench, time)
+def _report(bench: Bench, time: Array, quiet: QuietStart) -> None:
     for trace in bench.leading():
         if bench.specimen.trim:
-            trace.drop(~within(trace.time, bench.specimen.trim), Mark.TRIMMED)
+            trace.drop(trace.marked(Mark.TRIMMED), Mark.TRIMMED)
         if trace.marks.any():
-            report_spikes(trace)
-            faults.report_saturation(trace, bench)
+            judging.report(trace)
+            faults.report_saturation(trace)
             report_gaps(trace, (time[0], time[-1]), quiet.ends)

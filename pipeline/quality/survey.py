@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeline.quality.calibration import no_reading
+from pipeline.quality.overflow import no_reading
 from pipeline.quality.signals import Mask, covering, extent, repeat_chance, runs, unlikely_run
 from pipeline.results import Array, described
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _BLOCK = 2_000_000
 """Readings held at a time."""
 _SHORTEST_PLATEAU = 5
+_BESIDE = np.arange(2, 12)
 _VARIABLES = {
     "missing": ("ratio", "samples with no reading", np.int64),
     "saturated": ("ratio", "samples held at the end of the sensor's range", np.int64),
@@ -77,7 +78,12 @@ def saturated(values: Array) -> Mask:
         if limit in (first, 0) or np.count_nonzero(at_limit) < _SHORTEST_PLATEAU:
             continue
         starts, stops = runs(at_limit)
-        needed = unlikely_run(max(repeat_chance(values), _repeats_near(values, limit)), len(values))
+        # A coarse reading creeps up to its extreme, and repeats on the way there as well.
+        beside = np.append(starts[:, np.newaxis] - _BESIDE, stops[:, np.newaxis] + _BESIDE)
+        beside = beside[(beside >= 0) & (beside < len(values) - 1)]
+        repeats = np.mean(values[beside] == values[beside + 1]) if len(beside) else 0.0
+        chance = max(repeat_chance(values), _repeats_near(values, limit), repeats)
+        needed = np.inf if repeats > 0.6 else unlikely_run(chance, len(values))
         long = stops - starts >= max(_SHORTEST_PLATEAU, needed + 1)
         if long.any():
             found |= covering(starts, stops, len(values))

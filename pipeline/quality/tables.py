@@ -28,7 +28,10 @@ _IN_WORDS = {
     Mark.DEAD: "stuck",
     Mark.SUDDEN_OFFSET: "sudden offset",
     Mark.SPIKE: "spikes",
+    Mark.SUSPECT: "suspect readings",
+    Mark.FROZEN: "frozen at times",
     Mark.HIDDEN: "hidden at times",
+    Mark.OUT_OF_RANGE: "out of range",
     Mark.MISSING: "gaps",
     Mark.REZEROED: "zeroed again",
 }

@@ -1,6 +1,6 @@
 """The times of a log's samples: mended where its stamps are wrong, then put on the master clock."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -35,6 +35,8 @@ class Timeline:
     flags: list[Flag] = field(default_factory=list)
     time: Array = field(init=False)
     """On the master clock, once ``place`` has been called."""
+    origin: float | None = None
+    """When the log's own clock read zero, in seconds from 1970, if its stamps have dates."""
     drift: float = 0.0
     confidence: float = np.nan
     uncertainty: float = np.nan
@@ -122,18 +124,27 @@ class Sampler:
         return result
 
 
+def counted_timeline(name: str, size: int) -> Timeline:
+    """Of a record with no time."""
+    sound = np.zeros(size, dtype=bool)
+    return Timeline(name, np.arange(size, dtype=float), False, sound, sound, np.empty(0, np.intp))
+
+
 def read_timeline(name: str, log: "xr.Dataset") -> Timeline:
     """The log's own times. A log with none counts its samples."""
     size = log.sizes["sample"]
     part = np.asarray(log["part"].values) if "part" in log.variables else np.zeros(size)
     joins = np.flatnonzero(part[1:] != part[:-1]) + 1
-    sound = np.zeros(size, dtype=bool)
     if "time" not in log.variables:
-        return Timeline(name, np.arange(size, dtype=float), False, sound, sound, joins)
+        return replace(counted_timeline(name, size), joins=joins)
+    sound = np.zeros(size, dtype=bool)
     stamps = np.asarray(log["time"].values, dtype=float)
     if np.isfinite(stamps).all() and (np.diff(stamps) > 0).all():
-        return Timeline(name, stamps, True, sound, sound, joins)
-    return _mended(name, stamps, joins)
+        timeline = Timeline(name, stamps, True, sound, sound, joins)
+    else:
+        timeline = _mended(name, stamps, joins)
+    timeline.origin = log.attrs.get("origin")
+    return timeline
 
 
 def _mended(name: str, stamps: Array, joins: Index) -> Timeline:

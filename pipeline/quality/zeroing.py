@@ -8,18 +8,23 @@ from pipeline.config.explain import dotted
 from pipeline.errors import InputError
 from pipeline.quality.bench import Bench, at_samples_of, movement, sense
 from pipeline.quality.signals import extent, present
-from pipeline.quality.trace import Mark, Trace
-from pipeline.results import Array
+from pipeline.quality.trace import NOT_ZEROED, Mark, Trace
+from pipeline.results import Array, Severity
+from pipeline.reversals import turning_points
 from pipeline.units import parse_quantity
 
 _ZEROED_KINDS = ("force", "length", "strain", "angle", "moment")
-# Shares of a channel's range.
-_STILL = 0.002
-_UNLOADED = 0.005
+# These are fractions of a channel's range.
+_STILL, _MOVED = 0.002, 0.02
+"""The band of a force at rest is set by its noise, but lies between these two."""
+_NEGLIGIBLE = 0.01
+"""A smaller offset is not worth a word."""
+_UNLOADED = 0.02
+"""A force that starts below this has hardly moved the specimen."""
 _OFFSET = 0.05
-"""A first reading of force above this is more likely a load than an offset."""
-_LARGE_OFFSET = 0.15
+"""A first reading of force above this may well be a load."""
 _ELASTIC = 0.5
+_ZEROED, _UNZEROED = "With its first reading as its zero", "As logged"
 
 
 @dataclass(frozen=True)
@@ -66,7 +71,8 @@ def find_quiet_start(force: Trace, trimmed_to: float | None) -> QuietStart:
 
 
 def _quiet_start(time: Array, force: Array, noise: float) -> QuietStart:
-    band = _band(force, noise)
+    # In a log of load steps or of tips alone, the steps themselves pass for noise.
+    band = min(_band(force, noise), _MOVED * extent(force))
     leaves, further = _departure(force, band), _departure(force, 3 * band)
     # Carried back along the first loading, to where that began.
     onset = leaves - (further - leaves) // 2 if further < len(force) else leaves
@@ -76,10 +82,14 @@ def _quiet_start(time: Array, force: Array, noise: float) -> QuietStart:
     if not found and leaves >= 60:  # a first load step may be too small to carry back along
         early, middle, _ = (np.median(third) for third in np.array_split(force[:leaves], 3))
         found, onset = bool(abs(middle - early) < band / 6), 2 * leaves // 3
-    if not found and abs(force[0]) > max(band, _OFFSET * extent(force)):
-        return QuietStart(time[0], time[0], -np.inf, False)
-    loaded = _departure(force, max(band, _UNLOADED * extent(force)))
+    if not found and abs(force[0]) > _UNLOADED * extent(force):
+        return _under_load(time[0])
+    loaded = _departure(force, max(band, 0.005 * extent(force)))
     return QuietStart(time[0], time[onset - 1 if found else 0], time[max(loaded, 1) - 1], found)
+
+
+def _under_load(begins: float) -> QuietStart:
+    return QuietStart(begins, begins, -np.inf, False)
 
 
 def _band(values: Array, noise: float) -> float:
@@ -95,14 +105,101 @@ def _departure(values: Array, band: float) -> int:
     return int(np.argmax(lasting)) if lasting.any() else len(values)
 
 
-def zero_all(bench: Bench, quiet: QuietStart) -> None:
-    """Take each trace's zero off its values."""
-    usable = [trace for trace in bench.leading() if not trace.unusable]
-    usable.sort(key=lambda trace: trace is not bench.force)
-    late = [trace for trace in usable if not _zero(trace, bench, quiet)]
+def zero_all(bench: Bench, quiet: QuietStart) -> QuietStart:
+    """Take each trace's zero off its values. Gives the quiet start that the zeros are from."""
+    force, movements = bench.force, bench.movements()
+    stated = [trace for trace in (force, *movements) if _is_stated(trace, bench)]
+    if force not in stated and _holds_a_load(force, movements, quiet):
+        quiet = _under_load(quiet.begins)
+    _zero(force, bench, quiet)
+    if force.zeroed_by == NOT_ZEROED and force not in stated:
+        question_zero(force, force, movements, quiet)
+    others = [trace for trace in bench.leading() if not trace.unusable and trace is not force]
+    late = [trace for trace in others if not _zero(trace, bench, quiet)]
     for trace in late:
         twin = bench.twin(trace)
-        _zero_under_load(trace, bench, None if twin in late else twin)
+        _zero_under_load(trace, force, None if twin in late else twin)
+    for trace in (force, *movements):
+        if trace.zeroed_by != NOT_ZEROED:
+            note_zero(trace)
+        elif trace not in (force, *stated, *late):
+            question_zero(trace, force, movements, quiet)
+    return quiet
+
+
+def _is_stated(trace: Trace, bench: Bench) -> bool:
+    asked = trace.channel.zero if trace.channel else None
+    return asked is not None or bench.specimen.logs[trace.timeline.log].zero is not None
+
+
+def _holds_a_load(force: Trace, movements: list[Trace], quiet: QuietStart) -> bool:
+    """Whether the level of a quiet start is a first step of load, and not the cell's offset."""
+    level = quiet.reference(force)
+    if level is None or _share(force, float(level[0])) < _UNLOADED:
+        return False
+    last = present(force.values[0])[-3:]
+    at_rest = extent(last) < _band(force.values[0], float(force.noise[0]))
+    unloads = at_rest and abs(last[-1]) < 0.25 * abs(level[0])
+    return bool(unloads or _points_to_the_origin(force, movements))
+
+
+def _points_to_the_origin(force: Trace, movements: list[Trace]) -> bool:
+    """Whether the first loading, carried back, passes through no force and no displacement."""
+    for trace in movements:
+        first = _first(trace)
+        if not trace.is_marker and (zero := _carried_back(trace, force)) is not None:
+            return bool(abs(zero[0]) < 0.25 * abs(first[0]))
+    return False
+
+
+def _first(trace: Trace) -> Array:
+    return trace.values[:, np.argmax(trace.seen)].copy()
+
+
+def note_zero(trace: Trace) -> None:
+    """Say by how much a zero moved a headline value, unless a doubt of it says so."""
+    values, zero = present(trace.values[0]), float(trace.zero[0])
+    peak = float(values[np.abs(values).argmax()])
+    doubted = any(doubt.flag.code == "zero" for doubt in trace.doubts)
+    if not (trace.is_marker or doubted) and abs(zero) > _NEGLIGIBLE * abs(peak):
+        moves = f"moves its peak from {trace.amount(peak + zero)} to {trace.amount(peak)}"
+        trace.note("info", "zero", f"was zeroed at {trace.amount(zero)}, which {moves}")
+
+
+def question_zero(trace: Trace, force: Trace, movements: list[Trace], quiet: QuietStart) -> None:
+    """Doubt a force or a displacement that is taken as logged, but does not start at nought."""
+    found = quiet.reference(trace)
+    if found is None:
+        found = _first(force) if trace is force else _carried_back(trace, force)
+    if found is None or _share(trace, float(found[0])) < _NEGLIGIBLE:
+        return
+    zero, values = found[:, np.newaxis], present(trace.values[0])
+    if _is_centred(values, float(found[0])):
+        return
+    if trace is not force:
+        finding = f"reads {trace.amount(found[0])} at no load, and that offset was left in"
+        trace.doubt("zero", finding, _remedy(trace), "With it taken off", lambda v: v - zero)
+    elif not _points_to_the_origin(force, movements):
+        finding = f"starts at {trace.amount(found[0])}, which was taken as a load"
+        if (share := abs(found[0]) / np.abs(values).max()) > _OFFSET:
+            trace.doubt("zero", finding, _remedy(trace), _ZEROED, lambda v: v - zero)
+        else:
+            trace.note("info", "zero", f"{finding}; it is {share:.1%} of the peak")
+
+
+def _is_centred(values: Array, other: float) -> bool:
+    """Whether a cyclic record swings about nought rather than about an ``other`` zero."""
+    tips = values[turning_points(values, _MOVED * extent(values))][1:-1]
+    middles = (tips[1:] + tips[:-1]) / 2
+    if len(tips) < 4 or np.mean(tips[1:] * tips[:-1] < 0) < 0.5:
+        return False
+    return bool(abs(np.median(middles)) < abs(np.median(middles) - other))
+
+
+def _remedy(trace: Trace) -> str:
+    if trace.is_marker:
+        return "List a stand-in that is seen from the start, and check the log's start."
+    return f"Give {dotted(trace.key)}.zero: its reading at no load, or true, or false."
 
 
 def stated_window(bench: Bench, log: str) -> QuietStart | None:
@@ -131,17 +228,13 @@ def _zero(trace: Trace, bench: Bench, quiet: QuietStart) -> bool:
     elif (found := quiet.reference(trace)) is not None:
         zero, how = found, "quiet start" if quiet.found else "first reading"
     elif (channel and asked) or (not channel and not wanted):
-        zero, how = trace.values[:, np.argmax(trace.seen)].copy(), "first reading"
-    elif channel and channel.kind == "force":
-        if trace is bench.force:
-            _note_force(
-                trace, "is changing, and far from nought, from the first sample", "not zeroed"
-            )
-        return True
+        zero, how = _first(trace), "first reading"
     else:
-        return False
+        return bool(channel and channel.kind == "force")
     if trace is bench.force and asked is None and not isinstance(of_log, tuple):
-        _check_force_zero(trace, float(zero[0]), quiet)
+        if not quiet.found:  # it moves from its first sample, so that sample may hold load
+            return True
+        _question_offset(trace, zero)
     axial = channel and channel.kind == "force" and trace is not bench.force
     if axial and not asked and _is_load(trace, float(zero[0])):
         return True
@@ -164,28 +257,14 @@ def _share(trace: Trace, reading: float) -> float:
     return abs(reading) / (extent(trace.values[0]) or np.inf)
 
 
-def _note_force(force: Trace, finding: str, done: str) -> None:
-    force.note(
-        "warning",
-        "zero",
-        f"{finding}; it was {done}",
-        f'If that is wrong, give {dotted(force.key)}.zero: the reading at no load, like "0 kN".',
-    )
-
-
-def _check_force_zero(force: Trace, zero: float, quiet: QuietStart) -> None:
+def _question_offset(force: Trace, zero: Array) -> None:
+    """A large offset is borne out only by a record that comes back to it."""
     values = present(force.values[0])
-    band, last = 2 * _band(values, float(force.noise[0])), float(np.median(values[-5:]))
-    share = f"{_share(force, zero):.1%} of its range"
-    if not quiet.found and abs(zero) > max(band / 2, _UNLOADED * extent(values)):
-        _note_force(force, f"has no quiet start, and begins at {share}", "zeroed there")
-    elif not quiet.found:
-        force.note("info", "zero", "has no quiet start; the first readings were taken as zero")
-    elif abs(last - zero) > band:
-        rests_at_nought = abs(last) < band / 2 and extent(values[-10:]) < band / 2
-        if _share(force, zero) > (0.02 if rests_at_nought else _LARGE_OFFSET):
-            finding = f"reads {share} in the quiet start, which may be a load and not an offset"
-            _note_force(force, finding, "zeroed there")
+    band = min(2 * _band(values, float(force.noise[0])), _MOVED * extent(values))
+    returns = abs(np.median(values[-3:]) - zero[0]) <= band
+    if not returns and abs(zero[0]) > _OFFSET * np.abs(values - zero[0]).max():
+        finding = f"was zeroed at {force.amount(zero[0])}, which may be a load and not an offset"
+        force.doubt("zero", finding, _remedy(force), _UNZEROED, lambda v: v + zero[:, np.newaxis])
 
 
 def _is_load(axial: Trace, first: float) -> bool:
@@ -194,14 +273,15 @@ def _is_load(axial: Trace, first: float) -> bool:
     if share > _ELASTIC:
         axial.note("info", "zero", "is under load from the start, so it was not zeroed")
     elif share > _OFFSET:
-        _note_force(axial, f"starts at {share:.0%} of its peak, taken to be a load", "not zeroed")
+        finding = f"starts at {share:.0%} of its peak, taken to be a load; it was not zeroed"
+        axial.note("warning", "zero", finding, _remedy(axial))
     return share > _OFFSET
 
 
-def _zero_under_load(trace: Trace, bench: Bench, twin: Trace | None) -> None:
+def _zero_under_load(trace: Trace, force: Trace, twin: Trace | None) -> None:
     """The best zero there is for a trace that is first read when the load is already on."""
     first = int(np.argmax(trace.seen))
-    zero, how = _carried_back(trace, bench), "carried back to no load"
+    zero, how = _carried_back(trace, force), "carried back to no load"
     if twin is not None:
         theirs = at_samples_of(trace, twin, movement(twin))
         apart = present(movement(trace) - theirs)[:10]
@@ -210,29 +290,31 @@ def _zero_under_load(trace: Trace, bench: Bench, twin: Trace | None) -> None:
             zero = trace.values[:, first].copy() if zero is None else zero
             zero[axis], how = sign * np.median(apart), f"matched to {twin.label!r}"
     late = f"is first read at {trace.timeline.span(first, first)}, with the load already on"
-    if trace.channel:
-        remedy = f"If its reading at no load is known, give it as {dotted(trace.key)}.zero."
-    else:
-        remedy = "List a stand-in that is seen from the start, and check the log's start."
+    remedy, start = _remedy(trace), _first(trace)
     if zero is not None:
+        shift = (zero - start)[:, np.newaxis]
         _take_off(trace, zero, how)
-        trace.note("warning", "zero", f"{late}; its zero was {how}", remedy)
+        trace.doubt("zero", f"{late}; its zero was {how}", remedy, _ZEROED, lambda v: v + shift)
     elif trace.channel:
-        trace.note("error", "zero", f"{late}; it was not zeroed", remedy)
+        # A reading of nought was most likely zeroed by the logger.
+        severity: Severity = "warning" if _share(trace, float(start[0])) < _UNLOADED else "error"
+        trace.note(severity, "zero", f"{late}; it was not zeroed", remedy)
     else:
         trace.give_up(Mark.HIDDEN, "is first seen under too much load to tell where it started")
         trace.note("warning", "zero", f"{late}; it has no zero and was not used", remedy)
 
 
-def _carried_back(trace: Trace, bench: Bench) -> Array | None:
+def _carried_back(trace: Trace, load: Trace) -> Array | None:
     """The readings at no force, on a line through the first ones, if the specimen is elastic."""
-    sizes = np.nan_to_num(np.abs(bench.force.values[0]))
-    reached = np.interp(trace.time, bench.force.time, np.maximum.accumulate(sizes)) / sizes.max()
-    force = bench.force_at(trace)
+    sizes = np.nan_to_num(np.abs(load.values[0]))
+    reached = np.interp(trace.time, load.time, np.maximum.accumulate(sizes)) / sizes.max()
+    force = at_samples_of(trace, load, load.values[0])
     usable = np.flatnonzero(trace.seen & ~np.isnan(force))
     if not usable.size or reached[usable[0]] > _ELASTIC:
         return None
-    usable = usable[reached[usable] <= reached[usable[0]] + 0.1]
-    if len(usable) < 3 or extent(force[usable]) < 0.04 * sizes.max():
+    # The line runs to the first sample that has a tenth of the peak more, or less.
+    moved = np.abs(force[usable] - force[usable[0]]) >= 0.1 * sizes.max()
+    usable = usable[: np.argmax(moved) + 1]
+    if len(usable) < 2 or reached[usable[-1]] > _ELASTIC + 0.25:
         return None
     return np.asarray(np.polyfit(force[usable], trace.values[:, usable].T, 1)[1])

@@ -31,8 +31,9 @@ from pipeline.results import Array
 from pipeline.units import UnitSystem
 
 _FAULTS = {
-    "spike": Mark.SPIKE,
-    "missing or hidden": Mark.MISSING | Mark.HIDDEN | Mark.FROZEN,
+    "spike or excursion": Mark.SPIKE,
+    "suspect, kept": Mark.SUSPECT,
+    "missing, hidden or frozen": Mark.MISSING | Mark.HIDDEN | Mark.FROZEN,
     "interpolated": Mark.INTERPOLATED,
     "saturated": Mark.SATURATED,
     "stuck or debonded": Mark.DEAD | Mark.DEBONDED,
@@ -42,7 +43,14 @@ _FAULTS = {
     "bad time": Mark.BAD_TIME,
 }
 _ANY_FAULT = sum(_FAULTS.values())
-_DOUBTFUL = Mark.SPIKE | Mark.INTERPOLATED | Mark.SATURATED | Mark.SUDDEN_OFFSET | Mark.STAND_IN
+_DOUBTFUL = (
+    Mark.SPIKE
+    | Mark.SUSPECT
+    | Mark.INTERPOLATED
+    | Mark.SATURATED
+    | Mark.SUDDEN_OFFSET
+    | Mark.STAND_IN
+)
 _MOVEMENTS = {*MAIN_MOVEMENTS, *(role for pair in TWINS for role in pair)}
 _MOST_ROWS = 30
 _MOST_MARKS = 200

@@ -40,6 +40,12 @@ _OTHER_HEADLINES = (
     ("Coupons, fy", "coupons", "fy"),
     ("Coupons, fu", "coupons", "fu"),
 )
+_AUDIT = {
+    "passed": "Checked",
+    "warning": "Checked, with a warning",
+    "agreed": "Agreed with a second sensor",
+    "no second sensor": "No second sensor, so a wrong calibration or start would not show",
+}
 
 
 class Verdict(NamedTuple):
@@ -82,7 +88,16 @@ def verdict(summary: Summary, failure: dict[str, Any] | None) -> Verdict:
             f"Look at {counted(len(warnings), 'warning')} before using these results",
             "The run finished. Each warning says what was seen and what to do.",
         )
-    return Verdict("good", "This run can be trusted", "None of the checks raised a warning.")
+    return Verdict("good", "No check raised a warning", "That covers only what was checked.")
+
+
+def checked(summary: Summary) -> list[tuple[str, str]]:
+    """What the audit checked, what agreed with a second sensor, and what had none."""
+    told: dict[str, list[str]] = {title: [] for title in _AUDIT.values()}
+    for row in rows_of(summary, "audit"):
+        detail = f" ({row['detail']})" if row["detail"] else ""
+        told[_AUDIT[row["outcome"]]].append(row["subject"] + detail)
+    return [(title, "; ".join(subjects)) for title, subjects in told.items() if subjects]
 
 
 def advice(summary: Summary) -> list[Advice]:

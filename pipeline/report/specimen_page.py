@@ -58,6 +58,7 @@ _TOPICS = {
 }
 _SHOWN_ELSEWHERE = {
     "axial",
+    "audit",
     "clocks",
     "edits",
     "corrections",
@@ -100,6 +101,7 @@ def specimen_page(
         row=summary["row"],
         advice=overview.advice(summary),
         notes=[flag for flag in summary["flags"] if flag["severity"] == "info"],
+        checked=overview.checked(summary),
         failure=failure,
         verdict=overview.verdict(summary, failure),
         tiles=overview.tiles(summary, units),

@@ -6,10 +6,14 @@ import xarray as xr
 
 from pipeline import quality
 from pipeline.analysis import analyse_response
+from pipeline.analysis.audit.headline import headline_of, impossible_values
+from pipeline.analysis.audit.support import Headline, weigh
+from pipeline.analysis.audit.verdict import audit_table, grouped
 from pipeline.config.channel import Channel
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.quality.measurements import Measurements
+from pipeline.quality.trace import Doubt
 from pipeline.results import Array, Results
 from pipeline.rigs import respond
 
@@ -17,7 +21,7 @@ from pipeline.rigs import respond
 def analyse_main_curve(
     specimen: Specimen, procedure: Procedure, logs: Mapping[str, xr.Dataset]
 ) -> tuple[Measurements, Results]:
-    """Clean the logs, apply the rig's corrections, and find the points, cycles and energy."""
+    """Clean the logs, apply the rig's corrections, find points, cycles and energy, and audit."""
     measurements, results = quality.prepare(specimen, procedure.quality, logs)
     results.add(respond(specimen, procedure.corrections, measurements))
     section, channels = specimen.section, specimen.channels
@@ -34,7 +38,26 @@ def analyse_main_curve(
             by_eye=specimen.set_point,
         )
     )
+    _audit(specimen, procedure, measurements, results)
     return measurements, results
+
+
+def _audit(
+    specimen: Specimen, procedure: Procedure, measurements: Measurements, results: Results
+) -> None:
+    def otherwise(doubts: list[Doubt]) -> Headline:
+        assert measurements.otherwise
+        response = respond(specimen, procedure.corrections, measurements.otherwise(doubts))
+        other = analyse_response(response.groups["response"], procedure.points, procedure.cycles)
+        return headline_of(other.groups)
+
+    found = headline_of(results.groups)
+    if specimen.set_point and measurements.doubts:  # a point set by eye is not in doubt
+        found = otherwise([])
+    flags, support = weigh(found, measurements.doubts, otherwise, results.flags)
+    alarms, possible = impossible_values(results.groups, flags)
+    results.flags = grouped([*flags, *alarms])
+    results.groups["audit"] = audit_table([support, possible, *measurements.checks])
 
 
 def _usable(measurements: Measurements, gauges: Sequence[Channel]) -> list[Array]:

@@ -17,7 +17,7 @@ READING_CODE = (
     "units",
     "ingest",
     "config/log_format.py",
-    *(f"quality/{name}.py" for name in ("survey", "signals", "calibration")),
+    *(f"quality/{name}.py" for name in ("survey", "signals", "overflow")),
 )
 PROCESSING_CODE = (
     *(

@@ -34,7 +34,7 @@ def test_a_saturated_force_is_an_error(tmp_path):
     daq = logger()
     daq["Load [kN]"] = np.minimum(daq["Load [kN]"], 85)
     flags = run(tmp_path, daq).results.flags
-    assert [(flag.severity, flag.code) for flag in flags] == [("error", "saturated")]
+    assert [(f.severity, f.code) for f in flags if f.severity != "info"] == [("error", "saturated")]
 
 
 @pytest.mark.parametrize("history", [cyclic(), zigzag([80])])

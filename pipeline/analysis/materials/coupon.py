@@ -1,11 +1,12 @@
 """A tension coupon: modulus, 0.2% proof stress, tensile strength and elongation."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pipeline.analysis.audit.support import Headline, Value, weigh
 from pipeline.analysis.materials.elastic import (
     Line,
     fit_line,
@@ -14,8 +15,10 @@ from pipeline.analysis.materials.elastic import (
     rounding_bias,
     without_slips,
 )
-from pipeline.analysis.materials.loading import spikes, upright
+from pipeline.analysis.materials.loading import upright
 from pipeline.errors import InputError
+from pipeline.quality.bare import Column, check_pair
+from pipeline.quality.trace import Doubt, Mark, Trace
 from pipeline.results import Array, Flag
 
 OFFSET = 0.002
@@ -23,6 +26,9 @@ _STEEL_MODULI = (160e3, 240e3)
 _FRACTURE_DROP = 0.1
 """Of the tensile strength: the least sudden drop that is a fracture, and the least real load."""
 _FEWEST_SAMPLES = 5
+_STRAIN_FAULTS = ("spikes", "suspect_readings")
+_OPEN_GAUGE = 0.1
+"""A leap of strain."""
 _MOST_BIAS = 0.025
 
 
@@ -46,11 +52,77 @@ class Tension:
 
 
 def analyse_coupon(strain: ArrayLike, stress: ArrayLike) -> Tension:
-    """From engineering strain and stress (MPa) in the order logged; NaN where there is none."""
-    strain, stress, flags = _to_fracture(np.asarray(strain, float), np.asarray(stress, float))
+    """The modulus, proof stress, tensile strength and elongation of a coupon.
+
+    The readings get the same checks as a specimen's, and faults are taken out.
+
+    Parameters
+    ----------
+    strain, stress : array_like
+        Engineering strain, and stress in MPa, in the order logged. NaN marks a gap.
+
+    Returns
+    -------
+    Tension
+    """
+    strain, stress = np.asarray(strain, float), np.asarray(stress, float)
+    if strain.size < _FEWEST_SAMPLES:
+        raise _too_few_forces()
+    pair = check_pair(Column(strain, "strain", role="strain"), Column(stress, "stress"))
+
+    opened = _drop_open_gauge(pair.x)
+
+    def otherwise(doubts: list[Doubt]) -> Headline:
+        try:
+            return _headline(_tension(*pair.otherwise(doubts)))
+        except InputError:
+            return {name: v._replace(value=math.nan) for name, v in _headline(test).items()}
+
+    test = _tension(*pair.otherwise([]))
+    # A slip or the removal of the extensometer is ordinary, and has a rule of its own.
+    doubts = [d for d in pair.doubts if d.trace is pair.y or d.flag.code in _STRAIN_FAULTS]
+    kept = {doubt.flag for doubt in doubts}
+    found = [f for f in pair.flags if f in kept or f.channel == "stress" or f.severity == "info"]
+    flags, _ = weigh(_headline(test), doubts, otherwise, found)
+    return replace(test, flags=(*opened, *flags, *test.flags))
+
+
+def _drop_open_gauge(strain: Trace) -> list[Flag]:
+    """Drop the strain from where it leaps further than any steel flows between two readings."""
+    seen = np.flatnonzero(strain.seen)
+    steps = np.diff(np.abs(strain.values[0, seen]))
+    leaps = np.flatnonzero(steps > _OPEN_GAUGE)
+    if not len(leaps) or steps[leaps[0]] < 20 * np.quantile(np.abs(steps), 0.9):
+        return []
+    first = int(seen[leaps[0] + 1])
+    message = (
+        f"The strain leaps to {strain.values[0, first]:.0%} at sample {first + 1}, as when a gauge "
+        "goes open; it was not used from there on."
+    )
+    strain.drop(slice(first, None), Mark.DEBONDED)
+    return [Flag("warning", "debonded", message, "Check the gauge, or use an extensometer.")]
+
+
+def _headline(test: Tension) -> Headline:
+    return {
+        "tensile strength": Value(test.fu, "stress"),
+        "proof stress": Value(test.fy, "stress"),
+        "modulus": Value(test.es, "stress"),
+        "elongation": Value(test.elongation, "percent"),
+    }
+
+
+def _too_few_forces() -> InputError:
+    return InputError(
+        "the force has too few readings, or never changes",
+        remedy="Check that this is the force's column, and that the file is whole",
+    )
+
+
+def _tension(strain: Array, stress: Array) -> Tension:
+    strain, stress, flags = _to_fracture(strain, stress)
     fu, peak = float(stress.max()), int(stress.argmax())
     samples = np.flatnonzero(np.isfinite(strain))
-    samples = samples[~spikes(strain[samples], OFFSET / 10)]
     if len(samples) < _FEWEST_SAMPLES:
         raise InputError(
             f"the strain has only {len(samples)} readings",
@@ -95,15 +167,7 @@ def _to_fracture(strain: Array, stress: Array) -> tuple[Array, Array, list[Flag]
     seen = np.isfinite(stress)
     strain, stress, flags = strain[seen], upright(stress[seen]), []
     if len(stress) < _FEWEST_SAMPLES or not np.ptp(stress):
-        raise InputError(
-            "the force has too few readings, or never changes",
-            remedy="Check that this is the force's column, and that the file is whole",
-        )
-    spiked = spikes(stress, 0.02 * float(np.quantile(np.abs(stress), 0.9)))
-    if spiked.any():
-        message = f"Single-sample spikes were left out of the force: {spiked.sum()}."
-        flags.append(Flag("info", "spikes", message))
-        strain, stress = strain[~spiked], stress[~spiked]
+        raise _too_few_forces()
     peak = int(stress.argmax())
     # The most that the coupon will yet carry: unload loops leave no drop in it.
     ceiling = np.maximum.accumulate(stress[peak:][::-1])[::-1]

@@ -135,6 +135,10 @@ def without_slips(strain: Array, stress: Array, modulus: float) -> tuple[Array, 
     peak, slips = stress.max(), np.zeros(len(steps))
     for i in np.flatnonzero(size > least):
         sides = size[max(i - _NEIGHBOURS, 0) : i], size[i + 1 : i + 1 + _NEIGHBOURS]
+        onward = np.append(steps[max(i - _NEIGHBOURS, 0) : i], steps[i + 1 : i + 1 + _NEIGHBOURS])
+        if steps[i] < 0 and (onward > 0).all() and size[i] > np.median(onward):
+            slips[i] = steps[i] - np.median(onward)  # one step back in a strain that runs on
+            continue
         if any(len(side) and size[i] < _SLIP_MARGIN * np.median(side) for side in sides):
             continue
         if steps[i] < 0 or _goes_on_elastically(strain[i + 1 :], stress[i + 1 :], modulus, peak):

@@ -2,24 +2,22 @@
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from pipeline.config.channel import Channel
 from pipeline.quality import calibrated
-from pipeline.quality.calibration import locate, no_reading, readings
+from pipeline.quality.calibration import locate, readings
+from pipeline.quality.overflow import no_reading
 from pipeline.results import Array
 from pipeline.units import parse_quantity
 
 _MOST_CURVE_POINTS = 1500
-_SPIKE_MARGIN = 10
 
 
 def machine_readings(channel: Channel, log: xr.Dataset) -> Array:
     """In base units. Zeroed only if the channel says so, since a preload is a real load."""
     values = calibrated(channel, log)
-    values = np.where(
-        no_reading(readings(log, locate(log, channel.column, "column"))), np.nan, values
-    )
+    coded = no_reading(readings(log, locate(log, channel.column, "column")))
+    values = np.where(coded, np.nan, values)
     if isinstance(channel.zero, str):
         return values - parse_quantity(channel.zero, channel.kind)
     seen = values[np.isfinite(values)]
@@ -29,20 +27,6 @@ def machine_readings(channel: Channel, log: xr.Dataset) -> Array:
 def upright(values: Array) -> Array:
     """With the sign that makes the greater part positive: machines differ in their signs."""
     return -values if np.nansum(values) < 0 else values
-
-
-def spikes(values: Array, least: float) -> NDArray[np.bool_]:
-    """Single samples that stand clear of both neighbours, by ``least`` and by far."""
-    found = np.zeros(len(values), dtype=bool)
-    if len(values) >= 7:
-        steps = np.diff(values)
-        rise, fall = steps[2:-3], -steps[3:-2]
-        around = np.abs([steps[:-5], steps[1:-4], steps[4:-1], steps[5:], rise - fall])
-        height = np.minimum(np.abs(rise), np.abs(fall))
-        found[3:-3] = (rise * fall > 0) & (
-            height > np.maximum(least, _SPIKE_MARGIN * around.max(0))
-        )
-    return found
 
 
 def thinned(x: Array, y: Array) -> tuple[Array, Array]:

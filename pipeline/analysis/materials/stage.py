@@ -11,11 +11,12 @@ import xarray as xr
 from pipeline.analysis.instruments.variables import numbers, words
 from pipeline.analysis.materials.concrete import strength_at_age
 from pipeline.analysis.materials.coupon import Tension, analyse_coupon
-from pipeline.analysis.materials.loading import machine_readings, spikes, thinned, upright
+from pipeline.analysis.materials.loading import machine_readings, thinned, upright
 from pipeline.config.channel import Channel
 from pipeline.config.material_tests import DAY, Coupon, Cylinders, PushThrough
 from pipeline.config.specimen import Specimen, measured_keys
 from pipeline.errors import InputError
+from pipeline.quality.bare import Column, check_pair
 from pipeline.results import Array, Flag, Results
 
 Logs = Mapping[str, xr.Dataset]
@@ -176,7 +177,8 @@ def _bond_curve(name: str, test: PushThrough, logs: Logs) -> tuple[Array, Array]
             place=f"push_through.{name}",
             remedy="Check its columns",
         )
-    kept = ~spikes(force, 0.02 * float(np.quantile(np.abs(force), 0.9)))
+    slip, force = check_pair(Column(slip, "slip"), Column(force, "force")).otherwise([])
+    kept = np.isfinite(force + slip)
     force, slip = force[kept], slip[kept]
     # The machine may travel before it bears on the stub, and that is no slip.
     idle = np.flatnonzero(force[: force.argmax()] <= 0.02 * force.max())

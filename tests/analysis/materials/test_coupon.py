@@ -81,7 +81,8 @@ def test_mild_steel_withstands(fault):
     assert found.es == approx(ES, rel=0.002)
     assert (found.fy, found.fu) == approx((FY, FU), rel=0.002)
     assert found.elongation == approx(ELONGATION, abs=0.15)
-    assert not [flag for flag in found.flags if flag.severity != "info"]
+    warned = {flag.code for flag in found.flags if flag.severity != "info"}
+    assert warned == ({"spikes"} if fault == "spikes" else set())
 
 
 @pytest.mark.parametrize("exponent", [8, 20])

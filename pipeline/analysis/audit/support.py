@@ -1,0 +1,81 @@
+"""Works the headline values out again with each doubtful choice made the other way."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.quality.trace import Doubt
+from pipeline.results import Check, Flag, in_words
+
+MATERIAL = 0.02
+"""The fraction by which a headline value must move to matter."""
+_MOST_LISTED = 3
+
+
+class Value(NamedTuple):
+    """A headline value."""
+
+    value: float
+    kind: str | None
+    unit: str | None = None
+    """If it is not in base units."""
+    least: float = 0.0
+    """A smaller value is held against this one, so that noise about nought is no change."""
+
+    def __str__(self) -> str:
+        return in_words(self.value, self.kind, self.unit)
+
+
+Headline = Mapping[str, Value]
+
+
+def moves(found: Headline, other: Headline) -> list[str]:
+    """Each value that differs materially, in words."""
+    told = []
+    for name, value in found.items():
+        theirs = other[name]
+        same = np.isnan(value.value) and np.isnan(theirs.value)
+        scale = max(abs(value.value), min(value.least, theirs.least))
+        if not (same or abs(theirs.value - value.value) <= MATERIAL * scale):
+            told.append(f"the {name} is {theirs} and not {value}")
+    return told
+
+
+def weigh(
+    found: Headline,
+    doubts: Sequence[Doubt],
+    otherwise: Callable[[list[Doubt]], Headline],
+    flags: Sequence[Flag],
+) -> tuple[list[Flag], Check]:
+    """The flags, with each doubt settled as a note or as a warning that gives both values.
+
+    ``otherwise`` gives the headline values with some doubts settled the other way.
+    """
+    settled: dict[Flag, Flag] = {}
+    for other_way in dict.fromkeys(doubt.other_way for doubt in doubts):
+        alike = [doubt for doubt in doubts if doubt.other_way == other_way]
+        # Most doubts move nothing, which one trial of them all together shows.
+        together = moves(found, otherwise(alike))
+        each = [together] * len(alike)
+        if together and len(alike) > 1:
+            alone = [moves(found, otherwise([doubt])) for doubt in alike]
+            each = alone if any(alone) else each
+        settled |= {doubt.flag: _settled(doubt, m) for doubt, m in zip(alike, each, strict=True)}
+    flags = [settled.get(flag, flag) for flag in flags]
+    subject = "repairs, suspect readings and zeros"
+    if warned := sum(flag.severity != "info" for flag in settled.values()):
+        return flags, Check(subject, "warning", f"{warned} of them can move a headline value")
+    detail = f"none moves a headline value by {MATERIAL:.0%}" if doubts else "none was in doubt"
+    return flags, Check(subject, "passed", detail)
+
+
+def _settled(doubt: Doubt, moved: list[str]) -> Flag:
+    flag = doubt.flag
+    if not moved:
+        message = f"{flag.message} That moves no headline value."
+        return replace(flag, severity="info", message=message, remedy="")
+    more = f", and {len(moved) - _MOST_LISTED} more move" if moved[_MOST_LISTED:] else ""
+    listed = "; ".join(moved[:_MOST_LISTED])
+    return replace(flag, message=f"{flag.message} {doubt.other_way}, {listed}{more}.")

@@ -1,0 +1,111 @@
+"""A channel that repeats one reading, or turns to zeros, while its partner moves.
+
+A hold repeats too, but then the partner rests as well. So does a coarse last digit, but it does
+so all through the record, and moves on by one digit.
+"""
+
+import numpy as np
+
+from pipeline.quality.course import Signal
+from pipeline.quality.excursions import Part, force_origin
+from pipeline.quality.signals import (
+    Index,
+    Mask,
+    covering,
+    extent,
+    repeat_chance,
+    runs,
+    unlikely_run,
+)
+from pipeline.results import Array
+
+# These are fractions of the partner's range.
+_STIRS, _MOVES = 0.005, 0.05
+_REVERSES = 0.1
+_LEAP = 4.0
+"""A step this many times those beside it is no movement."""
+
+
+def freezes(signal: Signal, part: Part, partner: Signal) -> tuple[Mask, Mask]:
+    """The samples at which the signal is frozen, and those at which it may be."""
+    values, size = signal.values, len(signal.values)
+    starts, stops = runs(np.append(False, values[1:] == values[:-1]))
+    lengths = stops - starts
+    kept = lengths >= 2
+    if len(starts) > 20 and lengths.sum() > 0.3 * size:  # coarse digits, or a slow sensor
+        kept &= lengths > 3 * np.quantile(lengths, 0.75)
+    starts, stops = starts[kept] - 1, stops[kept]
+    span = extent(partner.values)
+    ends = np.column_stack([starts, stops]).ravel()
+    padded = np.append(partner.values, 0.0)
+    travel = (np.maximum.reduceat(padded, ends) - np.minimum.reduceat(padded, ends))[::2]
+    kept = travel > max(_STIRS * span, 8 * partner.noise)
+    starts, stops, travel = starts[kept], stops[kept], travel[kept] / span
+    if not len(starts):
+        return np.zeros(size, dtype=bool), np.zeros(size, dtype=bool)
+
+    drops_in = _leaps(signal, starts - 1, -1) & ~_leaps(partner, starts - 1, -1)
+    catches_up = _leaps(signal, stops - 1, 1) & ~_leaps(partner, stops - 1, 1)
+    lost_noise = stops - starts > unlikely_run(repeat_chance(values), size)
+    swings = np.array([_swings(partner.values[a:b]) for a, b in zip(starts, stops, strict=True)])
+    reverses = swings.min(axis=1) > _REVERSES * span
+    moves = travel > _MOVES
+    if part == "force":
+        load = values - force_origin(values)
+        # A slack or broken specimen carries nothing, and many loggers show that as a clean zero.
+        slack = np.abs(load[starts]) < 0.02 * np.abs(load).max()
+        # A plastic specimen may break from a level force, but its force never leaps up.
+        grows = load[np.minimum(stops, size - 1)] / np.where(slack, np.inf, load[starts])
+        catches_up &= (grows > 1) | (grows < -0.1) | (slack & drops_in)
+        evident = np.where(slack, drops_in & lost_noise, lost_noise | reverses)
+        sure, doubtful = (
+            catches_up | (evident & moves),
+            slack & reverses & (drops_in | (reverses.sum() < 3)),
+        )
+    else:
+        # In a hold the force may relax, or drop with a tear, but it does not grow.
+        load = np.abs(partner.values - force_origin(partner.values))
+        grows = np.array([_swings(load[a:b])[0] for a, b in zip(starts, stops, strict=True)])
+        driven = grows > _MOVES * span
+        sure = catches_up | drops_in | (lost_noise & (driven | (travel > 0.3)))
+        sure |= reverses & (len(starts) < 3)
+        doubtful = (lost_noise & moves) | (grows > 2 * _REVERSES * span)
+    # The first of the repeated readings is sound, unless the signal leapt to it.
+    starts = starts + ~drops_in
+    sure &= (starts > 1) | catches_up
+    frozen = covering(starts[sure], stops[sure], size)
+    return frozen, covering(starts[doubtful], stops[doubtful], size) & ~frozen
+
+
+def zero_rows(force: Signal, moved: Signal) -> Mask:
+    """Where force and displacement both leap to exactly nought: a row that was never filled."""
+    size = len(force.values)
+    starts, stops = runs((force.values == 0) & (moved.values == 0))
+    kept = np.zeros(len(starts), dtype=bool)
+    for signal in (force, moved):
+        back = _leaps(signal, stops - 1, 1) | ((stops == size) & (stops - starts > 1))
+        kept |= _leaps(signal, starts - 1, -1) & back
+    # Load steps that were typed by hand rest before they go to nought.
+    before = np.maximum(starts - [[1], [2]], 0)
+    kept &= (np.diff(force.values[before], axis=0) != 0)[0] | (
+        np.diff(moved.values[before], axis=0) != 0
+    )[0]
+    return covering(starts[kept], stops[kept], size)
+
+
+def _leaps(signal: Signal, at: Index, side: int) -> Mask:
+    """Whether the step from each sample ``at`` to the next dwarfs the three on that ``side``."""
+    values = signal.values
+    near = np.clip(at[:, np.newaxis] + side * np.arange(4), 0, len(values) - 2)
+    steps = np.abs(values[near + 1] - values[near]) / (
+        signal.samples[near + 1] - signal.samples[near]
+    )
+    usual = np.median(steps[:, 1:], axis=1)
+    leaps: Mask = steps[:, 0] > np.maximum(_LEAP * usual, 8 * signal.noise)
+    return leaps & (steps[:, 0] > 0.002 * extent(values)) & (at >= 0) & (at < len(values) - 1)
+
+
+def _swings(values: Array) -> tuple[float, float]:
+    """The largest rise and the largest fall."""
+    rise = values - np.minimum.accumulate(values)
+    return float(rise.max()), float((np.maximum.accumulate(values) - values).max())

@@ -1,0 +1,286 @@
+"""The checks that every record gets, whether it is a specimen's, a bare curve or a coupon's.
+
+Each stretch of a channel is judged by what the other channels did meanwhile. A clear fault is
+taken out. A reading that is only suspect is kept. Both leave a doubt, for the audit to weigh.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pipeline.config.quality_settings import QualitySettings
+from pipeline.errors import counted
+from pipeline.quality import offsets
+from pipeline.quality.bench import at_samples_of, movement, sense
+from pipeline.quality.course import SIDE, Signal
+from pipeline.quality.excursions import Judge, Part, wild_ends
+from pipeline.quality.freezes import freezes, zero_rows
+from pipeline.quality.signals import Index, Mask, extent
+from pipeline.quality.swings import unanswered_swings
+from pipeline.quality.trace import Mark, Trace
+from pipeline.results import Array
+
+_FEWEST_SAMPLES = 4 * SIDE
+_MOST_PASSES = 8
+_SMALLEST_OFFSET = 0.25
+"""In mm."""
+_SENSOR = "Check the sensor and its cable."
+FAULTS = {"spikes": Mark.SPIKE, "frozen": Mark.FROZEN, "gaps": Mark.OUT_OF_RANGE, "dead": Mark.DEAD}
+"""The mark of each kind of fault that is taken out, by the code of its flag."""
+_FINDINGS = {
+    "spikes": "has spikes, or leaves its course and returns,",
+    "frozen": "freezes or turns to zeros",
+    "gaps": "has an overflow code or an impossible value",
+    "dead": "no longer follows the load",
+    "suspect_readings": "has readings that no other channel bears out",
+}
+
+
+@dataclass(frozen=True)
+class Sensors:
+    """The traces of one record, by what they measure."""
+
+    force: Trace
+    movements: Sequence[Trace]
+    """Of the specimen, the most direct first."""
+    others: Sequence[Trace] = ()
+
+    def parts(self) -> list[tuple[Trace, Part]]:
+        found: list[tuple[Trace, Part]] = [(self.force, "force")]
+        found += [(trace, "movement") for trace in self.movements]
+        found += [(trace, "other") for trace in self.others]
+        return [(trace, part) for trace, part in found if trace.seen.sum() >= _FEWEST_SAMPLES]
+
+
+def judge(sensors: Sensors, settings: QualitySettings, keep_ends: bool = False) -> None:
+    """Take the faults out of each trace, and mark what is suspect.
+
+    With ``keep_ends``, a wild first or last reading stays, since no bridge can replace it.
+    """
+    _drop_freezes(sensors)
+    for trace in sensors.movements:
+        _check_swings(trace, sensors, settings)
+    # All are judged before any is mended, so that each sees what the others really logged.
+    found = {trace: _excursions(trace, part, sensors, settings) for trace, part in sensors.parts()}
+    for trace, (faults, suspects, ends) in found.items():
+        trace.mark(suspects | (ends & keep_ends), Mark.SUSPECT)
+        _take_out(trace, faults | (ends & (not keep_ends)), settings)
+    for trace, part in sensors.parts():
+        if part != "other" or trace.kind == "length":
+            _check_leaps(trace, part, sensors, settings)
+
+
+def without_spikes(trace: Trace, settings: QualitySettings) -> Trace:
+    """A copy less its sudden faults, for a trace that has no partner on its clock."""
+    alone = replace(trace, raw=trace.values, notes=[], doubts=[])
+    alone.marks = trace.marks.copy()
+    if alone.seen.sum() >= _FEWEST_SAMPLES:
+        faults, _, ends = _excursions(alone, "other", None, settings)
+        _take_out(alone, faults | ends, settings)
+    return alone
+
+
+def _signal(trace: Trace, axis: int, kept: Index) -> Signal:
+    values = trace.values[axis]
+    values = values if len(kept) == len(values) else values[kept]
+    floor = 1e-9 * float(np.abs(values[:: len(values) // 100 + 1]).max())
+    return Signal(values, kept, max(float(trace.noise[axis]), floor))
+
+
+def _partner(other: Trace, trace: Trace, kept: Index) -> Signal | None:
+    """The main axis of ``other`` at the samples ``kept`` of ``trace``, bridged over its gaps."""
+    values = at_samples_of(trace, other, movement(other))[kept]
+    seen = ~np.isnan(values)
+    if seen.sum() < _FEWEST_SAMPLES:
+        return None
+    if not seen.all():
+        values = np.interp(kept, kept[seen], values[seen])
+    return Signal(values, kept, float(other.noise[sense(other)[0]]))
+
+
+def _partners(trace: Trace, part: Part, sensors: Sensors, kept: Index) -> list[Signal]:
+    """The signals that must answer whatever ``trace`` really does."""
+    nearest = sorted(sensors.movements, key=lambda other: other.timeline is not trace.timeline)
+    chosen = {"force": nearest[:1], "movement": [sensors.force]}
+    others = chosen.get(part, [sensors.force, *nearest[:1]])
+    return [signal for other in others if (signal := _partner(other, trace, kept))]
+
+
+def _spread(mask: Mask, kept: Index, trace: Trace) -> Mask:
+    """A mask of the samples ``kept``, as one of all the samples."""
+    whole = np.zeros(len(trace.marks), dtype=bool)
+    whole[kept] = mask
+    return whole
+
+
+def _drop_freezes(sensors: Sensors) -> None:
+    force = sensors.force
+    for trace in sensors.movements:
+        kept = np.flatnonzero(trace.seen & force.seen) if trace.timeline is force.timeline else []
+        if len(kept) >= _FEWEST_SAMPLES and not trace.is_marker:
+            kept = np.asarray(kept)
+            rows = _spread(zero_rows(_signal(force, 0, kept), _signal(trace, 0, kept)), kept, force)
+            for each in (force, trace):
+                each.drop(rows, Mark.FROZEN)
+    found = []
+    for trace, part in sensors.parts():
+        kept = np.flatnonzero(trace.seen & ~trace.marked(Mark.SATURATED))
+        if part != "other" and (partners := _partners(trace, part, sensors, kept)):
+            masks = freezes(_signal(trace, sense(trace)[0], kept), part, partners[0])
+            found.append((trace, *(_spread(mask, kept, trace) for mask in masks)))
+    for trace, frozen, suspect in found:
+        trace.drop(frozen, Mark.FROZEN | Mark.HIDDEN if trace.is_marker else Mark.FROZEN)
+        trace.mark(suspect, Mark.SUSPECT)
+
+
+def _excursions(
+    trace: Trace, part: Part, sensors: Sensors | None, settings: QualitySettings
+) -> tuple[Mask, Mask, Mask]:
+    """The faults on any axis, the suspects, and the wild readings at the ends."""
+    kept = np.flatnonzero(trace.seen)
+    found = np.zeros((3, len(kept)), dtype=bool)
+    partners = _partners(trace, part, sensors, kept) if sensors else []
+    for axis in range(len(trace.values)):
+        signal = _signal(trace, axis, kept)
+        own = part if part != "other" and partners and axis == sense(trace)[0] else "other"
+        moved = signal if own == "movement" else partners[-1] if partners else None
+        signed = partners if own == "other" else [_alike(p, signal) for p in partners]
+        judged = Judge(signal, own, signed, moved.values if moved else None, settings)
+        least = max(settings.spike_threshold * signal.noise, 0.001 * extent(signal.values))
+        ends = wild_ends(signal.values, least, partners[0].values if partners else None)
+        found |= [*judged.excursions(), ends]
+    faults, suspects, ends = (_spread(mask, kept, trace) for mask in found)
+    return faults, suspects & ~faults & (part != "other"), ends
+
+
+def _alike(partner: Signal, signal: Signal) -> Signal:
+    """The partner with the sign that makes most of its steps go the signal's way."""
+    stride = len(signal.values) // 2000 + 1
+    ours, theirs = (np.diff(each.values[::stride]) for each in (signal, partner))
+    weights = np.minimum(np.abs(theirs), np.quantile(np.abs(theirs), 0.99))
+    weights *= np.minimum(np.abs(ours), np.quantile(np.abs(ours), 0.99))
+    against = np.sign(ours * theirs) @ weights < 0
+    return replace(partner, values=-partner.values) if against else partner
+
+
+def _take_out(trace: Trace, faults: Mask, settings: QualitySettings) -> None:
+    if faults.any():
+        (trace.drop if settings.repair_spikes else trace.mark)(faults, Mark.SPIKE)
+
+
+def _check_swings(trace: Trace, sensors: Sensors, settings: QualitySettings) -> None:
+    # A large fault widens the range, and so hides smaller ones until it is gone.
+    for _ in range(_MOST_PASSES):
+        kept = np.flatnonzero(trace.seen & ~trace.marked(Mark.SPIKE | Mark.SUSPECT))
+        if len(kept) < _FEWEST_SAMPLES or not (
+            partners := _partners(trace, "movement", sensors, kept)
+        ):
+            return
+        moved = _signal(trace, sense(trace)[0], kept)
+        force = np.where(sensors.force.marked(Mark.SATURATED), np.nan, sensors.force.values[0])
+        known = ~np.isnan(at_samples_of(trace, sensors.force, force)[kept])
+        known[1:] &= ~np.isin(kept[1:], trace.timeline.joins)
+        faults, suspects = unanswered_swings(moved, _alike(partners[0], moved), known)
+        _take_out(trace, _spread(faults, kept, trace), settings)
+        if not faults.any():
+            trace.mark(_spread(suspects, kept, trace), Mark.SUSPECT)
+            return
+
+
+def _check_leaps(trace: Trace, part: Part, sensors: Sensors, settings: QualitySettings) -> None:
+    kept = np.flatnonzero(trace.seen & ~trace.marked(Mark.SPIKE))
+    partners = _partners(trace, part, sensors, kept) if len(kept) >= _FEWEST_SAMPLES else []
+    shifts = np.zeros_like(trace.values)
+    for axis in range(len(trace.values)) if partners else ():
+        signal = _signal(trace, axis, kept)
+        least = _SMALLEST_OFFSET / trace.size if trace.kind == "length" else 0.0
+        found = offsets.unexplained_leaps(signal, part, _alike(partners[0], signal), least)
+        real = trace.timeline.paused[kept[found.at - 1]]
+        real |= trace.marked(Mark.TRIMMED)[kept[found.at - 1]]
+        if axis == sense(trace)[0]:
+            real |= _twin_leaps(trace, sensors, kept, found)
+        if not trace.is_marker:  # the joins of a log's parts have a check of their own
+            real |= np.isin(kept[found.at], trace.timeline.joins)
+        found = offsets.Leaps(found.at[~real], found.sizes[~real])
+        impossible = offsets.outward(found, signal.values) | (part != "force")
+        between, alone = offsets.paired(found, impossible, len(kept))
+        _take_out(trace, _spread(between, kept, trace), settings)
+        shifts[axis, kept[alone.at]] = alone.sizes
+    if (where := shifts.any(axis=0)).any():
+        _report_offsets(trace, where, shifts, settings.remove_offsets and part != "force")
+
+
+def _twin_leaps(trace: Trace, sensors: Sensors, kept: Index, found: offsets.Leaps) -> Mask:
+    """Which leaps another sensor of the same movement makes too. Two do not slip together."""
+    shared = np.zeros(len(found.at), dtype=bool)
+    for other in sensors.movements if len(shared) and trace in sensors.movements else ():
+        if other is not trace and (twin := _partner(other, trace, kept)):
+            reach = 1 + int(2 * other.timeline.step / trace.timeline.step)
+            near = found.at[:, np.newaxis] + np.arange(-reach - 1, reach + 1)
+            apart = (movement(trace)[kept] - twin.values).take(near, mode="clip")
+            shared |= np.abs(apart[:, -1] - apart[:, 0]) < np.abs(found.sizes) / 2
+    return shared
+
+
+def _report_offsets(trace: Trace, where: Mask, shifts: Array, remove: bool) -> None:
+    trace.mark(where, Mark.SUDDEN_OFFSET)
+    total = shifts.cumsum(axis=1)
+    if remove:
+        trace.values -= total
+    partner = "displacement" if trace.role == "force" else "load"
+    trace.doubt(
+        "sudden_offset",
+        f"jumps by up to {trace.amount(np.linalg.norm(shifts, axis=0).max())} at "
+        f"{trace.when(where)} while the {partner} does not, as from a bump or a snag; the offset "
+        f"was {'taken off' if remove else 'left in'}",
+        "" if remove else "Exclude it from there on, or set remove_offsets in the procedure.",
+        f"With the offset {'left in' if remove else 'taken off'}",
+        lambda values: values + total if remove else values - total,
+    )
+
+
+def report(trace: Trace) -> None:
+    """Say what was found in a trace, and how else it could be read."""
+    counts = ~trace.marked(Mark.EXCLUDED | Mark.TRIMMED)
+    mended = ~trace.seen | trace.marked(Mark.INTERPOLATED | Mark.STAND_IN)
+    remedy = f"{_SENSOR} The readings as logged are in the revision."
+    for code in ("spikes", "frozen"):
+        # A frozen marker is reported as a hidden one.
+        where = trace.marked(FAULTS[code]) & ~trace.marked(Mark.HIDDEN) & counts & mended
+        if where.any():
+            message = f"{finding(trace, code, where)}, taken out"
+            trace.doubt(
+                code, message, remedy, "With those readings left in", trace.restoring(where)
+            )
+    _doubt_kept(trace, "spikes", trace.marked(Mark.SPIKE) & counts & ~mended)
+    report_suspects(trace)
+
+
+def report_suspects(trace: Trace) -> None:
+    gone = trace.marked(Mark.EXCLUDED | Mark.TRIMMED | Mark.SPIKE | Mark.FROZEN | Mark.DEAD)
+    _doubt_kept(trace, "suspect_readings", trace.marked(Mark.SUSPECT) & ~gone)
+
+
+def _doubt_kept(trace: Trace, code: str, where: Mask) -> None:
+    if where.any():
+        trace.doubt(
+            code,
+            f"{finding(trace, code, where)}, left in",
+            f"{_SENSOR} If they are not real, exclude them.",
+            "Without those readings",
+            lambda values: _bridged(values, where),
+        )
+
+
+def _bridged(values: Array, where: Mask) -> Array:
+    """With straight lines in place of the readings ``where``, or nothing at an end."""
+    values = np.where(where, np.nan, values)
+    at, rest = np.flatnonzero(where), np.flatnonzero(~np.isnan(values[0]))
+    for axis in values if len(rest) else ():
+        axis[at] = np.interp(at, rest, axis[rest], left=np.nan, right=np.nan)
+    return values
+
+
+def finding(trace: Trace, code: str, where: Mask) -> str:
+    return f"{_FINDINGS[code]} in {counted(where.sum(), 'sample')} ({trace.when(where)})"

@@ -1,0 +1,73 @@
+"""Leaps that the partner knows nothing of: a snagged string, a bump, or the edges of a fault."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.quality.course import SIDE, Signal
+from pipeline.quality.excursions import Part, force_origin
+from pipeline.quality.signals import Index, Mask, covering, extent, leaps
+from pipeline.results import Array
+
+_LEAST = {"force": 0.05, "movement": 0.005, "other": 0.005}
+"""The smallest leap, as a fraction of the signal's range."""
+
+
+class Leaps(NamedTuple):
+    at: Index
+    """The first sample after each."""
+    sizes: Array
+
+
+def unexplained_leaps(signal: Signal, part: Part, partner: Signal, least: float) -> Leaps:
+    """The leaps of over ``least`` at which the partner takes no sudden step of its own."""
+    values = signal.values
+    least = max(least, _LEAST[part] * extent(values), 15 * signal.noise)
+    at, sizes = leaps(values, least)
+    near = np.clip(at[:, np.newaxis] + np.arange(-2 * SIDE, 2 * SIDE + 2), 0, len(values) - 1)
+    steps = np.abs(np.diff(partner.values[near]))
+    # A stiff specimen moves little for a large change of force.
+    stirs = max(8 * partner.noise, (0.001 if part == "force" else 0.005) * extent(partner.values))
+    there = steps[:, 2 * SIDE - 2 : 2 * SIDE + 3].max(axis=1)
+    calm = there < stirs + 3 * np.median(steps, axis=1)
+    if part == "force":  # friction lets go as the displacement turns, or sets out again
+        ways = np.diff(partner.values[near[:, [SIDE, 2 * SIDE, -1 - SIDE]]])
+        calm &= (ways[:, 0] * ways[:, 1] > 0) | (
+            ways[:, 1] * sizes < 6 * partner.noise * abs(sizes)
+        )
+    if part == "force" and calm.any():  # or it is reloaded elastically within one step
+        moved = (partner.values[at + 1] - partner.values[at]) * np.sign(sizes)
+        calm &= np.abs(sizes) > 1.5 * _stiffness(signal, partner) * moved
+    calm &= signal.samples[at + 1] - signal.samples[at] == 1
+    return Leaps(at[calm] + 1, sizes[calm])
+
+
+def _stiffness(force: Signal, moved: Signal) -> float:
+    """Nearly the steepest that the force follows the displacement from sample to sample."""
+    steps, changes = np.diff(moved.values), np.diff(force.values)
+    clear = np.abs(steps) > 6 * moved.noise
+    return float(np.quantile(changes[clear] / steps[clear], 0.95)) if clear.sum() > 40 else 0.0
+
+
+def paired(found: Leaps, impossible: Mask, size: int) -> tuple[Mask, Leaps]:
+    """The stretches between a leap and the next one that undoes it, and the leaps left over.
+
+    Only leaps that are ``impossible`` are left over, and a pair holds at least one of them.
+    """
+    at, sizes = found
+    alone, starts = np.ones(len(at), dtype=bool), []
+    for index in range(len(at) - 1):
+        undone = 0.7 < -sizes[index + 1] / sizes[index] < 1 / 0.7
+        if alone[index] and undone and impossible[index : index + 2].any():
+            alone[index : index + 2] = False
+            starts.append(index)
+    alone &= impossible
+    first = np.array(starts, dtype=np.intp)
+    return covering(at[first], at[first + 1], size), Leaps(at[alone], sizes[alone])
+
+
+def outward(found: Leaps, force: Array) -> Mask:
+    """Which leaps of the force make it larger. The others may be cracks."""
+    load = np.abs(force - force_origin(force))
+    grows: Mask = load[found.at] - load[found.at - 1] > np.abs(found.sizes) / 2
+    return grows

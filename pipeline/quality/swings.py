@@ -1,0 +1,82 @@
+"""A displacement that turns back under load while the force does not answer.
+
+A loaded specimen sheds force as soon as it is moved back. This finds a blocked laser or a
+wandering sensor of any shape and length, even where no calm side shows its course.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from pipeline.quality.course import Signal
+from pipeline.quality.excursions import force_origin, robust_range
+from pipeline.quality.signals import Mask, extent
+from pipeline.results import Array
+from pipeline.reversals import turning_points
+
+# These are fractions of a range.
+_SWING = 0.05
+"""A shorter way back needs no answer: it may be play, or a lag between two sensors."""
+_ANSWER = 0.1
+"""Of the force that the secant stiffness would shed."""
+_LOADED = _STEADY = 0.05
+_FAST = 4.0
+"""Times the fastest that the displacement otherwise moves."""
+
+
+def unanswered_swings(moved: Signal, force: Signal, known: Mask) -> tuple[Mask, Mask]:
+    """The samples of the displacement that are faulty, and those that may be.
+
+    ``known`` says at which samples the force was really read.
+    """
+    x, y = moved.values, force.values
+    faults, suspects = np.zeros((2, len(x)), dtype=bool)
+    reach, strength = robust_range(x), robust_range(y)
+    least = max(_SWING * reach, 20 * moved.noise)
+    turns = turning_points(x, least) if least and strength else np.empty(0, dtype=np.intp)
+    steps = np.abs(np.diff(x))
+    speed = max(float(np.quantile(steps[:: len(steps) // 20_000 + 1], 0.95)), moved.noise)
+    load, found, weak = np.abs(y - force_origin(y)), {}, set()
+    for number, (turn, after) in enumerate(pairwise(turns[1:].tolist())):
+        sign = np.sign(x[turn] - x[after])
+        back = sign * (x[turn] - x[turn : after + 1])
+        pushed = sign * y[turn - 1 : after + 1]  # the force may lead by a sample
+        shed = (np.maximum.accumulate(pushed) - pushed)[1:]
+        needed = _ANSWER * strength * np.clip(np.maximum.accumulate(back) / reach, _SWING, 0.5)
+        answers = shed > np.maximum(needed, 8 * force.noise)
+        silent = back[: int(answers.argmax()) if answers.any() else len(back)]
+        loaded = load[turn] > _LOADED * strength and known[turn : turn + len(silent)].all()
+        if silent.max(initial=0) > least / 2:
+            weak.add(number)
+        if loaded and silent.max(initial=0) > least:
+            top, bottom = turn, turn + int(silent.argmax())
+            found[number] = _stretch(sign * x, top, bottom, 1.5 * speed)
+    for number, stretch in found.items():
+        edges = np.diff(x[max(stretch.start - 1, 0) : stretch.stop + 1])
+        fast = min(edges.max(), -edges.min()) > _FAST * speed
+        if fast and extent(y[stretch]) < _STEADY * strength:
+            faults[stretch] = True
+        # A specimen that rocks or slides does so cycle after cycle.
+        elif not any(number + other in weak for other in (-2, 2)):
+            suspects[stretch] = True
+    return faults, suspects & ~faults
+
+
+def _stretch(x: Array, top: int, bottom: int, speed: float) -> slice:
+    """Either a bump round ``top`` or a dip round ``bottom`` is at fault: the briefer one."""
+    middle = (x[top] + x[bottom]) / 2
+    core, dip = _run_round(x > middle, top), _run_round(x < middle, bottom)
+    if dip.stop < len(x) and (dip.stop - dip.start < core.stop - core.start or not core.start):
+        x, core = -x, dip
+    # Its flanks go on for as long as they fall faster than the displacement ever moves.
+    rises = np.append(np.diff(x[: core.start])[::-1], 0.0)
+    falls = np.append(-np.diff(x[core.stop :]), 0.0)
+    return slice(
+        core.start - int(np.argmin(rises > speed)), core.stop + int(np.argmin(falls > speed))
+    )
+
+
+def _run_round(mask: Mask, index: int) -> slice:
+    earlier, later = mask[index::-1], mask[index:]
+    start = index + 1 - int(earlier.argmin()) if not earlier.all() else 0
+    return slice(start, index + int(later.argmin()) if not later.all() else len(mask))
