@@ -181,6 +181,8 @@ def _dataset(
     }
     if record.time is not None:
         coords["time"] = ("sample", record.time, described("time", "time on the log's own clock"))
+    # What a wall clock read when the log's own clock read zero.
+    zeros = {"origin": record.origin, "time_of_day": record.time_of_day}
     readings = np.ascontiguousarray(record.readings)
     return xr.Dataset(
         {
@@ -199,6 +201,7 @@ def _dataset(
             "flags": json.dumps([asdict(flag) for flag in record.flags]),
             "markers": json.dumps(record.markers),
             "text_columns": json.dumps(record.text_columns),
+            **{name: zero for name, zero in zeros.items() if zero is not None},
         },
     )
 

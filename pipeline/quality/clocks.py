@@ -8,6 +8,7 @@ import numpy as np
 
 from pipeline.config.log import Match
 from pipeline.errors import InputError
+from pipeline.ingest.stamps import DAY
 from pipeline.quality.bench import MAIN_MOVEMENTS, TWINS, Bench, movement
 from pipeline.quality.calibration import locate, readings
 from pipeline.quality.gaps import fill_gaps
@@ -137,18 +138,20 @@ def _place(timeline: Timeline, bench: Bench, pair: _Pair | None) -> list[Flag]:
 def _by_stamps(timeline: Timeline, master: Timeline) -> tuple[float, str, list[Flag]]:
     """The start that the two logs' stamps give if they are on one clock, else the master's."""
     lines = (master, timeline)
-    dated = master.origin is not None and timeline.origin is not None
-    starts = [float(line.own[0]) + (line.origin or 0.0) * dated for line in lines]
+    shared = next((name for name in master.wall_clock if name in timeline.wall_clock), "")
+    starts = [float(line.own[0]) + line.wall_clock.get(shared, 0.0) for line in lines]
     lengths = [float(line.own[-1] - line.own[0]) for line in lines]
     # Each logger's own clock starts near nought, so two late starts share theirs.
-    if not dated and min(starts) < min(max(lengths), _LATE):
+    if not shared and min(starts) < min(max(lengths), _LATE):
         return float(master.time[0]), "assumed", []
     later = starts[1] - starts[0]
+    if shared == "time_of_day":  # one may have begun before midnight, and the other after
+        later = (later + DAY / 2) % DAY - DAY / 2
     if -lengths[1] < later < lengths[0]:
         start = float(master.time[0]) + later
         message = (
-            f"Log {timeline.log!r} starts at {start:.2f} s on the master clock, since its stamps "
-            f"and those of log {master.log!r} are on one clock."
+            f"Log {timeline.log!r} starts {abs(later):.2f} s {'after' if later >= 0 else 'before'} "
+            f"log {master.log!r}, since their stamps are on one clock."
         )
         return start, "stamps on one clock", [Flag("info", "clock", message)]
     message = (

@@ -281,7 +281,7 @@ class Judge:
     def _like_legs(self, leg: int) -> Index:
         """The neighbouring strokes in the same direction, by the turn that ends each."""
         legs = leg + 2 * np.arange(-_CYCLES_COMPARED, _CYCLES_COMPARED + 1)
-        return legs[(legs > 0) & (legs < len(self._turns)) & (legs != leg)]
+        return np.asarray(legs[(legs > 0) & (legs < len(self._turns)) & (legs != leg)])
 
     @cached_property
     def _steps(self) -> Array:

@@ -102,7 +102,8 @@ def _leaps(signal: Signal, at: Index, side: int) -> Mask:
     )
     usual = np.median(steps[:, 1:], axis=1)
     leaps: Mask = steps[:, 0] > np.maximum(_LEAP * usual, 8 * signal.noise)
-    return leaps & (steps[:, 0] > 0.002 * extent(values)) & (at >= 0) & (at < len(values) - 1)
+    leaps &= (steps[:, 0] > 0.002 * extent(values)) & (at >= 0) & (at < len(values) - 1)
+    return leaps
 
 
 def _swings(values: Array) -> tuple[float, float]:

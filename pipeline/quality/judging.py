@@ -117,18 +117,18 @@ def _spread(mask: Mask, kept: Index, trace: Trace) -> Mask:
 def _drop_freezes(sensors: Sensors) -> None:
     force = sensors.force
     for trace in sensors.movements:
-        kept = np.flatnonzero(trace.seen & force.seen) if trace.timeline is force.timeline else []
-        if len(kept) >= _FEWEST_SAMPLES and not trace.is_marker:
-            kept = np.asarray(kept)
+        if trace.timeline is not force.timeline or trace.is_marker:
+            continue
+        if len(kept := np.flatnonzero(trace.seen & force.seen)) >= _FEWEST_SAMPLES:
             rows = _spread(zero_rows(_signal(force, 0, kept), _signal(trace, 0, kept)), kept, force)
             for each in (force, trace):
                 each.drop(rows, Mark.FROZEN)
-    found = []
+    found: list[tuple[Trace, Mask, Mask]] = []
     for trace, part in sensors.parts():
         kept = np.flatnonzero(trace.seen & ~trace.marked(Mark.SATURATED))
         if part != "other" and (partners := _partners(trace, part, sensors, kept)):
-            masks = freezes(_signal(trace, sense(trace)[0], kept), part, partners[0])
-            found.append((trace, *(_spread(mask, kept, trace) for mask in masks)))
+            frozen, suspect = freezes(_signal(trace, sense(trace)[0], kept), part, partners[0])
+            found.append((trace, _spread(frozen, kept, trace), _spread(suspect, kept, trace)))
     for trace, frozen, suspect in found:
         trace.drop(frozen, Mark.FROZEN | Mark.HIDDEN if trace.is_marker else Mark.FROZEN)
         trace.mark(suspect, Mark.SUSPECT)
@@ -207,7 +207,7 @@ def _check_leaps(trace: Trace, part: Part, sensors: Sensors, settings: QualitySe
         between, alone = offsets.paired(found, impossible, len(kept))
         _take_out(trace, _spread(between, kept, trace), settings)
         shifts[axis, kept[alone.at]] = alone.sizes
-    if (where := shifts.any(axis=0)).any():
+    if (where := np.asarray(shifts.any(axis=0))).any():
         _report_offsets(trace, where, shifts, settings.remove_offsets and part != "force")
 
 

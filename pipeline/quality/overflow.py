@@ -47,5 +47,5 @@ def _far_outside(values: Array, size: Array) -> Mask:
         rest = values[~far & (size > 0)]
         # A single step of load also leaves a gap, but with only noise below it.
         if (varied or len(levels) - gap <= 4) and extent(rest) > 50 * noise(rest):
-            return far
+            return np.asarray(far)
     return np.zeros(len(size), dtype=bool)

@@ -35,8 +35,8 @@ class Timeline:
     flags: list[Flag] = field(default_factory=list)
     time: Array = field(init=False)
     """On the master clock, once ``place`` has been called."""
-    origin: float | None = None
-    """When the log's own clock read zero, in seconds from 1970, if its stamps have dates."""
+    wall_clock: dict[str, float] = field(default_factory=dict)
+    """When its own clock read zero: ``origin`` in s from 1970, ``time_of_day`` from midnight."""
     drift: float = 0.0
     confidence: float = np.nan
     uncertainty: float = np.nan
@@ -143,7 +143,7 @@ def read_timeline(name: str, log: "xr.Dataset") -> Timeline:
         timeline = Timeline(name, stamps, True, sound, sound, joins)
     else:
         timeline = _mended(name, stamps, joins)
-    timeline.origin = log.attrs.get("origin")
+    timeline.wall_clock = {k: log.attrs[k] for k in ("origin", "time_of_day") if k in log.attrs}
     return timeline
 
 

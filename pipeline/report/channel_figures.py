@@ -182,6 +182,8 @@ def plot_channel(sensor: Sensor, ax: Axes, units: UnitSystem) -> Axes:
     logged = sensor.channels[f"{sensor.name}_raw"]
     raw = shown(logged.copy(data=logged.values - clean.attrs["zero"]), units)
     used = shown(clean, units)
+    # An overflow code would flatten all the readings beside it.
+    raw[sensor.flagged(Mark.OUT_OF_RANGE)] = np.nan
     line(ax, time, raw, color=PALE, linewidth=0.9, label="as logged, less its zero")
     line(ax, time, used, color=BLUE, linewidth=0.9, label="as used")
     for index, (label, marks) in enumerate(_FAULTS.items()):

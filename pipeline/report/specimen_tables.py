@@ -144,8 +144,9 @@ def cycles(summary: Summary, units: UnitSystem) -> Table:
     reach = ("drift", "percent") if summary["row"]["shear_span"] else ("displacement", "length")
     load = _load_name(summary)
     each_way = [
-        (reach[0], f"peak {reach[0]}", reach[1]),
-        (f"peak_{load}", f"peak {load}", "force"),
+        (reach[0], f"{reach[0]} at tip", reach[1]),
+        (load, f"{load} at tip", "force"),
+        (f"peak_{load}", f"largest {load}", "force"),
         ("strength_ratio", "strength ratio", "ratio"),
         ("residual", "residual", "length"),
     ]

@@ -12,7 +12,8 @@ from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
 from pipeline.ingest import find_channel
 from pipeline.models.properties import both_units, squash_load
-from pipeline.quality.calibration import no_reading, readings
+from pipeline.quality.calibration import readings
+from pipeline.quality.overflow import no_reading
 from pipeline.results import Array, Flag
 from pipeline.rigs.correction import EFFECTS
 from pipeline.rigs.sensors import listed

@@ -7,6 +7,7 @@ from pathlib import Path, PureWindowsPath
 from pipeline.config.log import Log
 from pipeline.config.workspace import natural
 from pipeline.errors import InputError, nearest
+from pipeline.ingest.file_sets import with_companions
 
 
 def log_files(folder: Path, name: str, log: Log) -> list[Path]:
@@ -23,7 +24,7 @@ def log_files(folder: Path, name: str, log: Log) -> list[Path]:
             place=f"logs.{name}.file",
             remedy="Name each part of the log once",
         )
-    return found
+    return with_companions(found)
 
 
 def relative_name(file: Path, folder: Path) -> str:

@@ -27,7 +27,7 @@ def headline_of(groups: Groups, units: Units | None = None) -> Headline:
     def value(number: float, kind: str, least: float) -> Value:
         return Value(float(number), kind, units.get(kind), _LEAST * least)
 
-    found = {}
+    found: dict[str, Value] = {}
     ultimates = ideal["ultimate_displacement"].values[ideal["rule"].values == "eeep"]
     for row, direction in enumerate(directions):
         peak, ultimate = ((row, names.index(name)) for name in ("peak_shear", "ultimate"))

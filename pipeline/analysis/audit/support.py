@@ -40,7 +40,7 @@ def moves(found: Headline, other: Headline) -> list[str]:
         scale = max(abs(value.value), min(value.least, theirs.least))
         if not (same or abs(theirs.value - value.value) <= MATERIAL * scale):
             told.append(f"the {name} is {theirs} and not {value}")
-    return told
+    return sorted(told, key=lambda words: " none" in words)
 
 
 def weigh(
