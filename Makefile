@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel-check bench
+.PHONY: demo test lint wheel-check bench accuracy
 
 demo: .venv/.installed
 	$(BIN)/cftlab process
@@ -21,6 +21,9 @@ wheel-check: .venv/.installed-dev
 bench: .venv/.installed-dev
 	$(BIN)/python -m pip install --quiet -e ".[bench]"
 	$(BIN)/python -m benchmarks $(ONLY)
+
+accuracy: .venv/.installed-dev
+	$(BIN)/python -m benchmarks.accuracy
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

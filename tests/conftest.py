@@ -1,18 +1,45 @@
 import json
 import os
+import re
 import shutil
+import sys
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from flows.cli import main
+from pipeline.results import Flag
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 
 REPOSITORY = Path(__file__).resolve().parent.parent
+
+
+@cache
+def flag_table():
+    """The meaning and the remedy of each code in docs/flags.md."""
+    text = (REPOSITORY / "docs" / "flags.md").read_text("utf-8").partition("| Code |")[2]
+    rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in text.splitlines()]
+    return {code: row[1:] for row in rows if row for code in re.findall("`(.+?)`", row[0])}
+
+
+@pytest.fixture(autouse=True)
+def documented_flags(monkeypatch):
+    """Fails any test in which the product raises a flag that the manual does not list."""
+    make, unlisted = Flag.__init__, set()
+
+    def checked(flag, *arguments, **keywords):
+        make(flag, *arguments, **keywords)
+        if sys._getframe(1).f_globals["__name__"].startswith(("pipeline", "flows")):
+            unlisted.update({flag.code} - set(flag_table()))
+
+    monkeypatch.setattr(Flag, "__init__", checked)
+    yield
+    assert not unlisted, "Add these codes to docs/flags.md"
 
 
 @pytest.fixture(scope="session")

@@ -13,6 +13,7 @@ _UNLOADED = 0.02
 """Of the force at the tip: as near to zero as one-sided unloading needs to come."""
 MOST_DAMPING = 2 / np.pi
 """That of a rigid-plastic loop, which fills the rectangle round it."""
+NO_LOOP = ("this is a part cycle", "the loop does not close")
 _NOISE = 0.005
 """Noise alone gives an elastic cycle this much damping either way. Below nought, it is nought."""
 _OPEN = 0.25
@@ -44,7 +45,6 @@ _COLUMNS = {
     "secant_stiffness": ("stiffness", "secant stiffness from peak to peak"),
     "stiffness_ratio": ("ratio", "secant stiffness over that of the first cycle"),
     "damping": ("ratio", "equivalent viscous damping ratio"),
-    "closed": ("ratio", "1 for a whole cycle that ends near where it began"),
     "reason": ("text", "why there is no damping"),
 }
 
@@ -54,7 +54,7 @@ def cycle_table(trace: Trace | None, same_amplitude: float) -> xr.Dataset:
     if trace is None:
         empty = {name: np.empty(0) for name in _COLUMNS}
         empty |= {"number": np.empty(0, np.int32), "reason": np.empty(0, str)}
-        empty |= {name: np.empty(0, np.int8) for name in ("complete", "closed")}
+        empty |= {"complete": np.empty(0, np.int8)}
         return table_of_columns("cycle", _COLUMNS, empty)
     cycles = trace.cycles
     times = values_at(trace.record["time"], cycles.bounds)
@@ -78,7 +78,6 @@ def cycle_table(trace: Trace | None, same_amplitude: float) -> xr.Dataset:
         "secant_stiffness": stiffness,
         "stiffness_ratio": _ratio(stiffness, stiffness[:1]),
         "damping": damping,
-        "closed": closed.astype(np.int8),
         "reason": reason,
     }
     dataset = table_of_columns("cycle", _COLUMNS, values)
@@ -130,6 +129,7 @@ def _strength_ratio(
     """
     tip, strength = sign * own["displacement"], sign * own["peak_shear"]
     back = np.minimum(sign * other["displacement"], tip)
+    opposite = -sign * other["peak_shear"]
     width = tip - np.nan_to_num(back)
     waiting = (tip > trace.cycles.dead_band) & (strength > 0)
     ratio = np.full(len(tip), np.nan)
@@ -139,6 +139,8 @@ def _strength_ratio(
         amplitude = width[first] / 2 if off_centre else tip[first]
         alike = waiting & (np.abs(tip - tip[first]) <= same * amplitude)
         alike &= ~(np.abs(back - back[first]) > _SAME_LOOP * same * width[first])
+        # What one side lost and the other gained is a shift of the loop, and no loss.
+        alike &= ~(opposite - opposite[first] > 2 * same * (strength[first] + abs(opposite[first])))
         # A loop off centre that is never repeated has nothing to be compared with.
         if alike.sum() > 1 or not off_centre:
             ratio[alike] = strength[alike] / strength[first]
@@ -166,8 +168,7 @@ def _damping(
             damping < -_NOISE,
         ],
         [
-            "this is a part cycle",
-            "the loop does not close",
+            *NO_LOOP,
             "too little force is left at the tips",
             "the cycle gave back more work than it took",
         ],

@@ -7,7 +7,6 @@ import numpy as np
 from pipeline.analysis.envelope import LEVELS, NO_ELASTIC_START, Line, Side
 from pipeline.analysis.sampling import first_passages, values_at
 from pipeline.config.curve_settings import PointSettings
-from pipeline.quality.signals import scatter
 from pipeline.results import Array
 
 _SCATTER = 3.0
@@ -18,8 +17,6 @@ _PARALLEL, _PARALLEL_STEPS = 0.05, LEVELS // 10
 _REFITS = 4
 _LONGEST = 0.65
 """Of the peak: the first fit is never stretched beyond this."""
-_AVERAGED = 10
-"""With up to this many samples in the first range, the running median takes out no noise."""
 
 
 class Elastic(NamedTuple):
@@ -78,17 +75,21 @@ def _straight_to(side: Side, low: int, high: int) -> int:
 
     A few noisy samples can tilt a short line so far that the straight curve seems to leave it.
     """
-    x, y, position = side.rising
+    x, y, _ = side.rising
 
-    def misfit(end: int) -> float:
-        slope, intercept = fit_line(x[low:end], y[low:end])
-        return float((slope * x[low:end] + intercept - y[low:end]).std())
+    def misfit(start: int, end: int) -> float:
+        slope, intercept = fit_line(x[start:end], y[start:end])
+        return float((slope * x[start:end] + intercept - y[start:end]).std())
 
-    samples = np.unique(position[low:high].astype(np.intp))
-    noise = np.hypot(scatter(side.y), scatter(side.x) * y[high - 1] / (x[high - 1] or np.inf))
-    allowed = 1.5 * noise / np.sqrt(max(len(samples) / _AVERAGED, 1.0))
-    longer = range(round(_LONGEST * LEVELS), 2 * high - low - 1, -LEVELS // 20)
-    return next((end for end in longer if misfit(end) <= min(allowed, 0.005 * side.peak)), high)
+    span = high - low
+    for end in range(round(_LONGEST * LEVELS), high + span - 1, -LEVELS // 20):
+        # The misfit of short pieces is the noise, since each hardly bends.
+        noise = np.mean(
+            [misfit(start, start + span) for start in range(low, end - span, span // 2)]
+        )
+        if misfit(low, end) <= min(2 * noise, 0.005 * side.peak):
+            return end
+    return high
 
 
 def _vertex(side: Side, step: float) -> Line:

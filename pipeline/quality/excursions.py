@@ -133,7 +133,7 @@ class Judge:
             odd = min(event.out, event.back) > 2 * _VIOLENT if answer == 2 else event.out > 2
             doubted = odd and event.rejoins and event.share > _CRACK and self.part != "other"
             return Verdict.SUSPECT if doubted else Verdict.REAL
-        if not event.sudden and min(event.out, event.back) < _VIOLENT:
+        if not event.sudden and (min(event.out, event.back) < _VIOLENT or event.share < _CRACK):
             return self._of_a_hump(event)
         clear = event.clearance > (_CLEAR if self._steady(event.window) else 5 * _CLEAR)
         # A gap that closes just before a reversal bends two or three samples, and never one alone.
@@ -175,13 +175,17 @@ class Judge:
             return Verdict.REAL
         seen, partner = event.seen, self.partners[0]
         own, theirs = seen.sign * seen.values, seen.sign * partner.values[event.window.whole]
-        fast = min(event.out, event.back) > 1
+        speed = min(event.out, event.back)
+        fast = speed > (1 if event.share > _CRACK else _VIOLENT)
         turns = own[seen.top] - max(own[0], own[-1]) > seen.height / 4
-        if not (event.whole and event.rejoins and event.share > _CRACK and (turns or fast)):
+        turns &= seen.height > _CLEAR * seen.roughness and event.share > _CRACK
+        if not (event.whole and event.rejoins and (turns or fast)):
             return Verdict.REAL
         # Where the partner turns the same way too, this may be the tip of a stroke.
-        follows = theirs.max() - max(theirs[0], theirs[-1]) > 8 * partner.noise
-        return Verdict.REAL if follows and not fast and event.share < 1 else Verdict.SUSPECT
+        top = int((seen.sign * self.signal.values[event.window.whole]).argmax())
+        follows = theirs[top] - max(theirs[: top + 1].min(), theirs[top:].min()) > 8 * partner.noise
+        gentle = speed < 2 and event.share < 1
+        return Verdict.REAL if follows and gentle else Verdict.SUSPECT
 
     def _of_a_spike(self, event: _Event) -> Verdict:
         """The force may drop at any time, but it grows only as the specimen is pushed."""

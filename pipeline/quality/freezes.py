@@ -53,14 +53,15 @@ def freezes(signal: Signal, part: Part, partner: Signal) -> tuple[Mask, Mask]:
     if part == "force":
         load = values - force_origin(values)
         # A slack or broken specimen carries nothing, and many loggers show that as a clean zero.
-        slack = np.abs(load[starts]) < 0.02 * np.abs(load).max()
+        slack = np.abs(load[starts]) <= 0.02 * np.abs(load).max()
         # A plastic specimen may break from a level force, but its force never leaps up.
         grows = load[np.minimum(stops, size - 1)] / np.where(slack, np.inf, load[starts])
         catches_up &= (grows > 1) | (grows < -0.1) | (slack & drops_in)
-        evident = np.where(slack, drops_in & lost_noise, lost_noise | reverses)
+        unlike_slack = drops_in | (reverses & (reverses.sum() < 3))
+        evident = np.where(slack, unlike_slack & lost_noise, lost_noise | reverses)
         sure, doubtful = (
             catches_up | (evident & moves),
-            slack & reverses & (drops_in | (reverses.sum() < 3)),
+            slack & reverses & unlike_slack,
         )
     else:
         # In a hold the force may relax, or drop with a tear, but it does not grow.

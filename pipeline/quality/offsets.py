@@ -35,18 +35,18 @@ def unexplained_leaps(signal: Signal, part: Part, partner: Signal, least: float)
         calm &= (ways[:, 0] * ways[:, 1] > 0) | (
             ways[:, 1] * sizes < 6 * partner.noise * abs(sizes)
         )
-    if part == "force" and calm.any():  # or it is reloaded elastically within one step
-        moved = (partner.values[at + 1] - partner.values[at]) * np.sign(sizes)
-        calm &= np.abs(sizes) > 1.5 * _stiffness(signal, partner) * moved
+        for index in np.flatnonzero(calm):
+            calm[index] = not _recovers(values, partner.values, at[index] + 1, sizes[index])
     calm &= signal.samples[at + 1] - signal.samples[at] == 1
     return Leaps(at[calm] + 1, sizes[calm])
 
 
-def _stiffness(force: Signal, moved: Signal) -> float:
-    """Nearly the steepest that the force follows the displacement from sample to sample."""
-    steps, changes = np.diff(moved.values), np.diff(force.values)
-    clear = np.abs(steps) > 6 * moved.noise
-    return float(np.quantile(changes[clear] / steps[clear], 0.95)) if clear.sum() > 40 else 0.0
+def _recovers(force: Array, moved: Array, at: int, size: float) -> bool:
+    """Whether the force only regains what it lost by degrees in a hold."""
+    lacks = (force[at] - force[at - 1 :: -1]) / size
+    back = int(np.argmax(lacks < 0.25))
+    gradual = back > SIDE and np.abs(np.diff(lacks[: back + 1])).max() < 0.5
+    return bool(gradual and extent(moved[at - back : at]) < 0.005 * extent(moved))
 
 
 def paired(found: Leaps, impossible: Mask, size: int) -> tuple[Mask, Leaps]:

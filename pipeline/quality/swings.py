@@ -34,8 +34,6 @@ def unanswered_swings(moved: Signal, force: Signal, known: Mask) -> tuple[Mask, 
     reach, strength = robust_range(x), robust_range(y)
     least = max(_SWING * reach, 20 * moved.noise)
     turns = turning_points(x, least) if least and strength else np.empty(0, dtype=np.intp)
-    steps = np.abs(np.diff(x))
-    speed = max(float(np.quantile(steps[:: len(steps) // 20_000 + 1], 0.95)), moved.noise)
     load, found, weak = np.abs(y - force_origin(y)), {}, set()
     for number, (turn, after) in enumerate(pairwise(turns[1:].tolist())):
         sign = np.sign(x[turn] - x[after])
@@ -50,10 +48,8 @@ def unanswered_swings(moved: Signal, force: Signal, known: Mask) -> tuple[Mask, 
             weak.add(number)
         if loaded and silent.max(initial=0) > least:
             top, bottom = turn, turn + int(silent.argmax())
-            found[number] = _stretch(sign * x, top, bottom, 1.5 * speed)
-    for number, stretch in found.items():
-        edges = np.diff(x[max(stretch.start - 1, 0) : stretch.stop + 1])
-        fast = min(edges.max(), -edges.min()) > _FAST * speed
+            found[number] = _stretch(sign * x, top, bottom, moved.noise)
+    for number, (stretch, fast) in found.items():
         if fast and extent(y[stretch]) < _STEADY * strength:
             faults[stretch] = True
         # A specimen that rocks or slides does so cycle after cycle.
@@ -62,18 +58,25 @@ def unanswered_swings(moved: Signal, force: Signal, known: Mask) -> tuple[Mask, 
     return faults, suspects & ~faults
 
 
-def _stretch(x: Array, top: int, bottom: int, speed: float) -> slice:
-    """Either a bump round ``top`` or a dip round ``bottom`` is at fault: the briefer one."""
+def _stretch(x: Array, top: int, bottom: int, noise: float) -> tuple[slice, bool]:
+    """The samples at fault, and whether they come and go faster than the displacement moves.
+
+    Either a bump round ``top`` or a dip round ``bottom`` is at fault: the briefer one.
+    """
     middle = (x[top] + x[bottom]) / 2
     core, dip = _run_round(x > middle, top), _run_round(x < middle, bottom)
     if dip.stop < len(x) and (dip.stop - dip.start < core.stop - core.start or not core.start):
         x, core = -x, dip
-    # Its flanks go on for as long as they fall faster than the displacement ever moves.
-    rises = np.append(np.diff(x[: core.start])[::-1], 0.0)
-    falls = np.append(-np.diff(x[core.stop :]), 0.0)
-    return slice(
-        core.start - int(np.argmin(rises > speed)), core.stop + int(np.argmin(falls > speed))
-    )
+    steps, reach = np.diff(x), (core.stop - core.start) // 2 + 1
+    others = np.delete(steps, slice(max(core.start - reach, 0), core.stop + reach))
+    others = np.abs(others[:: len(others) // 20_000 + 1])
+    speed = max(float(np.quantile(others, 0.95)), noise) if len(others) else np.inf
+    # Its flanks go on for as long as they fall faster than that.
+    rises = np.append(steps[: max(core.start - 1, 0)][::-1], 0.0) > 1.5 * speed
+    falls = np.append(-steps[core.stop :], 0.0) > 1.5 * speed
+    start, stop = core.start - int(rises.argmin()), core.stop + int(falls.argmin())
+    edges = steps[max(start - 1, 0) : stop]
+    return slice(start, stop), bool(min(edges.max(), -edges.min()) > _FAST * speed)
 
 
 def _run_round(mask: Mask, index: int) -> slice:

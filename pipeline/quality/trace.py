@@ -179,7 +179,7 @@ class Trace:
     def when(self, mask: Mask) -> str:
         """The runs of ``mask`` in words: all of a few, or those with the wildest readings."""
         starts, stops = runs(mask)
-        readings = np.nan_to_num(self.raw[0] - np.nanmedian(self.raw[0, :: len(mask) // 999 + 1]))
+        readings = np.nan_to_num(self.raw[0] - np.median(np.nan_to_num(self.raw[0, ::7])))
         wildest = np.maximum.reduceat(np.abs(readings) * mask, starts) if len(starts) else starts
         chosen = np.sort(np.argsort(-wildest, kind="stable")[:_MOST_TIMES_LISTED])
         shown = [self.timeline.span(starts[index], stops[index] - 1) for index in chosen]

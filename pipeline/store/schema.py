@@ -60,6 +60,7 @@ TABLES: dict[str, dict[str, str]] = {
         "secant_stiffness": "stiffness",
         "stiffness_ratio": "ratio",
         "damping": "ratio",
+        "reason": "text",
     },
     "predictions": {
         **_text("specimen", "prediction"),

@@ -35,9 +35,9 @@ def test_key_points_and_energy_are_those_of_the_record(page):
     assert "No strain gauges" in shown.row("A Yield")[-1]
 
 
-def test_a_sound_beam_is_trusted_and_lettered(page):
+def test_a_sound_beam_says_what_was_checked_and_is_lettered(page):
     beam = page("example-beam")
-    assert "This run can be trusted" in beam.of["verdict"]
+    assert "No check raised a warning" in beam.of["verdict"]
     assert "D = 508 mm" in beam.of["results"]
     for label in ("M/Mp", "A yield", "B proportional", "C ultimate", "D failure", "elastic line"):
         assert label in beam.of["figure-moment-drift"]
@@ -59,7 +59,7 @@ def test_a_cyclic_test_has_its_figures_and_a_row_for_each_cycle(page, reported):
 @pytest.mark.parametrize("name", ["example-beam", "example-column", "dynamic", "materials"])
 def test_each_further_result_is_on_the_page(page, reported, name):
     topics, text = Database(reported.parent).results(name)["results"], page(name).text.lower()
-    for own_table in ("cycles", "idealised", "corrections", "energy"):
+    for own_table in ("cycles", "idealised", "corrections", "energy", "audit"):
         topics.pop(own_table, None)
     assert topics
     for topic in topics.values():

@@ -43,14 +43,10 @@ def test_a_column_comes_out_right(tmp_path, name):
     assert not found.alarms
 
 
-@pytest.mark.xfail(reason="the energy does not yet take the travel of the load")
 def test_three_point_bending_comes_out_right(tmp_path):
     truth = write_specimen(tmp_path, "sim", ThreePointBeam().scene(), Recording(**PACE["beam"]))
     found = through_the_stages(tmp_path, "sim")
-    response = truth.scene.response
-    work = np.trapezoid(response["force"], response["displacement"])
-    assert found.energy == pytest.approx(work, rel=0.005)
-    assert_right(truth, found._replace(energy=truth.energy))
+    assert_right(truth, found)
     assert not found.alarms
 
 
@@ -156,7 +152,6 @@ def test_a_stub_gives_load_against_strain_and_no_shear(cftlab, tmp_path):
 
 
 @pytest.mark.parametrize(("left_out", "travel"), [("", "displacement"), ("shortening", "bowing")])
-@pytest.mark.xfail(reason="the energy does not yet take the travel of the load")
 def test_an_eccentric_column_has_its_second_order_moment(cftlab, tmp_path, left_out, travel):
     truth, shown = processed(cftlab, tmp_path, ECCENTRIC.without(left_out), "--no-report")
     response, points = truth.scene.response, shown["points"]["positive"]

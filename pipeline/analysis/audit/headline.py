@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from pipeline.analysis.audit.support import MATERIAL, Headline, Value
-from pipeline.analysis.cycle_table import MOST_DAMPING
+from pipeline.analysis.cycle_table import MOST_DAMPING, NO_LOOP
 from pipeline.analysis.cycles import mismatch
 from pipeline.results import Array, Check, Flag, in_words
 
@@ -83,7 +83,7 @@ def impossible_values(
     )
     # Damping by the peak forces, for the tips of a loop that tears carry too little.
     box = (up - down) * (hard - soft)
-    large = (cycles["closed"].values == 1) & (box > _LEAST * force * length)
+    large = ~np.isin(cycles["reason"].values, NO_LOOP) & (box > _LEAST * force * length)
     damping = 2 * cycles["energy"].values[large] / (np.pi * box[large])
     wrong = cycles["number"].values[large][(damping < -MATERIAL) | (damping > MOST_DAMPING + 0.02)]
     if len(wrong) and not flags:

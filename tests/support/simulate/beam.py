@@ -68,6 +68,7 @@ class Beam:
 
         response = {"force": force, "shear": force / 2, "moment": moment, "displacement": sag}
         response["drift"] = 200 * sag / (south - north)
+        response["load_displacement"] = (deflection["north_load"] + deflection["south_load"]) / 2
         sensors = {"Load": Sensor("force", force, "force")}
         supports, settled = {}, []
         for end, (side, x, moved) in enumerate(
@@ -136,6 +137,7 @@ class ThreePointBeam:
         sensors["Load"] = Sensor("force", force, "force")
         sensors["SP midspan"] = Sensor("length", down, "midspan_displacement")
         response = {"force": force, "shear": force / 2, "moment": moment, "displacement": sag}
+        response["load_displacement"] = sag
         table = {"kind": "three-point-bending", "span": Quantity(self.span, "length")}
         return Scene(_TUBE, table, response, sensors, markers)
 

@@ -124,7 +124,10 @@ class Truth:
 
     @property
     def energy(self):
+        """The work done: by a beam's loads on the deflections under them, or by the shear."""
         response = self.scene.response
+        if "load_displacement" in response:
+            return float(np.trapezoid(response["force"], response["load_displacement"]))
         return float(np.trapezoid(response["shear"], response["displacement"]))
 
     @property
