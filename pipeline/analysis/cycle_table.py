@@ -141,7 +141,8 @@ def _strength_ratio(
         alike &= ~(np.abs(back - back[first]) > _SAME_LOOP * same * width[first])
         # What one side lost and the other gained is a shift of the loop, and no loss.
         alike &= ~(opposite - opposite[first] > 2 * same * (strength[first] + abs(opposite[first])))
-        # A loop off centre that is never repeated has nothing to be compared with.
+        # A loop off centre can be compared only with those that repeat it at once.
+        alike[first:] &= np.minimum.accumulate(alike[first:]) | (not off_centre)
         if alike.sum() > 1 or not off_centre:
             ratio[alike] = strength[alike] / strength[first]
         waiting &= ~alike

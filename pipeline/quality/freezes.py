@@ -71,8 +71,8 @@ def freezes(signal: Signal, part: Part, partner: Signal) -> tuple[Mask, Mask]:
         sure = catches_up | drops_in | (lost_noise & (driven | (travel > 0.3)))
         sure |= reverses & (len(starts) < 3)
         doubtful = (lost_noise & moves) | (grows > 2 * _REVERSES * span)
-    # The first of the repeated readings is sound, unless the signal leapt to it.
-    starts = starts + ~drops_in
+    # The first of the repeated readings is sound, unless it is a zero or was leapt to.
+    starts = starts + ~(drops_in | (values[starts] == 0))
     sure &= (starts > 1) | catches_up
     frozen = covering(starts[sure], stops[sure], size)
     return frozen, covering(starts[doubtful], stops[doubtful], size) & ~frozen

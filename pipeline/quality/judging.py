@@ -145,7 +145,7 @@ def _excursions(
         signal = _signal(trace, axis, kept)
         own = part if part != "other" and partners and axis == sense(trace)[0] else "other"
         moved = signal if own == "movement" else partners[-1] if partners else None
-        signed = partners if own == "other" else [_alike(p, signal) for p in partners]
+        signed = partners if own == "other" else [_alike(p, signal, own) for p in partners]
         judged = Judge(signal, own, signed, moved.values if moved else None, settings)
         least = max(settings.spike_threshold * signal.noise, 0.001 * extent(signal.values))
         ends = wild_ends(signal.values, least, partners[0].values if partners else None)
@@ -154,13 +154,16 @@ def _excursions(
     return faults, suspects & ~faults & (part != "other"), ends
 
 
-def _alike(partner: Signal, signal: Signal) -> Signal:
-    """The partner with the sign that makes most of its steps go the signal's way."""
+def _alike(partner: Signal, signal: Signal, part: Part) -> Signal:
+    """The partner with the sign that makes force and displacement go one way up to the peak."""
     stride = len(signal.values) // 2000 + 1
-    ours, theirs = (np.diff(each.values[::stride]) for each in (signal, partner))
-    weights = np.minimum(np.abs(theirs), np.quantile(np.abs(theirs), 0.99))
-    weights *= np.minimum(np.abs(ours), np.quantile(np.abs(ours), 0.99))
-    against = np.sign(ours * theirs) @ weights < 0
+    force, moved = (signal, partner) if part == "force" else (partner, signal)
+    load = force.values[::stride]
+    rising = int(np.abs(load - load[0]).argmax()) + 2
+    changes, steps = np.diff(load[:rising]), np.diff(moved.values[::stride][:rising])
+    # No single step may decide, for it may be a fault.
+    most = np.quantile(np.abs(changes), 0.9) or np.inf
+    against = np.clip(changes, -most, most) @ np.sign(steps) < 0
     return replace(partner, values=-partner.values) if against else partner
 
 
@@ -181,7 +184,7 @@ def _check_swings(trace: Trace, sensors: Sensors, settings: QualitySettings) -> 
         force = np.where(sensors.force.marked(Mark.SATURATED), np.nan, sensors.force.values[0])
         known = ~np.isnan(at_samples_of(trace, sensors.force, force)[kept])
         known[1:] &= ~np.isin(kept[1:], trace.timeline.joins)
-        faults, suspects = unanswered_swings(moved, _alike(partners[0], moved), known)
+        faults, suspects = unanswered_swings(moved, _alike(partners[0], moved, "movement"), known)
         _take_out(trace, _spread(faults, kept, trace), settings)
         if not faults.any():
             trace.mark(_spread(suspects, kept, trace), Mark.SUSPECT)
@@ -195,7 +198,7 @@ def _check_leaps(trace: Trace, part: Part, sensors: Sensors, settings: QualitySe
     for axis in range(len(trace.values)) if partners else ():
         signal = _signal(trace, axis, kept)
         least = _SMALLEST_OFFSET / trace.size if trace.kind == "length" else 0.0
-        found = offsets.unexplained_leaps(signal, part, _alike(partners[0], signal), least)
+        found = offsets.unexplained_leaps(signal, part, _alike(partners[0], signal, part), least)
         real = trace.timeline.paused[kept[found.at - 1]]
         real |= trace.marked(Mark.TRIMMED)[kept[found.at - 1]]
         if axis == sense(trace)[0]:

@@ -50,7 +50,9 @@ def test_a_faulty_record_still_gives_the_right_answer(tmp_path, rig, roles, seco
     time, moved, moment = (response[name].values for name in ("time", "displacement", "moment"))
     np.testing.assert_allclose(moved, truth.at("displacement", time), atol=0.01 * INCH)
     assert moment.max() == pytest.approx(truth.peak_moment, rel=0.005)
-    assert np.trapezoid(response["shear"], moved) == pytest.approx(truth.energy, rel=0.005)
+    beam = "load_displacement" in response
+    work = ("force", "load_displacement") if beam else ("shear", "displacement")
+    assert np.trapezoid(*(response[name] for name in work)) == pytest.approx(truth.energy, 0.005)
     gauges = [done.measurements.values[gauge] for gauge in done.specimen.channels.yield_strain]
     strain = np.abs(gauges).max(axis=0)
     after = np.argmax(strain >= scene.tube.yield_strain)
