@@ -17,9 +17,10 @@ def compare_flow(
     models: list[str] | None = None,
     where: list[str] | None = None,
     by: list[str] | None = None,
+    along_ray: bool = False,
 ) -> list[dict[Any, Any]]:
     """Test/predicted statistics, a dict for each model and group, also left as an artifact."""
-    compared = Database(workspace).compare(models or (), where or (), by or ())
+    compared = Database(workspace).compare(models or (), where or (), by or (), along_ray=along_ray)
     for specimen, reason in compared.left_out.items():
         get_run_logger().info("%s is left out: %s", specimen, reason)
     table = compared.statistics

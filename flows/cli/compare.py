@@ -20,8 +20,9 @@ _LEGEND = {
     "lower bound": "these specimens failed another way first, so their strength is at least this.",
     "mode unknown": "no failure mode is given; a lower bound unless they failed in shear.",
 }
-_RATIOS = ("mean", "median", "min", "max", "ratio")
+_RATIOS = ("mean", "median", "min", "max", "ratio", "ray_ratio")
 _MOST_REASONS = 5
+_MOST_NAMES = 6
 
 
 def _several(flag: str, metavar: str, text: str) -> Any:
@@ -47,6 +48,10 @@ def command(
         _several("--by", "COLUMN", "Group by it; a/D:0.25,0.5 cuts numbers at those edges."),
     ] = None,
     each: Annotated[bool, typer.Option("--each", help="List each specimen's ratio.")] = False,
+    along_ray: Annotated[
+        bool,
+        typer.Option("--along-ray", help="Moment ratios along the P-M ray, not at constant P."),
+    ] = False,
     fit: Annotated[
         str | None, typer.Option(metavar="NAME", help="Refit α and β of, say, shear.maki-5.1.")
     ] = None,
@@ -81,7 +86,7 @@ def command(
     from pipeline.comparison.calibration import expression_name
 
     system, database = unit_system(units, workspace), Database(workspace_folder(workspace))
-    frame = database.comparisons()
+    frame = database.tested()
     models = [*(model or ()), *([expression_name(fit)] if fit else ())]
     compared = comparison.compare(
         comparison.as_published(frame) if as_published else frame,
@@ -89,6 +94,7 @@ def command(
         where=where or (),
         by=by or (),
         units=system,
+        along_ray=along_ray,
     )
     fitted = comparison.fit_shear(compared.ratios, fit, seed=seed) if fit else None
     _plot(compared, plot, against, plot_pm, system)
@@ -96,16 +102,19 @@ def command(
     if as_json:
         tables = {"statistics": compared.statistics, "ratios": listed}
         data = {name: table.to_dict("records") for name, table in tables.items()}
-        print_json(data | {"left_out": compared.left_out, "fit": fitted and asdict(fitted)})
+        missing = {"left_out": compared.left_out, "not_covered": compared.not_covered}
+        print_json(data | missing | {"fit": fitted and asdict(fitted), "along_ray": along_ray})
         return
     if as_csv:
         table = listed if each else compared.statistics
         print_csv(list(table.columns), table.itertuples(index=False))
     else:
         if each:
-            _print(listed.drop(columns=["note", "origin"]), "Each specimen")
-        _print(compared.statistics, "Test / predicted")
-    _print_remarks(compared, stderr=as_csv)
+            differs = (listed["ray_ratio"].fillna(listed["ratio"]) != listed["ratio"]).any()
+            hidden = ["note", "origin", *([] if differs else ["ray_ratio"])]
+            _print(listed.drop(columns=hidden), "Each specimen")
+        _print(compared.statistics, "Test / predicted" + ", moments along the ray" * along_ray)
+    _print_remarks(compared, stderr=as_csv, every=each, named=bool(models))
     if fitted:
         _print_fit(fitted)
 
@@ -145,6 +154,7 @@ def _listed(compared: "Compared", system: "UnitSystem") -> "pd.DataFrame":
         basis=rows["basis"],
         in_range=rows["in_range"] == 1,
         note=rows["note"],
+        ray_ratio=rows["ray_ratio"],
     )
 
 
@@ -162,7 +172,7 @@ def _print(table: "pd.DataFrame", title: str) -> None:
     print_table([name.replace("_", " ") for name in table.columns], rows, title)
 
 
-def _print_remarks(compared: "Compared", *, stderr: bool) -> None:
+def _print_remarks(compared: "Compared", *, stderr: bool, every: bool, named: bool) -> None:
     remarks = [f"{b}: {text}" for b, text in _LEGEND.items() if b in set(compared.ratios["basis"])]
     if compared.ratios["prediction"].str.startswith("stiffness.").any():
         remarks.append(
@@ -174,12 +184,24 @@ def _print_remarks(compared: "Compared", *, stderr: bool) -> None:
         by_reason.setdefault(reason, []).append(specimen)
     if by_reason:
         remarks.append(f"Specimens left out: {len(compared.left_out)}.")
-    for reason, names in list(by_reason.items())[:_MOST_REASONS]:
-        remarks.append(f"  {reason}: {', '.join(names)}")
-    if len(by_reason) > _MOST_REASONS:
-        remarks.append("  --json lists the rest.")
+    remarks += _listing(by_reason, every)
+    if compared.not_covered and (named or every):
+        remarks.append("Tests that a model does not cover, for their section or a missing length:")
+        remarks += _listing(compared.not_covered, every)
+    elif compared.not_covered:
+        remarks.append("Not every model covers every section: --model NAME lists what it leaves.")
     if remarks:
         say("\n" + "\n".join(remarks), stderr=stderr)
+
+
+def _listing(groups: dict[str, list[str]], every: bool) -> list[str]:
+    lines = []
+    for title, names in list(groups.items())[: None if every else _MOST_REASONS]:
+        shown = names[: None if every else _MOST_NAMES]
+        more = f" and {len(names) - len(shown)} more" if len(shown) < len(names) else ""
+        lines.append(f"  {title.rstrip('.')}: {', '.join(shown)}{more}")
+    cut = len(groups) > _MOST_REASONS or any(len(names) > _MOST_NAMES for names in groups.values())
+    return lines + ["  --each or --json lists the rest."] * (cut and not every)
 
 
 def _print_fit(fit: "ShearFit") -> None:

@@ -1,5 +1,6 @@
 """``cftlab import``."""
 
+import re
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,7 +12,10 @@ from flows.cli.terminal import print_json, say, say_progress
 from pipeline.errors import StoreError
 
 if TYPE_CHECKING:
-    from pipeline.published.importing import ImportReport
+    from pipeline.published.importing import ImportReport, RowNote
+
+_MOST_ALIKE = 3
+_MOST_LINES = 30
 
 
 def _reading(metavar: str, text: str) -> Any:
@@ -83,9 +87,8 @@ def command(
 
 def _print(report: "ImportReport", table: Path, cube_factor: float) -> None:
     for word, notes in (("Not used", report.rejected), ("Warning", report.warnings)):
-        for note in notes:
-            named = f" ({note.specimen})" if note.specimen else ""
-            say(f"{word}: {table.name}, line {note.line}{named}: {note.message}", stderr=True)
+        for line in _grouped(notes):
+            say(f"{word}: {table.name}, {line}", stderr=True)
     replaced = f"{len(report.replaced)} replaced, " if report.replaced else ""
     say(
         f"{len(report.added)} added, {replaced}{len(report.already_there)} already there, "
@@ -97,3 +100,22 @@ def _print(report: "ImportReport", table: Path, cube_factor: float) -> None:
         say(f"Kept, but no part of any prediction: {', '.join(report.other_columns)}.")
     if report.from_cubes:
         say(f"Cube strengths multiplied by {cube_factor:g} to give fc: {report.from_cubes}.")
+
+
+def _grouped(notes: "list[RowNote]") -> list[str]:
+    """Notes that differ only in their numbers and cells go together, so that an odd one shows."""
+    alike: dict[str, list[RowNote]] = {}
+    for note in notes:
+        alike.setdefault(re.sub(r"'[^']*'|\S*\d\S*", "", note.message), []).append(note)
+    lines = []
+    for group in alike.values():
+        shown = group if len(group) <= _MOST_ALIKE else group[:1]
+        for note in shown:
+            named = f" ({note.specimen})" if note.specimen else ""
+            lines.append(f"line {note.line}{named}: {note.message}")
+        if rest := [str(note.line) for note in group[len(shown) :]]:
+            more = " and more (--json lists all)" if rest[_MOST_LINES:] else ""
+            lines[-1] += (
+                f" Likewise {len(rest)} more, on lines {', '.join(rest[:_MOST_LINES])}{more}."
+            )
+    return lines

@@ -129,7 +129,7 @@ def _predict(
     raise InputError(
         "this table is missing",
         place="section",
-        remedy='Add [section] with diameter, thickness, fy and fc, such as diameter = "20 in"',
+        remedy='Add [section] with its sizes, fy and fc, such as thickness = "0.25 in"',
     )
 
 

@@ -1,12 +1,11 @@
 """The columns that describe a specimen, whatever its origin."""
 
-import math
-
 from pipeline.comparison.specimen import tested_conditions
 from pipeline.config.rig import rig_for_member
 from pipeline.config.section import Section
 from pipeline.models import squash_load
-from pipeline.published.record import Record
+from pipeline.models.conditions import effective_length
+from pipeline.published.record import PushOutTube, Record
 
 SPECIMEN_COLUMNS: dict[str, str] = {
     "specimen": "text",
@@ -49,6 +48,16 @@ SPECIMEN_COLUMNS: dict[str, str] = {
     "source": "text",
     "source_table": "text",
     "notes": "text",
+    "shape": "text",
+    "depth": "length",
+    "width": "length",
+    "corner_radius": "length",
+    "length": "length",
+    "buckling_length": "length",
+    "l_over_d": "ratio",
+    "other_eccentricity": "length",
+    "e_over_d": "ratio",
+    "bond_stress": "stress",
 }
 """Each column's kind of quantity, or ``"text"``. ``simulated`` is 1 or 0."""
 
@@ -68,7 +77,10 @@ def specimen_row(record: Record) -> _Cells:
         "clear_span": conditions.clear_span,
         "shear_span": conditions.shear_span,
         "tail_length": conditions.tail_length,
-        "axial_load": conditions.axial_load,
+        "length": conditions.length,
+        "buckling_length": None if record.push_out else effective_length(conditions),
+        "axial_load": _axial_load(record),
+        "bond_stress": measured.bond_stress,
         "yield_moment": measured.yield_moment,
         "peak_moment": measured.moment,
         "peak_shear": measured.shear,
@@ -83,9 +95,32 @@ def specimen_row(record: Record) -> _Cells:
         "source_table": record.table,
         "notes": record.notes,
     }
+    if conditions.eccentricity is not None:
+        row["other_eccentricity"] = conditions.eccentricity * conditions.end_ratio
+    if record.tube:
+        row |= _tube_cells(record, record.tube)
     if record.section:
         row |= _section_cells(record.section) | _loading_ratios(record, record.section)
     return {name: row.get(name) for name in SPECIMEN_COLUMNS}
+
+
+def _axial_load(record: Record) -> float:
+    """A column that was only crushed carried its peak load."""
+    return record.conditions.axial_load or record.measured.axial_force or 0.0
+
+
+def _tube_cells(record: Record, tube: Section | PushOutTube) -> _Cells:
+    given, depth = record.conditions, tube.outline.depth
+    keys = ("shape", *tube.outline.keys, "corner_radius", "thickness", "fy", "fc")
+    return {
+        **{name: getattr(tube, name) for name in keys},
+        "section_type": "CFT",
+        "depth": depth,
+        "width": tube.outline.width,
+        "d_over_t": _ratio(depth, tube.thickness),
+        "l_over_d": _ratio(given.length or effective_length(given), depth),
+        "e_over_d": _ratio(given.eccentricity, depth),
+    }
 
 
 def _section_cells(section: Section) -> _Cells:
@@ -93,13 +128,15 @@ def _section_cells(section: Section) -> _Cells:
     filled = "CFDST" if inner else "RCFT" if bars else "CFT"
     cells: _Cells = {
         "section_type": filled if section.fc else "hollow",
-        **{name: getattr(section, name) for name in ("diameter", "thickness", "fy", "fu", "fc")},
-        "d_over_t": _ratio(section.diameter, section.thickness),
-        "void_ratio": _ratio(inner.diameter if inner else 0.0, section.diameter),
-        "reinforcement_ratio": _ratio(bars.area if bars else 0.0, math.pi / 4 * section.bore**2),
+        "fu": section.fu,
+        "void_ratio": _ratio(inner.outline.depth if inner else 0.0, section.outline.depth),
+        "reinforcement_ratio": _ratio(bars.area if bars else 0.0, section.core.area),
     }
     if inner:
-        cells |= {f"inner_{name}": getattr(inner, name) for name in ("diameter", "thickness", "fy")}
+        cells |= {
+            f"inner_{name}": getattr(inner, name)
+            for name in (*inner.outline.keys, "thickness", "fy")
+        }
     if bars:
         cells |= {f"rebar_{name}": getattr(bars, name) for name in ("area", "radius", "fy")}
     return cells
@@ -108,9 +145,9 @@ def _section_cells(section: Section) -> _Cells:
 def _loading_ratios(record: Record, section: Section) -> _Cells:
     given = tested_conditions(record)
     return {
-        "a_over_d": _ratio(given.clear_span or given.shear_span, section.diameter),
-        "m_over_vd": _ratio(given.tested_shear_span or given.shear_span, section.diameter),
-        "axial_load_ratio": _ratio(given.axial_load, squash_load(section)),
+        "a_over_d": _ratio(given.clear_span or given.shear_span, section.outline.depth),
+        "m_over_vd": _ratio(given.tested_shear_span or given.shear_span, section.outline.depth),
+        "axial_load_ratio": _ratio(_axial_load(record), squash_load(section)),
     }
 
 

@@ -104,10 +104,10 @@ def classify_specimen(
     specimen: Specimen, groups: "Mapping[str, xr.Dataset]", comparisons: Sequence[Comparison]
 ) -> Results:
     """The group ``failure_mode``: by the criteria for a beam, and as staff set it for any test."""
-    seen, rig, section = specimen.observations or Observations(), specimen.rig, specimen.section
-    if rig is None or rig.orientation != "horizontal" or section is None or section.inner_tube:
-        return _without_criteria(seen)
+    seen, rig = specimen.observations or Observations(), specimen.rig
     ratios = {comparison.prediction.name: comparison.ratio for comparison in comparisons}
+    if rig is None or rig.orientation != "horizontal" or "shear.wsdot-2012" not in ratios:
+        return _without_criteria(seen)
     first_yield, limit = (point_value(groups, p, "moment") for p in ("yield", "proportional"))
     tail = rig.statics().tail_length
     slip = _slip_over_tail(groups, seen, tail)
@@ -144,7 +144,7 @@ def _without_criteria(seen: Observations) -> Results:
     if seen.failure_mode:
         results.groups["failure_mode"] = xr.Dataset(_verdict(seen, ""))
     elif seen.model_dump(exclude_defaults=True):
-        message = "The observations were not scored: the criteria are for single-tube beams."
+        message = "The observations were not scored: the criteria are for beams of one round tube."
         remedy = "To record a mode, give failure_mode and reason in [observations]."
         results.flags.append(Flag("info", "observations_unused", message, remedy))
     return results

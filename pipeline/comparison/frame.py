@@ -8,6 +8,7 @@ import pandas as pd
 from pipeline.comparison.columns import SPECIMEN_COLUMNS, specimen_row
 from pipeline.comparison.specimen import compare_record
 from pipeline.config.section import Section
+from pipeline.config.shapes import SHAPES, SIZE_KEYS, Circle
 from pipeline.errors import InputError, nearest
 from pipeline.models import Conditions
 from pipeline.published import Record, published_records
@@ -15,6 +16,13 @@ from pipeline.published.rows import take_section
 from pipeline.units import KINDS
 
 _MIXED_UNITS = ("value", "measured")
+_OTHER_NAMES = {
+    "p_over_p0": "axial_load_ratio",
+    "program": "programme",
+    "l": "length",
+    "kl": "buckling_length",
+    "e": "eccentricity",
+}
 
 
 def frame_of(records: Iterable[Record]) -> pd.DataFrame:
@@ -29,13 +37,16 @@ def frame_of(records: Iterable[Record]) -> pd.DataFrame:
                 "value": prediction.value,
                 "measured": comparison.measured,
                 "ratio": comparison.ratio,
+                "ray_ratio": comparison.ray_ratio,
                 "unit": KINDS[prediction.kind].base,
                 "in_range": int(prediction.in_range),
                 "note": prediction.note,
             }
             rows.append(described | compared)
     numbers = [name for name, kind in SPECIMEN_COLUMNS.items() if kind != "text"]
-    return pd.DataFrame(rows).astype(dict.fromkeys([*numbers, "measured", "ratio"], float))
+    return pd.DataFrame(rows).astype(
+        dict.fromkeys([*numbers, "measured", "ratio", "ray_ratio"], float)
+    )
 
 
 def as_published(frame: pd.DataFrame) -> pd.DataFrame:
@@ -56,7 +67,9 @@ def as_published(frame: pd.DataFrame) -> pd.DataFrame:
 def _recalculated(frame: pd.DataFrame) -> list[str]:
     numbers = [name for name, kind in SPECIMEN_COLUMNS.items() if kind != "text"]
     return [
-        name for name in (*numbers, *_MIXED_UNITS, "ratio", "in_range", "note") if name in frame
+        name
+        for name in (*numbers, *_MIXED_UNITS, "ratio", "ray_ratio", "in_range", "note")
+        if name in frame
     ]
 
 
@@ -79,7 +92,7 @@ def find_column(frame: pd.DataFrame, name: str) -> tuple[str, str]:
     """The column that ``name`` means, as in ``a/D`` or ``Failure mode``, and its kind."""
     usable = [str(column) for column in frame.columns if column not in _MIXED_UNITS]
     plain = "_".join(name.casefold().replace("/", " over ").replace("-", " ").split())
-    plain = {"p_over_p0": "axial_load_ratio", "program": "programme"}.get(plain, plain)
+    plain = plain if plain in usable else _OTHER_NAMES.get(plain, plain)
     column = name if name in usable else plain
     if column not in usable:
         raise InputError(f"there is no column {name!r}", remedy=nearest(plain, usable))
@@ -98,12 +111,15 @@ def kind_of_base_unit(unit: str) -> str:
 def specimen_of(row: Mapping[Any, Any]) -> tuple[Section, Conditions]:
     """The section and loading of a row, as far as its strengths depend on them."""
     known = {name: value for name, value in row.items() if pd.notna(value)}
-    section = take_section(known)
+    # A row has a depth and a width whatever its shape.
+    shape = SHAPES.get(known.get("shape", ""), Circle)
+    others = set(SIZE_KEYS) - {*shape.keys, *shape.optional_keys}
+    section = take_section({name: value for name, value in known.items() if name not in others})
     if section is None:
         raise InputError(f"{row['specimen']} has no section", remedy="Leave it out")
     span_ratio = known.get("m_over_vd")
     return section, Conditions(
         axial_load=known.get("axial_load", 0.0),
-        shear_span=span_ratio * section.diameter if span_ratio else None,
+        shear_span=span_ratio * section.outline.depth if span_ratio else None,
         tail_length=known.get("tail_length"),
     )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from pipeline import models
 from pipeline.config.accept import after_acceptance
 from pipeline.config.specimen import Specimen
+from pipeline.models.properties import within_capacity
 from pipeline.published.plausibility import plausibility_flags
 from pipeline.published.record import Measured, Record
 from pipeline.results import Flag, described
@@ -67,8 +68,9 @@ def normalised_response(specimen: Specimen, groups: "Groups") -> "xr.Dataset":
     if section is None:
         return response
     conditions = _conditions(specimen, groups)
+    load = within_capacity(section, conditions.axial_load)
     capacities = (
-        models.plastic_moment(section, conditions.axial_load),
+        models.plastic_moment(section, load) if load == conditions.axial_load else 0.0,
         models.reference_shear(section, conditions.axial_load, conditions.shear_span),
     )
     names = models.reference_names(section)

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from pipeline.models import Conditions, Prediction, predict
+from pipeline.models import Conditions, Prediction, predict, ray_ratio
 from pipeline.models.embedment import frp_predictions
+from pipeline.models.table.aisc import bond_prediction
 from pipeline.published.record import Measured, Record
 
 Basis = Literal["measured", "lower bound", "mode unknown"]
@@ -12,7 +13,7 @@ Basis = Literal["measured", "lower bound", "mode unknown"]
 _REACHED_IN = {"shear": ("shear", "flexure-shear"), "moment": ("flexure", "flexure-shear")}
 # Shear failures are reported up to M/VD = 0.75 (Maki, Table 5.14 and chapter 2).
 _LONGEST_SHEAR_SPAN = 1.0
-_CRUSHING = ("axial.squash", "axial.cfdst")
+_NOT_CRUSHING = ("axial.tension", "axial.euler")
 _CAVEATS = {
     "lower bound": "The ratio is only a lower bound: the specimen did not fail this way.",
     "mode unknown": "The ratio is only a lower bound unless the specimen failed in shear.",
@@ -29,24 +30,37 @@ class Comparison:
     measured: float | None
     ratio: float | None
     """Test over predicted."""
+    ray_ratio: float | None = None
+    """A moment's ratio along the ray from the origin of the P-M diagram through the test."""
 
 
 def compare_record(record: Record) -> list[Comparison]:
     """Every prediction for the specimen, beside what the test reached where that is known."""
-    conditions = tested_conditions(record)
-    if record.section is None:  # an FRP tube has no steel section, but has its embedment
-        return [Comparison(prediction, None, None) for prediction in frp_predictions(conditions)]
+    conditions, section = tested_conditions(record), record.section
+    if section is None:  # An FRP tube has no steel section, but has its embedment.
+        found = (
+            [bond_prediction(record.push_out)] if record.push_out else frp_predictions(conditions)
+        )
+        return [_compared(prediction, record, conditions, None) for prediction in found]
     span = conditions.tested_shear_span or conditions.shear_span
-    span_ratio = span / record.section.diameter if span else None
-    comparisons = []
-    for prediction in predict(record.section, conditions).values():
-        measured = _matching(prediction, record.measured, conditions)
-        ratio = measured / prediction.value if measured and prediction.value > 0 else None
-        if ratio and (caveat := _caveat(prediction, record.failure_mode, span_ratio)):
-            note = " ".join(filter(None, (prediction.note, caveat)))
-            prediction = replace(prediction, note=note)
-        comparisons.append(Comparison(prediction, measured, ratio))
-    return comparisons
+    span_ratio = span / section.outline.depth if span else None
+    predictions = predict(section, replace(conditions, carried=True)).values()
+    return [_compared(prediction, record, conditions, span_ratio) for prediction in predictions]
+
+
+def _compared(
+    prediction: Prediction, record: Record, conditions: Conditions, span_ratio: float | None
+) -> Comparison:
+    measured = _matching(prediction, record.measured, conditions)
+    if not measured:
+        return Comparison(prediction, measured, None)
+    ratio = measured / prediction.value if prediction.value > 0 else None
+    on_ray = ratio if prediction.kind == "moment" else None
+    if prediction.kind == "moment" and conditions.axial_load and record.section:
+        on_ray = ray_ratio(prediction.name, record.section, conditions, measured)
+    if ratio and (caveat := _caveat(prediction, record.failure_mode, span_ratio)):
+        prediction = replace(prediction, note=" ".join(filter(None, (prediction.note, caveat))))
+    return Comparison(prediction, measured, ratio, on_ray)
 
 
 def tested_conditions(record: Record) -> Conditions:
@@ -64,7 +78,7 @@ def basis_of(prediction: str, failure_mode: str | None, span_ratio: float | None
     the shear strength only if the span, M/VD, is short.
     """
     family = prediction.partition(".")[0]
-    if family not in _REACHED_IN or _is_first_yield(prediction):
+    if family not in _REACHED_IN or is_first_yield(prediction):
         return "measured"
     if failure_mode:
         return "measured" if failure_mode in _REACHED_IN[family] else "lower bound"
@@ -81,19 +95,22 @@ def _caveat(prediction: Prediction, failure_mode: str | None, span_ratio: float 
 
 
 def _matching(prediction: Prediction, measured: Measured, conditions: Conditions) -> float | None:
-    if conditions.eccentricity is not None and not conditions.axial_load:
-        # It was crushed, so it is its load that is compared, and only if that was concentric.
-        concentric = prediction.name in _CRUSHING and not conditions.eccentricity
-        return measured.axial_force if concentric else None
     match prediction.name.partition(".")[0], prediction.kind:
-        case "moment", "moment":
-            return measured.yield_moment if _is_first_yield(prediction.name) else measured.moment
+        # A column's moment means something only beside the load that it then carried.
+        case "moment", "moment" if conditions.eccentricity is None or conditions.axial_load:
+            return measured.yield_moment if is_first_yield(prediction.name) else measured.moment
         case "shear", "force":
             return measured.shear
         case "stiffness", "flexural_stiffness":
             return measured.flexural_stiffness
+        case "axial", "force" if conditions.eccentricity == 0:
+            return None if prediction.name in _NOT_CRUSHING else measured.axial_force
+        case "eccentric", "force":
+            return measured.axial_force
+        case "bond", "stress":
+            return measured.bond_stress
     return None
 
 
-def _is_first_yield(prediction: str) -> bool:
+def is_first_yield(prediction: str) -> bool:
     return prediction.endswith("yield")

@@ -1,16 +1,18 @@
 """Statistics of test over predicted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 
 import pandas as pd
 
-from pipeline.comparison.selection import groups_of, matching_models, meets
-from pipeline.comparison.specimen import basis_of
+from pipeline.comparison.selection import Where, groups_of, matching_models, meets
+from pipeline.comparison.specimen import basis_of, is_first_yield
 from pipeline.errors import InputError
 from pipeline.units import UnitSystem
 
 STATISTICS = ("count", "mean", "median", "min", "max", "std", "cov", "out_of_range")
+_MOST_REASONS = 3
 _BASES = ("measured", "mode unknown", "lower bound")
 
 
@@ -21,41 +23,57 @@ class Compared:
     statistics: pd.DataFrame
     """A row for each model, group and ``basis``: lower bounds are never pooled with strengths."""
     left_out: dict[str, str]
-    """Specimens that met the conditions but count in nothing, each with the reason."""
+    """Specimens that met the conditions but are missing from a statistic, each with the reason."""
     groups: pd.DataFrame
     """The group of each row of ``ratios``: a column for each of ``by``."""
+    not_covered: dict[str, list[str]] = field(default_factory=dict)
+    """For each model, the specimens with such a result whose section or loading it does not fit."""
 
 
 def compare(
     frame: pd.DataFrame,
     *,
     models: str | Sequence[str] = (),
-    where: str | Sequence[str] = (),
+    where: Where = (),
     by: str | Sequence[str] = (),
     units: UnitSystem = "si",
+    along_ray: bool = False,
 ) -> Compared:
-    """Test over predicted for the rows of ``Database.comparisons()``.
+    """Test over predicted, and its statistics. The standard deviation has n - 1.
 
-    ``models`` are names, families or patterns (all by default); ``where`` holds conditions that
-    must all be met, such as ``"a_over_d<=0.5"``; ``by`` names columns to group by, whose labels
-    are in ``units``. The standard deviation is that of a sample, with n - 1.
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        From ``Database.comparisons()``.
+    models : str or sequence of str
+        Names, families or patterns; all by default.
+    where : str, mapping, or a sequence of them
+        Conditions that must all be met, such as ``"a_over_d<=0.5"`` or ``{"shape": "circular"}``.
+    by : str or sequence of str
+        Columns to group by.
+    units : {"si", "us"}
+        Of the groups' labels.
+    along_ray : bool
+        Take each moment's ratio along its ray on the P-M diagram, and not at constant P.
     """
     frame = frame.reset_index(drop=True)
     frame = frame.assign(basis=_bases(frame))
-    has_ratio = frame["ratio"].notna()
-    names = sorted(frame.loc[has_ratio, "prediction"].unique())
+    if along_ray:
+        frame = frame.assign(ratio=_ray_ratios(frame))
+    is_tested = frame["ratio"].notna() | (frame["measured"] > 0)
+    names = sorted(frame.loc[is_tested, "prediction"].unique())
     names = matching_models(names, _several(models)) or names
-    chosen = has_ratio & frame["prediction"].isin(names)
-    for condition in _several(where):
-        chosen &= meets(frame, condition)
-    ratios, left_out = _countable(frame[chosen])
+    tested = frame[is_tested & meets(frame, where or ())]
+    ratios, left_out = _countable(tested[tested["prediction"].isin(names)])
     order = {name: index for index, name in enumerate(names)}
     ratios = ratios.sort_values("prediction", key=lambda s: s.map(order), kind="stable")
     ratios = ratios.reset_index(drop=True)
     labels = [groups_of(ratios, name, units) for name in _several(by)]
     groups = pd.DataFrame({label.name: label for label in labels}, index=ratios.index)
     groups = groups.drop(columns=["prediction", "basis"], errors="ignore")
-    return Compared(ratios, _statistics(ratios, groups), left_out, groups)
+    return Compared(
+        ratios, _statistics(ratios, groups), left_out, groups, _not_covered(tested, names)
+    )
 
 
 def _several(given: str | Sequence[str] | None) -> list[str]:
@@ -63,22 +81,57 @@ def _several(given: str | Sequence[str] | None) -> list[str]:
 
 
 def _bases(frame: pd.DataFrame) -> list[str]:
-    modes = frame["failure_mode"].astype(object).fillna("")
-    spans = frame["m_over_vd"].astype(float).fillna(0.0)
-    return [basis_of(*row) for row in zip(frame["prediction"], modes, spans, strict=True)]
+    modes = frame["failure_mode"].astype(object).fillna("").tolist()
+    spans = frame["m_over_vd"].astype(float).fillna(0.0).tolist()
+    basis = cache(basis_of)
+    return [basis(*row) for row in zip(frame["prediction"].tolist(), modes, spans, strict=True)]
+
+
+def _ray_ratios(frame: pd.DataFrame) -> "pd.Series[float]":
+    """With no axial load the two ratios are one, and only moments have both."""
+    loaded = frame["prediction"].str.startswith("moment.") & (frame["axial_load"].fillna(0) != 0)
+    return frame["ratio"].mask(loaded, frame["ray_ratio"])
 
 
 def _countable(rows: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
     reasons = rows["excluded"].astype(object).fillna("").mask(rows["simulated"] == 1, "Simulated")
     out = reasons != ""
     left_out = dict(zip(rows.loc[out, "specimen"], reasons[out], strict=True))
-    if out.all():
-        but = f", but for {len(left_out)} simulated or excluded" if left_out else ""
+    undefined = rows["ratio"].isna() & ~out
+    for specimen, own in rows[undefined].groupby("specimen", sort=False):
+        left_out[str(specimen)] = _why_no_ratio(own)
+    if (out | undefined).all():
+        listed = "; ".join(f"{name}: {why}" for name, why in list(left_out.items())[:_MOST_REASONS])
+        but = f", but for {len(left_out)} simulated or excluded ({listed})" if left_out else ""
         raise InputError(
             f"no specimen with a measured value for these models meets the conditions{but}",
             remedy="Loosen the conditions, or choose other models",
         )
-    return rows[~out], left_out
+    return rows[~(out | undefined)], left_out
+
+
+def _why_no_ratio(rows: pd.DataFrame) -> str:
+    names = ", ".join(rows["prediction"])
+    if (rows["value"] > 0).all():
+        return f"Only from {names}: it has no ratio along the ray until it is processed again."
+    if "ray_ratio" in rows and rows["ray_ratio"].notna().all():
+        return f"Only from {names}: no moment is left at its axial load. It counts along the ray."
+    return f"Only from {names}: the prediction is zero."
+
+
+def _not_covered(tested: pd.DataFrame, names: Sequence[str]) -> dict[str, list[str]]:
+    each = {str(name): set(ids) for name, ids in tested.groupby("prediction")["specimen"]}
+
+    def measure(name: str) -> tuple[str, bool]:
+        return name.partition(".")[0], is_first_yield(name)
+
+    found = {}
+    for name in names:
+        alike = set().union(
+            *(ids for other, ids in each.items() if measure(other) == measure(name))
+        )
+        found[name] = sorted(alike - each.get(name, set()))
+    return {name: ids for name, ids in found.items() if ids}
 
 
 def _statistics(ratios: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from pipeline.config.base import SettingError, Settings, as_list, quantity
 from pipeline.config.channel import LengthChannel, StrainChannel
-from pipeline.units import parse_quantity
+from pipeline.config.section import TubeSize
 
 NO_MARKER = 0
 """Stands in a grid where no marker was fixed."""
@@ -124,17 +124,20 @@ class InstrumentTables(Settings):
     @model_validator(mode="after")
     def _instruments_fit_the_specimen(self) -> Self:
         # These tables are only ever validated as part of a specimen, which has the others.
-        others, diameter = dict(self), math.inf
+        others, depth = dict(self), math.inf
         if others.get("section"):
-            diameter = others["section"].diameter
+            depth = others["section"].outline.depth
         elif self.profiles and others.get("pending_section"):
-            diameter = parse_quantity(others["pending_section"]["diameter"], "length")
+            sizes = {
+                k: v for k, v in others["pending_section"].items() if k in TubeSize.model_fields
+            }
+            depth = TubeSize.model_validate(sizes).outline.depth
         if self.grids and others.get("markers") is None:
             remedy = "Add [markers] with the camera's log, along and up"
             raise SettingError("a marker grid needs this table", remedy, "markers")
         for name, profile in self.profiles.items():
             for index, gauge in enumerate(profile.gauges):
-                if abs(gauge.level) > 0.51 * diameter:
+                if abs(gauge.level) > 0.51 * depth:
                     raise SettingError(
                         "this level lies outside the tube",
                         "Measure it from the centre of the section, not from a face",

@@ -5,7 +5,13 @@
 """
 
 from pipeline.models.conditions import conditions_of
-from pipeline.models.curves import DesignCurve, backbone_curve, design_curves, interaction_curve
+from pipeline.models.curves import (
+    DesignCurve,
+    backbone_curve,
+    design_curves,
+    fibre_curve,
+    interaction_curve,
+)
 from pipeline.models.maki.shear import COEFFICIENTS as MAKI_COEFFICIENTS
 from pipeline.models.maki.shear import ShearTerms
 from pipeline.models.prediction import Conditions, Prediction
@@ -16,7 +22,7 @@ from pipeline.models.reference import (
     reference_shear,
     reference_stiffness,
 )
-from pipeline.models.table import predict
+from pipeline.models.table import predict, ray_ratio
 from pipeline.models.table.shear import maki_terms
 
 __all__ = [
@@ -28,10 +34,12 @@ __all__ = [
     "backbone_curve",
     "conditions_of",
     "design_curves",
+    "fibre_curve",
     "interaction_curve",
     "maki_terms",
     "plastic_moment",
     "predict",
+    "ray_ratio",
     "reference_names",
     "reference_shear",
     "reference_stiffness",

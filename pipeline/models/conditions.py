@@ -5,7 +5,6 @@ from dataclasses import replace
 from pipeline.config.rig import Rig, rig_for_member
 from pipeline.config.specimen import Specimen
 from pipeline.models.prediction import Conditions
-from pipeline.models.properties import squash_load
 
 
 def conditions_of(specimen: Specimen, axial_load: float | None = None) -> Conditions:
@@ -17,7 +16,7 @@ def conditions_of(specimen: Specimen, axial_load: float | None = None) -> Condit
         Its ``[buckling]`` overrides the rig's length factor.
     axial_load : float, optional
         The load that it really carried, in N, compression positive. It overrides the rig's,
-        unless it is the load that crushed a column.
+        unless it is the load that crushed a concentric column.
     """
     found = Conditions(design=specimen)
     if rig := specimen.rig:
@@ -36,17 +35,9 @@ def conditions_of(specimen: Specimen, axial_load: float | None = None) -> Condit
             found = replace(found, member=rig.member, length_factor=rig.length_factor)
     if specimen.buckling and specimen.buckling.length_factor:
         found = replace(found, length_factor=specimen.buckling.length_factor)
-    if axial_load is None or _is_failure_load(specimen, found, axial_load):
+    if axial_load is None or found.eccentricity == 0:
         return found
-    return replace(found, axial_load=float(axial_load))
-
-
-def _is_failure_load(specimen: Specimen, conditions: Conditions, load: float) -> bool:
-    """Whether a column was crushed by this load, so that no moment is predicted under it."""
-    if conditions.eccentricity is None:
-        return False
-    crushed = specimen.section is not None and load >= squash_load(specimen.section)
-    return crushed or not conditions.eccentricity
+    return replace(found, axial_load=float(axial_load), carried=True)
 
 
 def rig_of(conditions: Conditions) -> Rig | None:

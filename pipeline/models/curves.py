@@ -1,22 +1,27 @@
 """Predictions that are curves, as arrays in N and mm. Compression is positive."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from pipeline.config.section import Section
+from pipeline.config.shapes import Circle
+from pipeline.models import fibre
 from pipeline.models._numerics import Array
 from pipeline.models.conditions import effective_length, rig_of
 from pipeline.models.fouche import approximate, plastic
+from pipeline.models.plastic import resultants
 from pipeline.models.prediction import Conditions
-from pipeline.models.properties import squash_load, tensile_capacity
+from pipeline.models.properties import squash_load, tensile_capacity, within_capacity
 from pipeline.models.reference import plastic_moment, reference_stiffness
 from pipeline.models.roeder import psdm
 from pipeline.models.roeder.backbone import smooth_backbone
 from pipeline.models.roeder.stability import stability_points
 
 _POINTS = 101
+_FIBRE_POINTS = 41
 _BACKBONE_REACH = 5.0
 """In yield deformations, Mu/K; the backbone is then within 0.04% of Mu."""
 COLUMN_KINDS = {
@@ -46,7 +51,7 @@ def interaction_curve(section: Section, points: int = _POINTS) -> tuple[Array, A
     pairs = [_forces(section, angle) for angle in np.linspace(math.pi / 2, -math.pi / 2, points)]
     slack = 1e-9 * high
     inside = [(load, moment) for load, moment in pairs if low + slack < load < high - slack]
-    noise = slack * section.diameter
+    noise = slack * section.outline.depth
     first, last = (
         [(load, moment)] if (moment := plastic_moment(section, load)) > noise else []
         for load in (low, high)
@@ -80,9 +85,31 @@ def backbone_curve(section: Section, conditions: Conditions | None = None) -> di
     }
 
 
+def fibre_curve(
+    section: Section, axial_load: float = 0.0, reach: float | None = None
+) -> dict[str, Array]:
+    """``moment`` in N*mm against ``curvature`` in 1/mm, by fibres.
+
+    Parameters
+    ----------
+    section : Section
+    axial_load : float
+        In N, compression positive.
+    reach : float, optional
+        The last curvature, in 1/mm; by default 0.03 over the depth.
+    """
+    # The points crowd toward zero, where the curve bends.
+    curvature = (reach or 0.03 / section.outline.depth) * np.linspace(0.0, 1.0, _FIBRE_POINTS) ** 2
+    moment = np.where(curvature, fibre.moment_curvature(section, curvature, axial_load), 0.0)
+    return {"moment": moment, "curvature": curvature}
+
+
 def design_curves(section: Section, conditions: Conditions | None = None) -> dict[str, DesignCurve]:
-    """Those that apply, by name: interaction, stability, polygon, parabola and backbone."""
+    """Those that apply, by name: interaction, stability, polygon, parabola, fibre, backbone."""
     given = conditions or Conditions()
+    load = given.axial_load
+    if given.carried:
+        given = replace(given, axial_load=within_capacity(section, load))
     axial, moment = interaction_curve(section)
     title = "Exact (CFDST)" if section.inner_tube else "Plastic stress distribution"
     curves = {"interaction": DesignCurve(title, {"axial": axial, "moment": moment})}
@@ -91,9 +118,10 @@ def design_curves(section: Section, conditions: Conditions | None = None) -> dic
         curves["polygon"] = _polygon("Polygon", corners)
         if section.fc:
             curves["parabola"] = _parabola(corners, squash_load(section))
-    elif length := effective_length(given):
+    elif isinstance(section.outline, Circle) and (length := effective_length(given)):
         corners = stability_points(section, length, given.axial_load)
         curves["stability"] = _polygon("With buckling", corners)
+    curves["fibre"] = DesignCurve("Fibre analysis", fibre_curve(section, load))
     curves["backbone"] = DesignCurve("Smooth backbone", backbone_curve(section, given))
     return curves
 
@@ -102,7 +130,9 @@ def _forces(section: Section, angle: float) -> tuple[float, float]:
     if section.inner_tube:
         angles = plastic.angles(section, section.diameter / 2 * math.sin(angle))
         return plastic.axial_force(section, *angles), plastic.moment(section, *angles)
-    return psdm.axial_force(section, angle), psdm.moment(section, angle)
+    if isinstance(section.outline, Circle):
+        return psdm.axial_force(section, angle), psdm.moment(section, angle)
+    return resultants(section)(section.outline.depth / 2 * math.sin(angle))
 
 
 def _polygon(title: str, corners: dict[str, tuple[float, float]]) -> DesignCurve:

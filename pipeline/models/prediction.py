@@ -27,9 +27,13 @@ class Conditions:
     member: str | None = None
     """How it is held: a rig's ``member``, such as "cantilever", or "beam" under two equal loads."""
     eccentricity: float | None = None
-    """Of the load on a column that is tested in compression; 0 if it is concentric."""
+    """Of the load on a column that is tested in compression; the larger end's, 0 if concentric."""
     friction: float = 0.0
     """The coefficient of a slider under the axial load."""
+    end_ratio: float = 1.0
+    """The smaller end eccentricity over the larger; negative in double curvature."""
+    carried: bool = False
+    """Whether a test carried the axial load, which may then be beyond the squash load."""
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,20 @@ from pipeline.units.kinds import KIP
 
 CONFINED_SHARE = 0.95
 """The share of f'c that the fill of a circular tube carries in the plastic stress distribution."""
+_FILL_SHARES = {"circular": CONFINED_SHARE, "rectangular": 0.85}
 _ROUNDING = 1 + 1e-9
+_MOST_CARRIED = 2.5
+"""Times the capacity. A load beyond this is a slip, since no real test has carried one."""
 
 
 def slenderness(tube: Tube) -> float:
-    """D/t."""
-    return tube.diameter / tube.thickness
+    """D/t, with D the depth in the plane of bending."""
+    return tube.outline.depth / tube.thickness
+
+
+def fill_share(section: Section) -> float:
+    """C2, the share of f'c in the plastic stresses: AISC 360-22 I1.2a, or 1 in a double skin."""
+    return 1.0 if section.inner_tube else _FILL_SHARES[section.shape]
 
 
 def bar_area(section: Section) -> float:
@@ -40,8 +48,8 @@ def bar_inertia(section: Section) -> float:
 
 def concrete_inertia(section: Section) -> float:
     """Ic of the uncracked fill, net of the bars and of the inner tube's void."""
-    hole = section.inner_tube.diameter if section.inner_tube else 0.0
-    return math.pi / 64 * (section.bore**4 - hole**4) - bar_inertia(section)
+    hole = section.inner_tube.outline.inertia if section.inner_tube else 0.0
+    return section.core.inertia - hole - bar_inertia(section)
 
 
 def steel_stiffness(section: Section) -> float:
@@ -72,10 +80,18 @@ def tensile_capacity(section: Section) -> float:
 def squash_load(section: Section) -> float:
     """P0 = As Fy + Asr Fyr + 0.95 f'c Ac (Maki 2015 Eq. 2.7; Roeder and Lehman 2012 Eq. 2c).
 
-    A double skin takes both tubes and the full f'c (Fouché and Bruneau 2015 Eq. 3-20).
+    A double skin takes both tubes and the full f'c (Fouché and Bruneau 2015 Eq. 3-20), and a
+    rectangle 0.85 f'c.
     """
-    share = 1.0 if section.inner_tube else CONFINED_SHARE
-    return tensile_capacity(section) + share * section.fc * section.concrete_area
+    return tensile_capacity(section) + fill_share(section) * section.fc * section.concrete_area
+
+
+def within_capacity(section: Section, axial_load: float) -> float:
+    """A load in N that a test carried, cut back to the squash load or the tensile capacity."""
+    held = min(max(axial_load, -tensile_capacity(section)), squash_load(section))
+    if not abs(axial_load) <= _MOST_CARRIED * abs(held):
+        check_axial_load(section, axial_load)
+    return held
 
 
 def check_axial_load(section: Section, axial_load: float) -> None:

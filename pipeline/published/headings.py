@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 
 from pipeline.errors import InputError, nearest
 from pipeline.ingest import split_name_and_unit
-from pipeline.units import is_unit
+from pipeline.ingest.text.cells import is_blank, spelled
+from pipeline.published.doubtful import doubt_about
+from pipeline.units import fits, is_unit
 
 # Each field's kind, and its usual headings without case, spaces or signs.
 _FIELDS = {
@@ -17,6 +19,12 @@ _FIELDS = {
     "year": ("text", ""),
     "source": ("text", "reference ref"),
     "diameter": ("length", "d do od outerdiameter outsidediameter"),
+    "shape": ("text", "sectionshape tubeshape"),
+    "depth": ("length", "h"),
+    "width": ("length", "b breadth"),
+    "corner_radius": ("length", ""),
+    "forming": ("text", "steeltubetype"),
+    "bending_axis": ("text", ""),
     "thickness": ("length", "t to wall wallthickness"),
     "fy": ("stress", "fyo fym yieldstress yieldstrength"),
     "fu": ("stress", "fuo fum tensilestrength"),
@@ -37,12 +45,22 @@ _FIELDS = {
     "a_over_d": ("ratio", "ad shearspanratio"),
     "clear_span": ("length", ""),
     "length": ("length", "l span"),
+    "l_over_d": ("ratio", "ld"),
+    "buckling_length": ("length", "kl leff effectivelength"),
+    "length_factor": ("ratio", ""),
+    "eccentricity": ("length", "e et etop e0 ecc"),
+    "other_eccentricity": ("length", "eb ebot ebottom"),
+    "e_over_d": ("ratio", "ed"),
     "tail_length": ("length", "lt"),
-    "axial_load": ("force", "p n pexp nexp axial axialforce"),
+    "axial_load": ("force", "p n pexp nexp axial axialforce nu nue nuexp nmax ntest nult"),
+    "peak_axial_force": ("force", "pu pue puexp pmax ptest pult"),
     "axial_load_ratio": ("ratio", "pp0 ppo nn0 axialratio"),
-    "peak_moment": ("moment", "m mexp mu mue mmax mtest mult muexp moment measuredmoment"),
+    "peak_moment": ("moment", "m mexp m2exp mu mue mmax mtest mult muexp moment measuredmoment"),
+    "first_order_moment": ("moment", "m1exp"),
     "peak_shear": ("force", "v vexp vu vue vmax vtest vult vuexp shear measuredshear"),
     "yield_moment": ("moment", "my myexp myield"),
+    "bond_stress": ("stress", "fin bondstrength tau tauu taumax τ τu τmax"),
+    "push_out_load": ("force", ""),
     "flexural_stiffness": ("flexural_stiffness", "ei eiexp"),
     "failure_mode": ("text", "failure mode"),
     "test": ("text", "testtype"),
@@ -54,8 +72,16 @@ _FIELDS = {
     "simulated": ("text", ""),
 }
 FIELD_KINDS = {name: kind for name, (kind, _) in _FIELDS.items()}
-_MEASURED = ("peak_moment", "peak_shear", "yield_moment", "flexural_stiffness")
-NEEDED = (("diameter",), ("thickness",), ("fy",), ("fc", "fcu"), _MEASURED)
+LATERAL_RESULTS = ("peak_moment", "peak_shear", "yield_moment", "flexural_stiffness")
+PUSH_OUT_RESULTS = ("bond_stress", "push_out_load")
+SIZES = (("diameter", "depth", "width"), ("thickness",))
+STRENGTHS = (("fy",), ("fc", "fcu"))
+"""With ``SIZES``, what a row needs: one name of each group. A push-out test needs no strengths."""
+RESULTS = (*LATERAL_RESULTS, "first_order_moment", "peak_axial_force", *PUSH_OUT_RESULTS)
+_BENDING = {"peak_moment", "yield_moment", "first_order_moment", "shear_span", "a_over_d"}
+# These also stand for moduli, Poisson's ratio and the like, so their units must agree.
+_SHARED_SYMBOLS = ("e", "et", "eb", "e0", "nu", "h", "b", "tau", "τ")
+_APPLIED_LOADS = ("p", "n", "axial", "axialforce", "axialload")
 _FIELD_OF = {
     heading: name
     for name, (_, headings) in _FIELDS.items()
@@ -63,6 +89,7 @@ _FIELD_OF = {
 }
 _UNITS_COLUMN = re.compile(r"(?i)(.+?)[\s_.-]*units?")
 OTHER = "other"
+Rows = Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -74,6 +101,20 @@ class Column:
     units_index: int | None
     """Of its ``<name>_units`` column."""
 
+    def filled(self, rows: Rows) -> list[Sequence[str]]:
+        return [row for row in rows if not is_blank(row[self.index])]
+
+    def unit_in(self, cells: Sequence[str]) -> str:
+        own = "" if self.units_index is None else cells[self.units_index]
+        return self.unit if is_blank(own) else own
+
+    def units(self, rows: Rows) -> set[str]:
+        """Those of its heading, its units column and its cells."""
+        filled = self.filled(rows)
+        typed = (spelled(cell) for cell in {row[self.index] for row in filled})
+        in_cells = {parts[1] for parts in typed if parts and is_unit(parts[1])}
+        return ({self.unit_in(row) for row in filled} | in_cells) - {"", "-"}
+
 
 @dataclass
 class Layout:
@@ -82,13 +123,19 @@ class Layout:
     """Kept with each specimen, but no part of any prediction."""
 
 
-def layout_of(header: Sequence[str], chosen: Mapping[str, str]) -> Layout:
-    """``chosen`` maps headings to fields, or to ``other``, ahead of the usual meanings."""
+def layout_of(
+    header: Sequence[str], chosen: Mapping[str, str], rows: Rows = (), title: str = ""
+) -> Layout:
+    """``chosen`` maps headings to fields, or to ``other``, ahead of the usual meanings.
+
+    An unclaimed column that could change what ``rows`` mean raises ``InputError``, and so does
+    a ``title`` that speaks of push-out tests over columns that do not.
+    """
     columns = _columns(header)
     meanings = {_chosen_column(columns, heading, to): to for heading, to in chosen.items()}
-    layout = Layout()
+    layout, usuals = Layout(), _usual_meanings(columns, meanings, rows)
     for column in columns:
-        usual = _FIELD_OF.get(_key(column.name), OTHER)
+        usual = usuals[column.index]
         name = meanings.get(column.index, OTHER if usual in meanings.values() else usual)
         if name in layout.fields and FIELD_KINDS[name] == "text":
             # Of "ID" and "Specimen", the field's own name wins; else the first.
@@ -104,8 +151,42 @@ def layout_of(header: Sequence[str], chosen: Mapping[str, str]) -> Layout:
             layout.others.append(column)
         else:
             layout.fields[name] = column
-    _check(layout)
+    _check_unclaimed(layout, meanings, rows)
+    _check(layout, meanings)
+    _check_title(layout, meanings, title)
     return layout
+
+
+def field_of(name: str) -> str | None:
+    """The field that a column of this name usually holds."""
+    return _FIELD_OF.get(_key(name))
+
+
+def _usual_meanings(
+    columns: Sequence[Column], chosen: Mapping[int, str], rows: Rows
+) -> dict[int, str]:
+    """By index. Some symbols mean one thing beside some columns, and another beside others."""
+    usual = {column.index: field_of(column.name) or OTHER for column in columns}
+    for column in columns:
+        if _key(column.name) in _SHARED_SYMBOLS and column.filled(rows):
+            units, kind = column.units(rows), FIELD_KINDS[usual[column.index]]
+            zeros = not any(row[column.index].strip("0.,") for row in column.filled(rows))
+            if not (zeros or any(fits(unit, kind) or unit.startswith("ratio") for unit in units)):
+                usual[column.index] = OTHER
+    present = set({**usual, **chosen}.values())
+    bent = bool(present & _BENDING)
+    unclear = {
+        "depth": "width" not in present and "diameter" in present,  # It may be a height.
+        "peak_axial_force": bent or "peak_shear" in present,  # It may be the lateral load.
+        "bond_stress": bent,
+    }
+    for column in columns:
+        name = usual[column.index]
+        if unclear.get(name) and (_key(column.name) != _key(name) or name != "peak_axial_force"):
+            usual[column.index] = OTHER
+        elif name == "peak_shear" and present & set(PUSH_OUT_RESULTS) and not bent:
+            usual[column.index] = OTHER if "push_out_load" in present else "push_out_load"
+    return usual
 
 
 def _key(name: str) -> str:
@@ -150,12 +231,61 @@ def _chosen_column(columns: Sequence[Column], heading: str, to: str) -> int:
     return (exact or loose)[0].index
 
 
-def _check(layout: Layout) -> None:
-    for names in NEEDED:
-        if not any(name in layout.fields for name in names):
+def _check_unclaimed(layout: Layout, chosen: Mapping[int, str], rows: Rows) -> None:
+    doubts = {}
+    for column in layout.others:
+        cells = [row[column.index] for row in column.filled(rows)]
+        # A second column of notes or names is as free as the first.
+        is_prose = FIELD_KINDS.get(field_of(column.name) or "") == "text"
+        if column.index not in chosen and not is_prose:
+            doubts[column.heading] = doubt_about(
+                _key(column.name), column.units(rows), cells, layout.fields
+            )
+    if found := {heading: doubt for heading, doubt in doubts.items() if doubt}:
+        problem = "; ".join(
+            f"{heading!r} may give {words}" for heading, (words, _) in found.items()
+        )
+        choices = "; ".join(
+            f'--column "{heading}={OTHER}"'
+            if name in layout.fields
+            else f'--column "{heading}={name}" or "{heading}={OTHER}"'
+            for heading, (_, name) in found.items()
+        )
+        raise InputError(
+            f"{problem}, which could change what the rows mean, so nothing was imported",
+            remedy=f"Say which field each holds, or set it aside as {OTHER}: {choices}",
+        )
+
+
+def _check(layout: Layout, chosen: Mapping[int, str]) -> None:
+    fields = layout.fields
+    # A push-out test may be told by the cells of the column "test".
+    strengths = () if fields.keys() & {*PUSH_OUT_RESULTS, "test"} else STRENGTHS
+    load = fields.get("axial_load")
+    is_peak = load and (load.index in chosen or _key(load.name) not in _APPLIED_LOADS)
+    of_columns = fields.keys() & {"eccentricity", "e_over_d"} or (
+        is_peak and not fields.keys() & _BENDING
+    )
+    for names in (*SIZES, *strengths, *([] if load and of_columns else [RESULTS])):
+        if not any(name in fields for name in names):
             spare = ", ".join(repr(column.heading) for column in layout.others)
+            remedy = f'Head one {names[0]}, or name it with --column "HEADING={names[0]}"'
+            if load and names is RESULTS:
+                remedy += f'. For column tests, use --column "{load.heading}=peak_axial_force"'
             raise InputError(
                 f"no column gives {' or '.join(names)}"
                 + (f" (not in use: {spare})" if spare else ""),
-                remedy=f'Head one {names[0]}, or name it with --column "HEADING={names[0]}"',
+                remedy=remedy,
+            )
+
+
+def _check_title(layout: Layout, chosen: Mapping[int, str], title: str) -> None:
+    if "pushout" not in _key(title) or layout.fields.keys() & {*PUSH_OUT_RESULTS, "test"}:
+        return
+    for name in ("peak_shear", "peak_axial_force", "axial_load"):
+        if (column := layout.fields.get(name)) and column.index not in chosen:
+            raise InputError(
+                f"by the file's name, {column.heading!r} may be a push-out load",
+                remedy=f'Say so with --column "{column.heading}=push_out_load", '
+                f'or keep it with --column "{column.heading}={name}"',
             )

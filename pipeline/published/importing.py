@@ -1,6 +1,7 @@
 """Adds a researcher's table of specimens to a workspace."""
 
 import math
+from bisect import bisect
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,9 +12,9 @@ from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError
 from pipeline.ingest import Table, read_table
 from pipeline.ingest.read import open_source
-from pipeline.models import predict
+from pipeline.models.properties import within_capacity
 from pipeline.published.headings import Layout, layout_of
-from pipeline.published.imports import imported_records, read_rows, stored_files, write_rows
+from pipeline.published.imports import read_rows, stored_files, stored_records, write_rows
 from pipeline.published.plausibility import INPUTS, plausibility_flags
 from pipeline.published.record import Record
 from pipeline.published.rows import Row, record_of
@@ -69,7 +70,7 @@ def import_table(
         raise InputError(f"the cube factor is {cube_factor}", remedy="Give one from 0.5 to 1")
     table = read_table(path, options)
     try:
-        layout = layout_of(table.header, columns or {})
+        layout = layout_of(table.header, columns or {}, table.rows, path.stem)
         if not table.rows:
             raise InputError("it has no rows", remedy="Put the specimens under the header")
     except InputError as error:
@@ -123,13 +124,13 @@ def _usable(
 
 
 def _doubts(record: Record) -> list[str]:
-    """Signs of a slip. Raises if an input is far off, or the models cannot take the specimen."""
+    """Signs of a slip. Raises if an input is far off, or no test could have carried its load."""
     accepted = "accepted" in record.results
     for flag in () if accepted else plausibility_flags(record, INPUTS):
         if flag.severity == "error":
             raise InputError(flag.message, remedy=f"{flag.remedy} {_HOW_TO_ACCEPT}")
     if record.section:
-        predict(record.section, record.conditions)
+        within_capacity(record.section, record.conditions.axial_load)
     return [
         f"{flag.message} {flag.remedy}"
         + (f" It stays out of statistics. {_HOW_TO_ACCEPT}" if flag.severity == "error" else "")
@@ -145,13 +146,17 @@ def _merge(
     report: ImportReport,
 ) -> None:
     published = {record.id: record for record in published_records()}
-    known = [*published.values(), *imported_records(folder)]
+    known = sorted([*published.values(), *stored_records(folder)], key=_wall)
+    walls = [_wall(record) for record in known]
     files = {path: {row["id"][0]: row for row in read_rows(path)} for path in stored_files(folder)}
     homes = {name: path for path, rows in reversed(files.items()) for name in rows}
     changed = set()
     for line, row, record in usable:
         home = homes.get(record.id)
-        twins = [] if home else [other for other in known if _same_test(record, other)]
+        near = (bisect(walls, _wall(record) * (1 + way * 2 * _SAME_TEST)) for way in (-1, 1))
+        twins = (
+            [] if home else [other for other in known[slice(*near)] if _same_test(record, other)]
+        )
         namesake = next((twin for twin in twins if _label(twin) == _label(record)), None)
         differing = _differences(files[home][record.id], row) if home else []
         if namesake or (home and not differing):
@@ -183,17 +188,23 @@ def _label(record: Record) -> str:
     return slug(record.id.partition("/")[2]).removeprefix("specimen").replace("-", "")
 
 
+def _wall(record: Record) -> float:
+    return record.tube.thickness if record.tube else 0.0
+
+
 def _same_test(one: Record, other: Record) -> bool:
-    if one.section is None or other.section is None:
+    a, b = one.tube, other.tube
+    if a is None or b is None or a.shape != b.shape or not _is_close(a.fc or 0.0, b.fc or 0.0):
         return False
-    peaks = [
-        (mine, theirs)
-        for name in ("moment", "shear", "yield_moment", "flexural_stiffness")
-        if (mine := getattr(one.measured, name)) and (theirs := getattr(other.measured, name))
-    ]
-    names = ("diameter", "thickness", "fy", "fc")
-    sizes = ((getattr(one.section, name), getattr(other.section, name)) for name in names)
-    return bool(peaks) and all(math.isclose(a, b, rel_tol=_SAME_TEST) for a, b in (*peaks, *sizes))
+    pairs = zip(vars(one.measured).values(), vars(other.measured).values(), strict=True)
+    peaks = [(mine, theirs) for mine, theirs in pairs if mine and theirs]
+    sizes = [(a.outline.depth, b.outline.depth), (a.outline.width, b.outline.width)]
+    sizes += [(a.thickness, b.thickness), (a.fy or 0.0, b.fy or 0.0)]
+    return bool(peaks) and all(_is_close(*pair) for pair in (*peaks, *sizes))
+
+
+def _is_close(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=_SAME_TEST)
 
 
 def _differences(stored: Row, row: Row) -> list[str]:

@@ -5,22 +5,35 @@ value, in N and mm, and its kind. Later releases must open every format that was
 """
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from pipeline.atomic import write_text
 from pipeline.errors import InputError
+from pipeline.published.doubtful import PUSH_OUT_WORDS, SHAPE_WORDS
+from pipeline.published.headings import FIELD_KINDS, field_of
 from pipeline.published.plausibility import plausibility_flags
 from pipeline.published.record import Record
-from pipeline.published.rows import Row, record_of
+from pipeline.published.rows import PUSH_OUT, Row, record_of
 
-FORMAT = 1
+FORMAT = 2
+# Format 1 kept columns of these names as extras, which changed nothing.
+_NEW_IN_2 = (
+    *("shape", "depth", "width", "corner_radius", "cold_formed", "forming", "bond_stress"),
+    *("eccentricity", "other_eccentricity", "buckling_length", "length_factor", "peak_axial_force"),
+)
 _MEND = "Restore it from a backup, or delete it and import its table again"
 
 
 def imported_records(folder: Path) -> list[Record]:
     """The specimens that ``cftlab import`` put in ``folder``, which need not exist."""
+    return [_judged(record) for record in stored_records(folder)]
+
+
+def stored_records(folder: Path) -> list[Record]:
+    """The same, before they are held against real tests."""
     records: dict[str, Record] = {}
     for path in stored_files(folder):
         for row in read_rows(path):
@@ -30,7 +43,7 @@ def imported_records(folder: Path) -> list[Record]:
                 raise InputError(
                     f"a specimen in it is damaged ({error})", file=path, remedy=_MEND
                 ) from None
-            records.setdefault(record.id, _judged(record))  # a copy of a file must not count twice
+            records.setdefault(record.id, record)  # a copy of a file must not count twice
     return list(records.values())
 
 
@@ -53,14 +66,42 @@ def read_rows(path: Path) -> list[Row]:
         stored = json.loads(path.read_bytes())
         if stored["format"] > FORMAT:
             raise InputError("a newer cftlab wrote this", file=path, remedy="Upgrade cftlab")
-        return [
+        rows = [
             {name: (value, kind) for name, (value, kind) in row.items()}
             for row in stored["specimens"]
         ]
+        return [_from_format_1(row) if stored["format"] == 1 else row for row in rows]
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(
             "this is not a file of imported specimens", file=path, remedy=_MEND
         ) from None
+
+
+def _from_format_1(row: Row) -> Row:
+    """All its values stay. One that an extra column shows to be misread stops counting."""
+    renamed = {f"table_{name}" if name in _NEW_IN_2 else name: cell for name, cell in row.items()}
+    if row.get("test", ("",))[0] == PUSH_OUT:  # It was only a label then.
+        renamed["test"] = (f"{PUSH_OUT} test", "text")
+    if "excluded" not in row and (name := next((n for n in row if _misread(row, n)), None)):
+        reason = (
+            f"It was imported without regard to its column {name!r}. "
+            "Import its table again with --replace."
+        )
+        renamed["excluded"] = (reason, "text")
+    return renamed
+
+
+def _misread(row: Row, name: str) -> bool:
+    value, kind = row[name]
+    if kind == "text":
+        is_prose = name in (*FIELD_KINDS, "id", "table") and name not in ("shape", "test")
+        pattern = f"{SHAPE_WORDS}|{PUSH_OUT_WORDS}" + r"|^cube" * ("cube_strength" not in row)
+        return not is_prose and bool(re.search(pattern, value, re.IGNORECASE))
+    return bool(value) and {
+        ("width", "length"): True,
+        ("axial_load", "force"): "axial_load" not in row,
+        ("bond_stress", "stress"): "peak_moment" not in row and "shear_span" not in row,
+    }.get((field_of(name) or "", kind), False)
 
 
 def write_rows(path: Path, rows: Sequence[Row]) -> None:

@@ -49,7 +49,7 @@ class Bound(NamedTuple):
 def _of_section(path: str) -> Callable[[Record], float | None]:
     def read(record: Record) -> float | None:
         with suppress(AttributeError):  # It has no section, or no such part.
-            value: float | None = attrgetter(path)(record.section)
+            value: float | None = attrgetter(path)(record.tube)
             return value
         return None
 
@@ -70,11 +70,12 @@ INPUTS = (
             ("modulus", "ec", "ec", (1e3, 1e4, 7e4, 1e5)),
         )
     ),
-    Bound("implausible_size", "The diameter", _of_section("diameter"), (10, 30, 4e3, 1e4), "mm"),
+    Bound("implausible_size", "The tube's size", ratios.size, (10, 30, 4e3, 1e4), "mm"),
+    Bound("implausible_size", "The longer side over the shorter", ratios.aspect, (0, 0, 5, 10)),
     Bound("implausible_d_over_t", "D/t", ratios.wall, (4, 7, 250, 600)),
     Bound("implausible_d_over_t", "The inner tube's D/t", ratios.inner_wall, (2, 5, 250, 600)),
     Bound("implausible_span", "The shear span over D", ratios.shear_span, (0.03, 0.09, 20, 40)),
-    Bound("implausible_span", "The column's L/D", ratios.column_length, (0.5, 1.5, 60, 120)),
+    Bound("implausible_span", "The column's L/D", ratios.column_length, (0.3, 0.6, 60, 120)),
     Bound(
         "implausible_friction",
         "The slider's friction over the predicted lateral strength",
@@ -91,6 +92,7 @@ RESULTS = (
             ("Test over predicted axial load", ratios.concentric, (0.4, 0.65, 1.9, 2.5)),
             ("Test over predicted axial load", ratios.eccentric, (0.3, 0.5, 2.3, 3.0)),
             ("Test over predicted shear", ratios.shear, (0.01, 0.03, 7.5, 10)),
+            ("Test over predicted bond stress", ratios.bond, (0.002, 0.01, 12, 40)),
         )
     ),
     Bound(

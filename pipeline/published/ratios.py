@@ -1,22 +1,37 @@
 """The pure numbers by which a specimen is held against real tests. None is "does not apply"."""
 
 from pipeline import models
-from pipeline.config.section import Section
-from pipeline.models._numerics import where_falls_to
-from pipeline.models.conditions import effective_length, rig_of
-from pipeline.models.properties import slenderness
-from pipeline.models.roeder.stability import critical_load, euler_load
+from pipeline.models.aisc.bond import bond_stress
+from pipeline.models.beam_column import (
+    ratio_along_ray,
+    reference_eccentric_strength,
+)
+from pipeline.models.conditions import rig_of
+from pipeline.models.properties import slenderness, within_capacity
 from pipeline.published.record import Record
 
 _SHEAR_FAILURE = 2.0
 """Short beams fail in shear from about this many times the reference shear strength."""
-_MOST_AMPLIFIED = 10.0
-_NO_LOAD = 1e-6
 _E_OVER_G = 2.6
 
 
+def size(record: Record) -> float | None:
+    """The section's longer side, in mm."""
+    return max(record.tube.outline.depth, record.tube.outline.width) if record.tube else None
+
+
+def aspect(record: Record) -> float | None:
+    outline = record.tube.outline if record.tube else None
+    return max(outline.depth / outline.width, outline.width / outline.depth) if outline else None
+
+
 def wall(record: Record) -> float | None:
-    return slenderness(record.section) if record.section else None
+    return (size(record) or 0.0) / record.tube.thickness if record.tube else None
+
+
+def bond(record: Record) -> float | None:
+    measured = record.measured.bond_stress
+    return measured / bond_stress(record.tube) if measured and record.tube else None
 
 
 def inner_wall(record: Record) -> float | None:
@@ -26,21 +41,22 @@ def inner_wall(record: Record) -> float | None:
 
 def shear_span(record: Record) -> float | None:
     span = record.conditions.shear_span
-    return span / record.section.diameter if span and record.section else None
+    return span / record.section.outline.depth if span and record.section else None
 
 
 def column_length(record: Record) -> float | None:
     given = record.conditions
     if given.eccentricity is None or not given.length or record.section is None:
         return None
-    return given.length / record.section.diameter
+    return given.length / record.section.outline.depth
 
 
 def friction(record: Record) -> float | None:
     given = record.conditions
     if not (record.section and given.friction and given.shear_span):
         return None
-    strength = models.plastic_moment(record.section, given.axial_load) / given.shear_span
+    load = within_capacity(record.section, given.axial_load)
+    strength = models.plastic_moment(record.section, load) / given.shear_span
     return given.friction * abs(given.axial_load) / strength if strength else None
 
 
@@ -58,7 +74,7 @@ def flexure(record: Record) -> float | None:
     if section is None or not moment or given.eccentricity is not None:
         return None
     in_shear = min((shear(record) or 0.0) / _SHEAR_FAILURE, 1.0)
-    return max(_along_ray(section, given.axial_load, moment), in_shear)
+    return max(ratio_along_ray(section, given.axial_load, moment), in_shear)
 
 
 def concentric(record: Record) -> float | None:
@@ -70,19 +86,14 @@ def eccentric(record: Record) -> float | None:
 
 
 def _column(record: Record) -> float | None:
-    """Against buckling, or the P-M curve with the eccentricity amplified by 1/(1 - P/Pe)."""
+    """Against buckling, or the P-M curve with the eccentricity amplified by B1."""
     section, load = record.section, record.measured.axial_force
     if section is None or not load:
         return None
-    squash, moment = models.squash_load(section), load * (record.conditions.eccentricity or 0.0)
-    if (length := effective_length(record.conditions)) is None:
-        return _along_ray(section, load, moment)
-    euler = euler_load(models.reference_stiffness(section, min(load, squash)), length)
-    moment /= max(1 - load / euler, 1 / _MOST_AMPLIFIED)
     # A processed column has its own largest moment too, at the load that it carried then.
     carried, bent = record.conditions.axial_load, record.measured.moment
-    measured = _along_ray(section, carried, bent) if carried and bent else 0.0
-    return max(_along_ray(section, load, moment), load / critical_load(squash, euler), measured)
+    measured = ratio_along_ray(section, carried, bent) if carried and bent else 0.0
+    return max(load / reference_eccentric_strength(section, record.conditions), measured)
 
 
 def stiffness(record: Record) -> float | None:
@@ -105,20 +116,3 @@ def drift(record: Record) -> float | None:
 def strain(record: Record) -> float | None:
     """A column's shortening over its length, in percent."""
     return 100 * abs(record.points.get("ultimate", {}).get("axial_strain", 0.0))
-
-
-def _along_ray(section: Section, load: float, moment: float) -> float:
-    """How far (M, P) lies along its ray from the origin, with 1 on the P-M curve.
-
-    The ratio at constant P grows without bound near the squash load, and this does not.
-    """
-    capacity = models.squash_load(section) if load > 0 else -models.tensile_capacity(section)
-    if moment and load / capacity < _NO_LOAD:
-        return moment / models.plastic_moment(section)
-
-    def reserve(offset: float) -> float:
-        on_ray = (0.5 + offset) * capacity
-        return models.plastic_moment(section, on_ray) - moment * on_ray / load
-
-    share = 0.5 + where_falls_to(0.0, reserve, 0.5) if moment else 1.0
-    return load / (share * capacity) if share else float("inf")

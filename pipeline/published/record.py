@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from pipeline.config.section import Section
+from pipeline.config.base import Stress, StressOrZero
+from pipeline.config.section import Section, TubeSize
 from pipeline.models.prediction import Conditions
 
 Origin = Literal["processed", "published", "imported"]
@@ -21,6 +22,15 @@ class Measured:
     """EI from the secant stiffness of the whole member."""
     axial_force: float | None = None
     """The peak load of a column that is tested in compression."""
+    bond_stress: float | None = None
+    """The peak of a push-out test, over the tube's inner face."""
+
+
+class PushOutTube(TubeSize):
+    """The tube of a push-out test, whose strengths are often not reported."""
+
+    fy: Stress | None = None
+    fc: StressOrZero | None = None
 
 
 @dataclass(frozen=True)
@@ -48,3 +58,9 @@ class Record:
     """``monotonic``, ``cyclic`` or ``blast``, where known."""
     tags: str = ""
     """Words to select by, such as ``end caps; expansive concrete``."""
+    push_out: PushOutTube | None = None
+    """It takes the place of ``section`` in a push-out test."""
+
+    @property
+    def tube(self) -> Section | PushOutTube | None:
+        return self.section or self.push_out

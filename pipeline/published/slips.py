@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from pipeline.config.section import Section
+from pipeline.config.shapes import SHAPES
 from pipeline.published.record import Record
 
 _Scale = Callable[[Record, float], Record]
@@ -34,7 +35,7 @@ def _section(paths: tuple[str, ...], record: Record, factor: float) -> Record:
     values = record.section.model_dump()
     for path in paths:
         part, _, key = path.rpartition(".")
-        if table := values[part] if part else values:
+        if (table := values[part] if part else values) and key in table:
             table[key] = _times(table[key], factor)
     return replace(record, section=Section.from_base_units(**values))
 
@@ -53,7 +54,7 @@ def _moment(record: Record, first_order: float, p_delta: float) -> float | None:
 
 def _force(record: Record, factor: float) -> Record:
     measured = record.measured
-    names = ("shear", "flexural_stiffness", "axial_force")
+    names = ("shear", "flexural_stiffness", "axial_force", "bond_stress")
     scaled = {name: _times(getattr(measured, name), factor) for name in names}
     return replace(record, measured=replace(measured, moment=_moment(record, factor, 1), **scaled))
 
@@ -110,7 +111,9 @@ def _wrong_units(what: str, scale: _Scale, units: _Units) -> Iterator[Slip]:
 
 
 _STEELS = ("fy", "fu", "inner_tube.fy", "rebar.fy")
-_SIZES = ("diameter", "thickness", "inner_tube.diameter", "inner_tube.thickness", "rebar.radius")
+_OUTSIDE = tuple(key for shape in SHAPES.values() for key in shape.keys)
+_INNER = (*(f"inner_tube.{key}" for key in (*_OUTSIDE, "thickness")), "rebar.radius")
+_SIZES = (*_OUTSIDE, "corner_radius", "thickness", *_INNER)
 SLIPS = (
     *_wrong_units("a force", _force, _FORCES),
     _slip("one of two jacks, or the shear, taken as the whole force", _force, 2),
@@ -123,7 +126,12 @@ SLIPS = (
     *_wrong_units("an axial load", _axial_load, _FORCES),
     _slip("compression given as a negative axial load", _axial_load, -1),
     _slip("the radius taken as the diameter", partial(_section, ("diameter",)), 2),
-    *_wrong_units("the diameter", partial(_section, ("diameter",)), _SPANS),
+    *(
+        slip
+        for key in _OUTSIDE
+        for slip in _wrong_units(f"the {key}", partial(_section, (key,)), _SPANS)
+    ),
+    *_wrong_units("the depth and width", partial(_section, ("depth", "width")), _SPANS),
     *_wrong_units("the wall", partial(_section, ("thickness",)), _LENGTHS),
     *_wrong_units("the inner wall", partial(_section, ("inner_tube.thickness",)), _LENGTHS),
     *_wrong_units("every size of the section", partial(_section, _SIZES), _LENGTHS),

@@ -11,11 +11,23 @@ from pipeline.errors import InputError, nearest
 from pipeline.ingest import Table
 from pipeline.ingest.text.cells import is_blank, spelled
 from pipeline.models import squash_load
-from pipeline.published.headings import FIELD_KINDS, NEEDED, Column, Layout
+from pipeline.published.headings import (
+    FIELD_KINDS,
+    PUSH_OUT_RESULTS,
+    RESULTS,
+    SIZES,
+    STRENGTHS,
+    Layout,
+    field_of,
+)
+from pipeline.published.row_kinds import add_note, is_push_out, settle_shape, settle_test
 from pipeline.published.rows import Row, is_reserved, take_section
 from pipeline.units import KINDS, kind_of, to_base
 
-_MAY_BE_ZERO = ("fc", "fcu", "tail_length", "axial_load", "axial_load_ratio")
+_MAY_BE_ZERO = ("fc", "fcu", "tail_length", "corner_radius", "first_order_moment")
+_SIGNED = ("axial_load", "axial_load_ratio", "eccentricity", "other_eccentricity", "e_over_d")
+_IN_SIZES = re.compile(r"(?i)ratio[\s_-]*(\w+)")
+"""A unit such as ``ratio_D``, for a length that is given in diameters."""
 _PARTS = {
     "inner tube": ("inner_diameter", "inner_thickness", "inner_fy"),
     "bars": ("rebar_area", "rebar_radius", "rebar_fy"),
@@ -41,17 +53,21 @@ def typed_row(
     values: dict[str, Any] = {}
     for name, column in layout.fields.items():
         cell = " ".join(unicodedata.normalize("NFKC", cells[column.index]).split())
-        if is_blank(cell) and name.startswith("axial") and cell.startswith(("#", "?")):
-            # Read as empty, a spreadsheet's error would pass for "no axial load".
-            raise InputError(f"{column.heading} is {cell!r}", remedy="Give the load, or 0")
+        if is_blank(cell) and name in _SIGNED and cell.startswith(("#", "?")):
+            # Read as empty, a spreadsheet's error would pass for "none".
+            what = "load" if name.startswith("axial") else "eccentricity"
+            raise InputError(f"{column.heading} is {cell!r}", remedy=f"Give the {what}, or 0")
         if not is_blank(cell):
             text = FIELD_KINDS[name] == "text"
-            values[name] = cell if text else _quantity(table, cells, column, name)
+            values[name] = cell if text else _quantity(table, cells, layout, name)
     _check_is_specimen(cells, values, layout)
     _drop_absent_parts(values)
     _check_numbers(values, layout)
     extra = _cylinder_strength(values, cube_factor)
+    settle_shape(values)
+    extra |= _forming(values)
     _derive(values)
+    settle_test(values, layout.fields)
     _words(values)
     identity = _identity(values, programme)
     known = {name: (value, FIELD_KINDS[name]) for name, value in values.items()}
@@ -64,13 +80,9 @@ def slug(text: str) -> str:
     return re.sub(r"[\W_]+", "-", plain.casefold()).strip("-")
 
 
-def _unit(cells: Sequence[str], column: Column) -> str:
-    own = "" if column.units_index is None else cells[column.units_index]
-    return column.unit if is_blank(own) else own
-
-
-def _quantity(table: Table, cells: Sequence[str], column: Column, name: str) -> float:
-    cell, unit, kind = cells[column.index], _unit(cells, column), FIELD_KINDS[name]
+def _quantity(table: Table, cells: Sequence[str], layout: Layout, name: str) -> float:
+    column = layout.fields[name]
+    cell, unit, kind = cells[column.index], column.unit_in(cells), FIELD_KINDS[name]
     number = table.number(cell)
     if number is None and (parts := spelled(cell)):
         number, unit = table.number(parts[0]), parts[1]
@@ -82,6 +94,10 @@ def _quantity(table: Table, cells: Sequence[str], column: Column, name: str) -> 
             remedy=f"Head it like '{column.name} [{KINDS[kind].si[0]}]', "
             f"or add a column {column.name}_units",
         )
+    if kind == "length" and name not in SIZES[0] and (ratio := _IN_SIZES.fullmatch(unit)):
+        size = field_of(ratio[1])
+        if size in SIZES[0] and size in layout.fields:
+            return number * _quantity(table, cells, layout, size)
     try:
         return to_base(number, unit, kind) if unit else number
     except InputError as error:
@@ -99,7 +115,11 @@ def _check_is_specimen(cells: Sequence[str], values: dict[str, Any], layout: Lay
 
 
 def _drop_absent_parts(values: dict[str, Any]) -> None:
-    """Tables that mix sections write zeros for the bars or inner tube that a row lacks."""
+    """Tables that mix sections write zeros for the sizes, bars or inner tube that a row lacks."""
+    if any(values.get(name) for name in SIZES[0]):
+        for name in (*SIZES[0], "corner_radius"):
+            if values.get(name) == 0:
+                del values[name]
     bars, inner = (*_PARTS["bars"], "rebar_count", "bar_area"), _PARTS["inner tube"]
     for names, sizes in ((bars, ("rebar_area", "rebar_count", "bar_area")), (inner, inner[:2])):
         if not any(values.get(name) for name in sizes):
@@ -109,34 +129,50 @@ def _drop_absent_parts(values: dict[str, Any]) -> None:
 
 def _check_numbers(values: dict[str, Any], layout: Layout) -> None:
     for name, value in values.items():
-        if FIELD_KINDS[name] == "text" or name.startswith("axial"):
+        if FIELD_KINDS[name] == "text" or name in _SIGNED:
             continue
         heading = layout.fields[name].heading
-        if value < 0 or (value == 0 and name not in _MAY_BE_ZERO):
+        # A table of beam-columns gives its concentric columns a moment of zero.
+        unbent = name == "peak_moment" and values.get("axial_load") and "peak_shear" not in values
+        if value < 0 or (value == 0 and name not in _MAY_BE_ZERO and not unbent):
             raise InputError(
                 f"{heading} is not above zero", remedy="Give its size, or leave it empty"
             )
-    for names in NEEDED:
+    results = tuple(name for name in RESULTS if name in layout.fields)
+    if "eccentricity" in values or "e_over_d" in values or "test" in values or not results:
+        results += ("axial_load",)
+    pushed = is_push_out(values) or set(results) <= set(PUSH_OUT_RESULTS)
+    for names in (*SIZES, *(() if pushed else STRENGTHS), results):
         if not any(name in values for name in names):
             headings = [layout.fields[name].heading for name in names if name in layout.fields]
-            raise InputError(f"there is no {' or '.join(headings)}", remedy="Fill it in")
+            raise InputError(f"there is no {' or '.join(headings or names)}", remedy="Fill it in")
 
 
 def _cylinder_strength(values: dict[str, Any], factor: float) -> dict[str, tuple[Any, str]]:
     cube, shape = values.pop("fcu", None), values.pop("fc_type", "cylinder").casefold()
+    if "fc" not in values and cube is None:
+        return {}
     if "fc" in values:
-        if shape.startswith("cyl"):
+        if shape.startswith("prism"):
+            add_note(values, "fc is a prism's strength, taken as a cylinder's.")
+        if shape.startswith(("cyl", "prism")):
             return {}
         if not shape.startswith("cub"):
             raise InputError(
                 f"there is no rule for a strength from a {shape!r}",
-                remedy="Give the cylinder or cube strength, with fc_type Cylinder or Cube",
+                remedy="Give the cylinder or cube strength, with fc_type Cylinder, Prism or Cube",
             )
         cube = values["fc"]
     values["fc"] = factor * cube
-    rule = f"fc is {factor:g} times the cube strength."
-    values["notes"] = f"{values['notes'].rstrip('.')}. {rule}" if "notes" in values else rule
+    add_note(values, f"fc is {factor:g} times the cube strength.")
     return {"cube_strength": (cube, "stress")}
+
+
+def _forming(values: dict[str, Any]) -> dict[str, tuple[Any, str]]:
+    cold = slug(values.get("forming", "")).startswith(("cold", "hss"))
+    if cold and "width" in values:
+        return {"cold_formed": (True, "ratio")}
+    return {}
 
 
 def _derive(values: dict[str, Any]) -> None:
@@ -148,9 +184,15 @@ def _derive(values: dict[str, Any]) -> None:
         missing = [name for name in names if name not in values]
         if missing and (len(missing) < len(names) or (part == "bars" and (count or bar))):
             raise InputError(f"{' and '.join(missing)} missing for its {part}", remedy="Add it")
-    if ratio := values.pop("a_over_d", None):
-        values.setdefault("shear_span", ratio * values["diameter"])
-    section = take_section(dict(values))
+    depth = values.get("depth") or values["diameter"]
+    for name, length in (
+        ("a_over_d", "shear_span"),
+        ("l_over_d", "length"),
+        ("e_over_d", "eccentricity"),
+    ):
+        if (ratio := values.pop(name, None)) is not None:
+            values.setdefault(length, ratio * depth)
+    section = None if is_push_out(values) else take_section(dict(values))
     if section and (ratio := values.pop("axial_load_ratio", None)):
         values.setdefault("axial_load", ratio * squash_load(section))
 
@@ -188,7 +230,7 @@ def _identity(values: dict[str, Any], fallback: str) -> dict[str, tuple[Any, str
 def _others(table: Table, cells: Sequence[str], layout: Layout) -> dict[str, tuple[Any, str]]:
     kept: dict[str, tuple[Any, str]] = {}
     for column in layout.others:
-        cell, unit = cells[column.index], _unit(cells, column)
+        cell, unit = cells[column.index], column.unit_in(cells)
         if is_blank(cell):
             continue
         name = slug(column.name.replace("/", " over ")).replace("-", "_")

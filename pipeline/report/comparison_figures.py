@@ -14,6 +14,7 @@ from pipeline.comparison import Compared
 from pipeline.comparison.frame import find_column, specimen_of
 from pipeline.errors import InputError
 from pipeline.models import interaction_curve, plastic_moment, squash_load
+from pipeline.models.properties import within_capacity
 from pipeline.report.drawing import GREY, grid, in_unit, marker, plain, style, titled
 from pipeline.units import UnitSystem
 
@@ -23,7 +24,14 @@ _LABELS = {
     "m_over_vd": "M/VD",
     "axial_load_ratio": "P/P0",
     "fc": "f'c",
+    "l_over_d": "L/D",
+    "e_over_d": "e/D",
 }
+_USUAL_X = {"shear": "a_over_d", "axial": "l_over_d", "eccentric": "e_over_d"}
+_MOST_PROGRAMMES = 12
+_MOST_CURVES = 60
+_CROWD = 150
+"""From this many points on, markers shrink and fade so that they do not hide each other."""
 _PANELS_ACROSS = 3
 _LONGEST_LABEL = 45
 
@@ -65,27 +73,32 @@ def plot_interaction(
     ratios = _moment_rows(ratios)
     sections = [specimen_of(row)[0] for row in ratios.to_dict("records")]
     scales = {s: (plastic_moment(s), squash_load(s)) for s in dict.fromkeys(sections)}
-    opacity = max(0.15, 0.8 / math.sqrt(len(scales)))
-    for section, (moment_scale, load_scale) in scales.items():
+    drawn = list(scales.items())[:: math.ceil(len(scales) / _MOST_CURVES)]
+    opacity = max(0.15, 0.8 / math.sqrt(len(drawn)))
+    for section, (moment_scale, load_scale) in drawn:
         load, moment = interaction_curve(section)
         axes.plot(moment / moment_scale, load / load_scale, color="#555555", lw=0.8, alpha=opacity)
     moment_scales, load_scales = np.array([scales[section] for section in sections]).T
     x, y = ratios["peak_moment"] / moment_scales, ratios["axial_load"] / load_scales
-    own_curve = [plastic_moment(*pair) for pair in zip(sections, ratios["axial_load"], strict=True)]
-    on_curve = np.array(own_curve) / moment_scales
-    axes.hlines(y, x, on_curve, color="black", linewidth=0.6)
-    axes.plot(on_curve, y, "|", color="black", ms=5)
+    title = f"The tests, and the P-M curves of {len(drawn)} of their {len(scales):,} sections"
+    if len(drawn) == len(scales):
+        title = "Each test, tied to the P-M curve of its own section"
+        pairs = zip(sections, ratios["axial_load"], strict=True)
+        own_curve = [plastic_moment(s, within_capacity(s, load)) for s, load in pairs]
+        on_curve = np.array(own_curve) / moment_scales
+        axes.hlines(y, x, on_curve, color="black", linewidth=0.6)
+        axes.plot(on_curve, y, "|", color="black", ms=5)
     _scatter(axes, x, y, ratios, groups)
-    axes.set(xlim=(0, None), ylim=(min(0.0, y.min()) - 0.05, 1.05))
+    axes.set(xlim=(0, None), ylim=(min(0.0, y.min()) - 0.05, max(1.0, y.max()) + 0.05))
     axes.set(xlabel="moment / plastic moment at no axial load", ylabel="axial load / squash load")
-    axes.set_title("Each test, tied to the P-M curve of its own section", loc="left")
+    axes.set_title(title, loc="left")
     return axes
 
 
 def ratio_figure(
     compared: Compared, against: str | None = None, units: UnitSystem = "si"
 ) -> Figure:
-    """A panel for each model; by default shear against a/D, and the others against D/t."""
+    """A panel for each model; by default against a/D (shear), L/D, e/D (columns) or D/t."""
     panels = dict(iter(compared.ratios.groupby("prediction", sort=False)))
     across = min(len(panels), _PANELS_ACROSS)
     down = math.ceil(len(panels) / across)
@@ -94,8 +107,8 @@ def ratio_figure(
     )
     groups = _groups(compared)
     for index, (name, rows) in enumerate(panels.items(), start=1):
-        spans = str(name).startswith("shear") and rows["a_over_d"].notna().any()
-        x = against or ("a_over_d" if spans else "d_over_t")
+        usual = _USUAL_X.get(str(name).partition(".")[0], "d_over_t")
+        x = against or (usual if rows[usual].notna().any() else "d_over_t")
         plot_ratios(figure.add_subplot(down, across, index), rows, x, groups=groups, units=units)
     return _with_legend(figure, compared.ratios, groups)
 
@@ -129,13 +142,17 @@ def _groups(compared: Compared) -> "pd.Series[Any]":
         else table[name].astype(str)
         for name in table.columns
     }
-    labels = pd.DataFrame(named).agg(", ".join, axis=1)
+    labels = pd.Series(map(", ".join, zip(*named.values(), strict=True)), index=table.index)
     order = labels[table.sort_values(list(table.columns)).index].unique()
     return pd.Series(pd.Categorical(labels, order), index=labels.index)
 
 
 def _programmes(ratios: pd.DataFrame) -> "pd.Series[Any]":
-    return ratios["programme"].fillna("").replace("", "not given")
+    """The programmes or, if no legend could tell so many apart, the origins and shapes."""
+    names = ratios["programme"].fillna("").replace("", "not given")
+    return (
+        names if names.nunique() <= _MOST_PROGRAMMES else ratios["origin"] + ", " + ratios["shape"]
+    )
 
 
 def _styles(groups: "pd.Series[Any]") -> Iterator[tuple[Any, dict[str, Any]]]:
@@ -154,8 +171,12 @@ def _scatter(
 ) -> None:
     groups = _programmes(ratios) if groups is None else groups
     reached = ratios["basis"] == "measured"
+    crowding = max(len(ratios) / _CROWD, 1.0)
     for name, look in _styles(groups):
         own = groups.loc[ratios.index] == name
+        if own.sum() > _CROWD / 5 and crowding > 1:  # A few tests stay bold among the many.
+            faded = {"ms": max(5 / crowding**0.4, 2), "alpha": 0.6, "mew": 0.4, "zorder": 1.9}
+            look.update(faded)
         for rows, fill, tail in (
             (own & reached, "full", ""),
             (own & ~reached, "none", ", at least"),

@@ -39,12 +39,12 @@ def write_curves(curves: Curves, path: Path, system: UnitSystem) -> None:
 
 
 def curves_figure(curves: Curves, axial_load: float, system: UnitSystem, title: str) -> "Figure":
-    """The P-M curves with ``axial_load`` (in N) marked, beside the smooth backbone."""
+    """The P-M curves with ``axial_load`` (in N) marked, the smooth backbone and the fibres."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(10, 4.5), layout="constrained")
+    figure = Figure(figsize=(13, 4.5), layout="constrained")
     figure.suptitle(title, parse_math=False)
-    left, right = figure.subplots(1, 2)
+    left, middle, right = figure.subplots(1, 3)
     for name, curve in curves.items():
         if name not in _LINES:
             continue
@@ -61,13 +61,18 @@ def curves_figure(curves: Curves, axial_load: float, system: UnitSystem, title: 
     left.margins(0.09)
     figure.legend(loc="outside lower left", ncols=4, frameon=False)
 
-    backbone = curves["backbone"]
-    along = "drift" if "drift" in backbone.columns else "curvature"
-    right.plot(_shown(backbone, along, system), _shown(backbone, "moment", system))
-    right.set_xlabel(_labelled(along.capitalize(), along, system))
-    right.set_ylabel(_labelled("Moment", "moment", system))
-    right.set_ylim(bottom=0)
-    for axes, heading in ((left, "Interaction"), (right, f"{backbone.title}, bending alone")):
+    for axes, curve in ((middle, curves["backbone"]), (right, curves["fibre"])):
+        along = "drift" if "drift" in curve.columns else "curvature"
+        axes.plot(_shown(curve, along, system), _shown(curve, "moment", system))
+        axes.set_xlabel(_labelled(along.capitalize(), along, system))
+        axes.set_ylabel(_labelled("Moment", "moment", system))
+        axes.set_ylim(bottom=0)
+    headings = (
+        "Interaction",
+        "Smooth backbone, bending alone",
+        "Fibre analysis, no local buckling",
+    )
+    for axes, heading in zip((left, middle, right), headings, strict=True):
         axes.set_title(heading, fontsize="medium")
         axes.set_xlim(left=0)
         axes.locator_params(axis="x", nbins=5)

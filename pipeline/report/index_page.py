@@ -15,32 +15,46 @@ from pipeline.report.saving import house_style
 from pipeline.report.statistics import statistics
 from pipeline.store import sql
 from pipeline.store.layout import Store
-from pipeline.store.names import headline_ratios
+from pipeline.store.names import HEADLINE_MODELS, headline_ratios
 from pipeline.store.runs import RunOutcome, change_lines, recent_runs
 from pipeline.units import UnitSystem
 
-_HEADLINE_MODELS = ("moment.psdm", "moment.cfdst", "shear.wsdot-2012", "shear.cfdst")
+_HEADLINE_MODELS = [name for line in HEADLINE_MODELS for name in line]
+_RATIO_COLUMNS = {
+    "axial.aisc-2022": "column",
+    "eccentric.psdm": "column",
+    "eccentric.cfdst": "column",
+}
+
 _COLUMNS = [
     Column("name", "specimen"),
     Column("status", "status"),
     Column("programme", "programme"),
     Column("section_type", "section"),
     Column("loading", "loading"),
-    Column("diameter", "D", "length"),
+    Column("shape", "shape"),
+    Column("depth", "D", "length"),
     Column("d_over_t", "D/t", "ratio"),
     Column("a_over_d", "a/D", "ratio"),
+    Column("l_over_d", "L/D", "ratio"),
+    Column("e_over_d", "e/D", "ratio"),
     Column("peak_shear", "peak shear", "force"),
     Column("peak_axial_force", "peak axial load", "force"),
     Column("peak_moment", "peak moment", "moment"),
     Column("peak_drift", "drift at peak", "percent"),
     Column("moment", "M/Mp"),
     Column("shear", "V/Vn"),
+    Column("axial", "P/P0"),
+    Column("column", "P/Pn"),
+    Column("bond", "bond/Fin"),
     Column("failure_mode", "failure mode"),
     Column("day", "processed"),
 ]
 _RATIO_NOTE = (
-    "Mp is moment.psdm and Vn is shear.wsdot-2012; for a double skin, moment.cfdst and "
-    "shear.cfdst. ≥ marks a lower bound: the specimen did not fail that way."
+    "D is the depth in the plane of bending. Mp is moment.psdm and Vn is shear.wsdot-2012; for a "
+    "rectangle, shear.aisc-2022; for a double skin, moment.cfdst and shear.cfdst. Pn is "
+    "axial.aisc-2022, or under an eccentric load eccentric.psdm or eccentric.cfdst. "
+    "≥ marks a lower bound: the specimen did not fail that way."
 )
 
 
@@ -87,7 +101,10 @@ def _catalog_rows(store: Store) -> list[dict[str, Any]]:
     rows = [dict(zip(answer.columns, row, strict=True)) for row in answer.rows]
     rows.sort(key=lambda row: natural(row["specimen"]))
     ratios: dict[str, dict[str, Any]] = {}
-    statement = "SELECT specimen, prediction, ratio FROM predictions WHERE prediction IN (?,?,?,?)"
+    places = ", ".join("?" * len(_HEADLINE_MODELS))
+    statement = (
+        f"SELECT specimen, prediction, ratio FROM predictions WHERE prediction IN ({places})"
+    )
     for specimen, name, ratio in sql.query(store, statement, _HEADLINE_MODELS).rows:
         ratios.setdefault(specimen, {})[name] = {"ratio": ratio}
     for order, row in enumerate(rows):
@@ -96,7 +113,8 @@ def _catalog_rows(store: Store) -> list[dict[str, Any]]:
         found = headline_ratios({"predictions": ratios.get(row["specimen"], {})})
         for name, ratio in found.items():
             at_least = basis_of(name, row["failure_mode"], row["m_over_vd"]) == "lower bound"
-            row.setdefault(name.partition(".")[0], ratio_cell(ratio, at_least))
+            column = _RATIO_COLUMNS.get(name, name.partition(".")[0])
+            row.setdefault(column, ratio_cell(ratio, at_least))
     return rows
 
 

@@ -4,11 +4,15 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from pipeline.config.section import Section
+from pipeline.models import fibre_curve
 from pipeline.report import coupon_figure, field_figures
 from pipeline.report.drawing import (
+    BLACK,
     GREY,
     GroupFigure,
     finish,
+    in_unit,
     line,
     marker,
     names,
@@ -17,7 +21,7 @@ from pipeline.report.drawing import (
     style,
     titled,
 )
-from pipeline.report.stored import load_name
+from pipeline.report.stored import load_name, loading_of, section_of
 from pipeline.results import Array
 from pipeline.units import UnitSystem
 
@@ -52,7 +56,7 @@ def plot_von_mises(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_moment_curvature(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Each profile's curve, with the slope of each predicted EI and its test/predicted ratio."""
+    """Each profile's curve, the fibre analysis, and each predicted EI with its ratio."""
     group = tree["profiles"].to_dataset()
     curvature, moment = shown(group["curvature"], units), shown(group["moment"], units)
     known = np.isfinite(curvature + moment)
@@ -63,8 +67,21 @@ def plot_moment_curvature(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axe
             line(ax, curvature[i], moment[i], label=name, **style(i))
     if "stiffness" in tree.children:
         _predicted_slopes(tree["stiffness"].to_dataset(), group, ax, units)
+    if section := section_of(tree):
+        _fibre_curve(section, loading_of(tree).axial_load, group["curvature"].values, ax, units)
     x_label, y_label = titled("Curvature", "curvature", units), titled("Moment", "moment", units)
     return finish(ax, x_label, y_label)
+
+
+def _fibre_curve(
+    section: Section, axial_load: float, measured: Array, ax: Axes, units: UnitSystem
+) -> None:
+    """As far each way as the gauges went."""
+    ends = np.nanmin(measured), np.nanmax(measured)
+    for end in (end for end in ends if abs(end) > 0.1 * np.abs(ends).max()):
+        curve = fibre_curve(section, axial_load, end)
+        x, y = (in_unit(curve[name], name, units) for name in ("curvature", "moment"))
+        ax.plot(x, y, "--", color=BLACK, linewidth=1.2, zorder=3, label="fibre analysis")
 
 
 def _predicted_slopes(found: xr.Dataset, group: xr.Dataset, ax: Axes, units: UnitSystem) -> None:

@@ -1,23 +1,24 @@
-"""The top of a specimen's page: the verdict, the headline figures and the section."""
+"""The top of a specimen's page: the verdict, the headline figures and the properties."""
 
-import math
 from typing import Any, NamedTuple
 
-from pipeline.config.section import Section
+from pipeline.config.shapes import SHAPES, SIZE_KEYS, Circle
 from pipeline.errors import counted
 from pipeline.report.blocks import Table, cell, listing, ratio_cell
 from pipeline.report.drawing import unit_text
-from pipeline.report.markup import local_time, trimmed
+from pipeline.report.markup import local_time
 from pipeline.report.specimen_tables import Summary, is_lower_bound
 from pipeline.store.names import headline_ratios, peak, rows_of, value_of, warnings_in
-from pipeline.units import UnitSystem, to_display
+from pipeline.units import UnitSystem
 
-_RADIUS = 100
-"""Of the section, in the drawing's units."""
-_THINNEST = 2.5
 _MOST_TILES = 7
 _PROPERTIES = {
-    "diameter": ("diameter, D", "length"),
+    **{
+        key: (f"{key}, {symbol}", "length")
+        for shape in SHAPES.values()
+        for key, symbol in shape.keys.items()
+    },
+    "corner_radius": ("corner radius", "length"),
     "thickness": ("wall, t", "length"),
     "d_over_t": ("D/t", "ratio"),
     "fy": ("steel, fy", "stress"),
@@ -29,6 +30,8 @@ _PROPERTIES = {
     "rebar_fy": ("bars, fy", "stress"),
     "shear_span": ("shear span or height", "length"),
     "a_over_d": ("a/D", "ratio"),
+    "l_over_d": ("L/D", "ratio"),
+    "eccentricity": ("eccentricity", "length"),
     "axial_load": ("axial load", "force"),
     "axial_load_ratio": ("P/P0", "ratio"),
 }
@@ -138,29 +141,8 @@ def tiles(summary: Summary, units: UnitSystem) -> list[Tile]:
 
 def properties(summary: Summary, units: UnitSystem) -> Table:
     row = summary["row"]
-    entries = [(label, row[key] or None, kind) for key, (label, kind) in _PROPERTIES.items()]
+    shape = SHAPES.get(row.get("shape"), Circle)
+    # A row has a depth and a width whatever its shape.
+    row = row | dict.fromkeys(set(SIZE_KEYS) - {*shape.keys, *shape.optional_keys})
+    entries = [(label, row.get(key) or None, kind) for key, (label, kind) in _PROPERTIES.items()]
     return listing("", entries, units)
-
-
-def section_drawing(section: Section, units: UnitSystem) -> dict[str, Any]:
-    """The circles of the section, to scale but for walls too thin to see."""
-    scale = 2 * _RADIUS / section.diameter
-    fill = "concrete" if section.fc else "void"
-    circles = [
-        (0.0, 0.0, _RADIUS, "steel"),
-        (0.0, 0.0, _RADIUS - max(section.thickness * scale, _THINNEST), fill),
-    ]
-    if inner := section.inner_tube:
-        radius = inner.diameter / 2 * scale
-        bore = max(radius - max(inner.thickness * scale, _THINNEST), 0)
-        circles += [(0.0, 0.0, radius, "steel"), (0.0, 0.0, bore, "void")]
-    if bars := section.rebar:
-        size = max(math.sqrt(bars.bar_area / math.pi) * scale, _THINNEST)
-        angles = (2 * math.pi * index / bars.count for index in range(bars.count))
-        ring = bars.radius * scale
-        circles += [(ring * math.sin(a), -ring * math.cos(a), size, "steel") for a in angles]
-    sizes = {
-        name: f"{trimmed(to_display(value, 'length', units))} {unit_text('length', units)}"
-        for name, value in (("diameter", section.diameter), ("thickness", section.thickness))
-    }
-    return {"circles": circles, **sizes}

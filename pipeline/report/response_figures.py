@@ -256,13 +256,14 @@ def _elastic_lines(tree: xr.DataTree, ax: Axes, units: UnitSystem, pair: Pair) -
 
 def _predictions(tree: xr.DataTree, ax: Axes, pair: Pair, scale: float, peak: float) -> None:
     """The model that normalises the curve, and those nearest the peak. Equal ones share a line."""
-    family = "axial" if pair.y == "force" else pair.y
+    families = ("axial", "eccentric") if pair.y == "force" else (pair.y,)
     found = {
         name: prediction
         for name, prediction in stored.predictions_of(tree).items()
-        if name.startswith(f"{family}.") and prediction["kind"] == _KINDS[pair.y]
-        if family == pair.y or prediction["ratio"] is not None
+        if name.partition(".")[0] in families and prediction["kind"] == _KINDS[pair.y]
+        if pair.y in families or prediction["ratio"] is not None
         if (prediction["value"] or 0) > 0
+        if not name.startswith("moment.fibre")  # These are drawn against curvature.
     }
     normalised = group_of(tree, "response").get(f"normalised_{pair.y}")
     reference = None if normalised is None else normalised.attrs["model"]

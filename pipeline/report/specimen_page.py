@@ -21,6 +21,7 @@ from pipeline.report.markup import render, sentence
 from pipeline.report.outlines import outline_of
 from pipeline.report.provenance import changes, provenance
 from pipeline.report.saving import WIDE, house_style
+from pipeline.report.section_drawing import section_drawing
 from pipeline.store import netcdf
 from pipeline.store.layout import Store
 from pipeline.store.revision import read_header
@@ -105,7 +106,7 @@ def specimen_page(
         failure=failure,
         verdict=overview.verdict(summary, failure),
         tiles=overview.tiles(summary, units),
-        drawing=section and overview.section_drawing(section, units),
+        drawing=section and section_drawing(section, units),
         properties=overview.properties(summary, units),
         points=tables.key_points(summary, units, timed),
         predictions=[tables.ratios(summary, units), tables.predictions(summary, units)],

@@ -16,9 +16,12 @@ from pipeline.store.layout import Store
 from pipeline.units import UnitSystem
 
 _PLOTTED = {
-    "moment.psdm": ("Flexure against a/D", "a_over_d"),
+    "moment.psdm": ("Flexure against D/t", "d_over_t"),
     "shear.wsdot-2012": ("Shear against a/D", "a_over_d"),
     "moment.cfdst": ("Double-skin flexure against D/t", "d_over_t"),
+    "axial.aisc-2022": ("Concentric columns against L/D", "l_over_d"),
+    "eccentric.aisc-2022": ("Eccentric columns against e/D", "e_over_d"),
+    "bond.aisc-2022": ("Push-out tests against D/t", "d_over_t"),
 }
 _OWN = "processed here"
 _RATIOS = ("mean", "median", "min", "max")
@@ -35,19 +38,21 @@ _BASES = (
 
 
 def statistics(store: Store, units: UnitSystem) -> Part:
-    frame = Database(store.workspace.root).comparisons()
+    frame = Database(store.workspace.root).tested()
     compared = compare(frame, units=units)
     ratios = compared.ratios
     own = ratios[ratios["origin"] == "processed"]
     part = Part("statistics", "Test / predicted")
     part.text = [
         f"Over {counted(ratios['specimen'].nunique(), 'specimen')}, of which "
-        f"{own['specimen'].nunique()} were processed here. Simulated and excluded specimens are "
-        f"left out ({len(compared.left_out)}). 'cftlab compare' selects and groups them."
+        f"{own['specimen'].nunique()} were processed here. Those left out "
+        f"({len(compared.left_out)}) are listed below. 'cftlab compare' selects and groups them."
     ]
     groups = _groups(ratios)
     for index, (model, (title, against)) in enumerate(_PLOTTED.items()):
         rows = ratios[ratios["prediction"] == model]
+        if rows.empty:
+            continue
         draw = partial(_ratios, rows=rows, against=against, groups=groups, units=units)
         part.pictures.append(picture(f"ratios-{index}", title, draw))
     draw_curves = partial(_interaction, rows=ratios, groups=groups)
@@ -55,13 +60,19 @@ def statistics(store: Store, units: UnitSystem) -> Part:
     if len(own):
         part.tables.append(_table("Processed here", compare(own, units=units).statistics, units))
     part.tables.append(_table("All specimens", compared.statistics, units))
+    reasons = [{"specimen": name, "reason": why} for name, why in compared.left_out.items()]
+    part.tables.append(
+        table("Left out", named_columns("specimen", "reason"), reasons, units, folded=True)
+    )
     return part
 
 
 def _groups(ratios: pd.DataFrame) -> "pd.Series[Any]":
-    """Published tests by programme, and a lab's own as one, with the first colour."""
-    labels = ratios["programme"].where(ratios["origin"] == "published", ratios["origin"])
-    labels = labels.replace("processed", _OWN)
+    """Published tests by programme, imported ones by shape, and a lab's own in the first colour."""
+    labels = ratios["programme"].where(
+        ratios["origin"] == "published", "imported, " + ratios["shape"]
+    )
+    labels = labels.mask(ratios["origin"] == "processed", _OWN)
     return labels.astype(pd.CategoricalDtype(list(dict.fromkeys([_OWN, *sorted(labels)]))))
 
 

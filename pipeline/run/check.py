@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +66,8 @@ def check(workspace: Workspace, name: str, same_logs: SameLogs | None = None) ->
         return findings
     try:
         if specimen.section:
-            models.predict(specimen.section, models.conditions_of(specimen))
+            carried = replace(models.conditions_of(specimen), carried=True)
+            models.predict(specimen.section, carried)
         logs = _read_logs(workspace, specimen, findings)
         if logs is not None:
             original = (same_logs or SameLogs(Store(workspace))).original_of(name)

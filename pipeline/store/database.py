@@ -1,5 +1,6 @@
 """The researcher's way in: ``from pipeline import Database``."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Literal
@@ -10,6 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from pipeline.comparison.frame import with_reported
+from pipeline.comparison.selection import Where, meets
 from pipeline.comparison.statistics import Compared, compare
 from pipeline.config.lab import Lab
 from pipeline.config.workspace import Workspace
@@ -41,37 +43,45 @@ class Database:
         frame.attrs["units"] = answer.units
         return frame
 
-    def specimens(self, **filters: Any) -> pd.DataFrame:
+    def specimens(self, *where: str, **filters: Any) -> pd.DataFrame:
         """A row a specimen: processed, published and imported.
 
-        Each keyword is a column, and takes a value, a list of values, a ``slice(low, high)``
-        that includes both ends, or a function of the column. A quantity may be given with its
-        unit: ``specimens(origin="published", diameter=slice("18 in", None))``.
-        """
-        frame = self.query("SELECT * FROM specimens ORDER BY origin != 'processed', rowid")
-        return self._filtered(frame, filters)
+        Parameters
+        ----------
+        *where : str
+            Conditions as ``cftlab compare --where`` takes them, such as ``"L/D<=4"``.
+        **filters
+            Each is a column, and takes a value, a list of values, a ``slice(low, high)`` that
+            includes both ends, or a function of the column. A quantity is in N, mm or MPa, or
+            has its unit: ``specimens(origin="published", depth=slice("18 in", None))``.
 
-    def comparisons(self, **filters: Any) -> pd.DataFrame:
-        """A row for each specimen and prediction, with all of the specimen's columns."""
-        frame = self.query(
-            "SELECT s.*, prediction, value, measured, ratio, unit, in_range, note "
-            "FROM specimens s JOIN predictions USING (specimen) ORDER BY s.rowid, prediction"
-        )
-        reported = self.query(
-            "SELECT specimen, name, value, unit, text FROM results "
-            "WHERE item IS NULL AND topic IN ('reported', 'failure_mode')"
-        )
-        frame = self._filtered(frame.astype({"measured": float, "ratio": float}), {})
-        return self._filtered(with_reported(frame, reported), filters)
+        Warns
+        -----
+        UserWarning
+            If no specimen has a value, which may then be mistyped.
+        """
+        frame = self._table("SELECT * FROM specimens ORDER BY origin != 'processed', rowid")
+        return _filtered(frame, [*where, filters])
+
+    def comparisons(self, *where: str, **filters: Any) -> pd.DataFrame:
+        """A row for each specimen and prediction, filtered as by ``specimens``."""
+        return _filtered(self._comparisons(), [*where, filters])
 
     def compare(
         self,
         models: str | Sequence[str] = (),
-        where: str | Sequence[str] = (),
+        where: Where = (),
         by: str | Sequence[str] = (),
+        *,
+        along_ray: bool = False,
     ) -> Compared:
         """Test/predicted ``ratios`` and their ``statistics``, as ``cftlab compare`` gives them."""
-        return compare(self.comparisons(), models=models, where=where, by=by)
+        frame = self.tested()
+        return compare(frame, models=models, where=where, by=by, along_ray=along_ray)
+
+    def tested(self) -> pd.DataFrame:
+        """The rows of ``comparisons`` that have a measured value: all that ``compare`` needs."""
+        return self._comparisons("WHERE measured IS NOT NULL")
 
     def load(self, specimen: str, revision: str | int | None = None) -> xr.DataTree:
         """Everything stored of a specimen. Curves are read when first used.
@@ -105,10 +115,10 @@ class Database:
         """Its revisions, oldest first, each with the reasons that it was made."""
         return pd.DataFrame(history(self._store, specimen))
 
-    def to_dataset(self, **filters: Any) -> xr.Dataset:
+    def to_dataset(self, *where: str, **filters: Any) -> xr.Dataset:
         """Properties, key points and test/predicted ratios along one dimension, ``specimen``."""
         return gather.along_specimen(
-            self.specimens(**filters),
+            self.specimens(*where, **filters),
             self.query("SELECT * FROM points"),
             self.query("SELECT specimen, prediction, value, ratio, kind FROM predictions"),
             self._kinds(),
@@ -141,7 +151,31 @@ class Database:
     def _kinds(self) -> dict[str, str]:
         return dict(sql.query(self._store, "SELECT column_name, kind FROM units").rows)
 
-    def _filtered(self, frame: pd.DataFrame, filters: dict[str, Any]) -> pd.DataFrame:
-        numeric = {name: float for name in frame.attrs["units"] if frame[name].dtype == object}
-        frame = frame.astype(numeric)
-        return gather.select(frame, filters, self._kinds()) if filters else frame
+    def _table(self, statement: str) -> pd.DataFrame:
+        """With numbers as floats, even in a column that has none."""
+        frame = self.query(statement)
+        units = frame.attrs["units"]
+        return frame.astype({name: float for name in units if frame[name].dtype == object})
+
+    def _comparisons(self, restriction: str = "") -> pd.DataFrame:
+        reported = self.query(
+            "SELECT specimen, name, value, unit, text FROM results "
+            "WHERE item IS NULL AND topic IN ('reported', 'failure_mode')"
+        )
+        predictions = self._table(
+            "SELECT specimen, prediction, value, measured, ratio, unit, in_range, note, ray_ratio "
+            f"FROM predictions {restriction} ORDER BY prediction"
+        ).astype({"measured": float})
+        specimens = self._table("SELECT * FROM specimens ORDER BY rowid")
+        # Joined here, a specimen's columns are read once and not for each of its predictions.
+        frame = specimens.merge(predictions, on="specimen")
+        frame.attrs["units"] = specimens.attrs["units"] | predictions.attrs["units"]
+        return with_reported(frame, reported)
+
+
+def _filtered(frame: pd.DataFrame, where: Where) -> pd.DataFrame:
+    slips: list[InputError] = []
+    chosen = meets(frame, where, slips.append)
+    for slip in slips:
+        warnings.warn(str(slip), stacklevel=3)
+    return frame[chosen].reset_index(drop=True)

@@ -1,4 +1,4 @@
-"""Selects specimens, and gathers many into one dataset."""
+"""Gathers many specimens into one dataset."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,51 +8,12 @@ import pandas as pd
 import xarray as xr
 
 from pipeline.analysis import backbone
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError
 from pipeline.results import Array, described
 from pipeline.store.names import POINT_KINDS
-from pipeline.units import parse_quantity
 
 _AXIS_POINTS = 401
 _CURVES = {"shear": "force", "moment": "moment"}
-# A value typed in other units equals the stored one only to rounding.
-_SAME = 1e-9
-
-
-def select(frame: pd.DataFrame, filters: Mapping[str, Any], kinds: dict[str, str]) -> pd.DataFrame:
-    for column, wanted in filters.items():
-        if column not in frame:
-            raise InputError(f"there is no column {column!r}", remedy=nearest(column, frame))
-        frame = frame[_matches(frame[column], wanted, kinds.get(column))]
-    return frame.reset_index(drop=True)
-
-
-def _matches(column: "pd.Series[Any]", wanted: Any, kind: str | None) -> "pd.Series[bool]":
-    def stored(value: Any) -> Any:
-        typed = isinstance(value, str) or hasattr(value, "units")
-        return parse_quantity(value, kind) if kind and typed else value
-
-    def between(low: Any, high: Any) -> "pd.Series[bool]":
-        low, high = (-np.inf if low is None else stored(low)), stored(high)
-        high = np.inf if high is None else high
-        return column.between(low - _SAME * abs(low), high + _SAME * abs(high))
-
-    if callable(wanted):
-        return pd.Series(wanted(column), index=column.index, dtype=bool)
-    if wanted is None:
-        return column.isna()
-    if isinstance(wanted, slice):
-        if not pd.api.types.is_numeric_dtype(column):
-            problem = f"{column.name} is text, and has no range"
-            raise InputError(problem, remedy="Give a value or a list of values")
-        return between(wanted.start, wanted.stop)
-    several = isinstance(wanted, list | tuple | set | pd.Series | pd.Index | np.ndarray)
-    values = list(wanted) if several else [wanted]
-    if kind is None or not values:
-        return column.isin(values)
-    return pd.concat([column.isna() if v is None else between(v, v) for v in values], axis=1).any(
-        axis=1
-    )
 
 
 def along_specimen(

@@ -10,6 +10,14 @@ POINT_KINDS = {
     "displacement": "length",
     "drift": "percent",
 }
+HEADLINE_MODELS = (
+    ("eccentric.cfdst", "eccentric.psdm"),
+    ("moment.cfdst", "moment.psdm"),
+    ("shear.wsdot-2012", "shear.cfdst", "shear.aisc-2022"),
+    ("axial.squash",),
+    ("axial.aisc-2022",),
+    ("bond.aisc-2022",),
+)
 NO_TIME = "no_time"
 """The code of the flag which says that times are numbers of samples."""
 
@@ -51,8 +59,8 @@ def warnings_in(summary: dict[str, Any]) -> list[dict[str, Any]]:
 
 def headline_ratios(summary: dict[str, Any]) -> dict[str, float]:
     """Test/predicted for the models that normalise the specimen's curves."""
-    double_skin = "moment.cfdst" in summary["predictions"]
-    moment = "moment.cfdst" if double_skin else "moment.psdm"
-    names = (moment, "shear.wsdot-2012", "shear.cfdst", "axial.squash")
-    ratios = {name: summary["predictions"].get(name, {}).get("ratio") for name in names}
+    found = summary["predictions"]
+    # Of each line, the first that the section has.
+    names = [next((name for name in line if name in found), "") for line in HEADLINE_MODELS]
+    ratios = {name: found.get(name, {}).get("ratio") for name in names}
     return dict([(name, ratio) for name, ratio in ratios.items() if ratio is not None][:2])

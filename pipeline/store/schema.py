@@ -70,6 +70,7 @@ TABLES: dict[str, dict[str, str]] = {
         "ratio": "ratio",
         "in_range": "count",
         **_text("basis", "note", "kind", "source", "equation", "validity"),
+        "ray_ratio": "ratio",
     },
     "flags": _text("specimen", "severity", "code", "channel", "message", "remedy"),
     "revisions": {
@@ -124,7 +125,7 @@ def rows(summary: dict[str, Any], **processed: Any) -> dict[str, list[Row]]:
     # These columns are in seconds, so numbers of samples stay out of them.
     times = () if point_kinds(summary)["time"] == "time" else ("time", "start_time", "end_time")
     return {
-        "specimens": [derived | summary["row"] | processed],
+        "specimens": [derived | _before_shapes(summary["row"]) | summary["row"] | processed],
         "points": [row | dict.fromkeys(times) for row in _point_rows(summary)],
         "cycles": [row | dict.fromkeys(times) for row in cycles],
         "predictions": [
@@ -134,6 +135,12 @@ def rows(summary: dict[str, Any], **processed: Any) -> dict[str, list[Row]]:
         "flags": summary["flags"],
         "results": list(_result_rows(summary)),
     }
+
+
+def _before_shapes(row: Row) -> Row:
+    """A revision from before there were other shapes is of a circular tube."""
+    size = row.get("diameter")
+    return {"shape": "circular", "depth": size, "width": size} if size else {}
 
 
 def _point_rows(summary: dict[str, Any]) -> Iterator[Row]:

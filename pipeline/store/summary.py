@@ -96,7 +96,9 @@ def _common(record: Record, comparisons: Sequence[Comparison]) -> dict[str, Any]
             "in_range": bool(fields["in_range"]),
             "measured": _plain(comparison.measured),
             "ratio": _plain(comparison.ratio),
-            "basis": comparison.ratio and basis_of(name, record.failure_mode, row["m_over_vd"]),
+            "ray_ratio": _plain(comparison.ray_ratio),
+            "basis": (comparison.ratio or comparison.ray_ratio)
+            and basis_of(name, record.failure_mode, row["m_over_vd"]),
         }
     return {"row": row, "predictions": predictions}
 

@@ -33,7 +33,7 @@ def fits(unit: str, kind: str) -> bool:
 
 def kind_of(unit: str) -> str | None:
     """The commonest kind of quantity that ``unit`` measures."""
-    if powers(unit) == (("kilogram", 1),):
+    if powers(unit) in ((("kilogram", 1),), (("metric_ton", 1),)):
         return "mass"
     return next((kind for kind in KINDS if fits(unit, kind)), None)
 

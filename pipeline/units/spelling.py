@@ -17,7 +17,8 @@ _SPELLINGS = {
     "force_pound": "lb lbs lbf pound pounds",
     "kip": "k kip kips kipf klb klbs klbf",
     "force_kilogram": "kgf",
-    "force_metric_ton": "tf tonnef",
+    "force_metric_ton": "tf tonnef tonnesf",
+    "force_long_ton": "longton longtons",
     "micrometer": "um micron microns",
     "millimeter": "mm millimeter millimeters millimetre millimetres",
     "centimeter": "cm",
@@ -79,12 +80,20 @@ _RUN_TOGETHER = {
     "sqin": "in^2",
     "sqmm": "mm^2",
     "microe": "ue",
+    "kgscm": "kgf/cm^2",
+    "ksc": "kgf/cm^2",
+    "tscm": "tf/cm^2",
+    "longton": "longton",
+    "longtons": "longton",
 }
 _MEANING_BY_KIND = {
     "temperature": {"kip": "kelvin"},
     "mass": {"force_pound": "pound"},
     "density": {"force_pound": "pound"},
-    "force": {"kilogram": "force_kilogram"},
+    **{
+        kind: {"kilogram": "force_kilogram", "metric_ton": "force_metric_ton"}
+        for kind in ("force", "stress", "moment")
+    },
 }
 _FACTOR = re.compile(r"(?P<word>[^\s*/^.\d-]+|1)(?:\^(?P<power>-?\d)|(?P<bare>\d|-\d))?")
 _LONGEST = 40

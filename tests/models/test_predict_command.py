@@ -36,7 +36,7 @@ def test_a_section_is_enough(cftlab, write):
     shear = shown["predictions"]["shear.wsdot-2012"]
     assert (shear["value"], shear["unit"]) == (pytest.approx(273, abs=0.5), "kip")
     assert list(shear) == ["value", "unit", "source", "equation", "validity", "in_range", "note"]
-    assert list(shown["curves"]) == ["interaction", "backbone"]
+    assert list(shown["curves"]) == ["interaction", "fibre", "backbone"]
 
 
 def test_the_rig_counts_before_its_logs_exist(cftlab, write):
@@ -72,7 +72,7 @@ def test_the_curves_are_written_and_drawn(cftlab, write, tmp_path):
     assert cftlab("predict", write(SECTION + RIG), "--curves", table, "--plot", figure).status == 0
     with table.open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    assert {row["curve"] for row in rows} == {"interaction", "stability", "backbone"}
+    assert {row["curve"] for row in rows} == {"interaction", "stability", "backbone", "fibre"}
     assert float(rows[-1]["moment [kip*in]"]) == pytest.approx(7362, rel=0.0015)
     assert "With buckling" in figure.read_text(encoding="utf-8")
 

@@ -51,7 +51,8 @@ def test_a_model_that_does_not_apply_is_left_out():
     conditions = given(rig=BEAM)
     assert not [name for name in predict(FILLED, conditions) if "cfdst" in name]
     strengths = [name for name in predict(DOUBLE, conditions) if name.startswith(("mom", "shear"))]
-    assert len(strengths) == 6
+    strengths = [name for name in strengths if "fibre" not in name]
+    assert len(strengths) == 7
     assert all("cfdst" in name for name in strengths)
     assert not {"shear.maki-5.1", "axial.buckling", "corrosion.loss"} & set(predict(FILLED))
 

@@ -171,7 +171,7 @@ def test_format_1_opens_and_a_copy_of_a_file_counts_once(folder):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [('{"format": 2}', "Upgrade"), ("{", "Restore"), ('{"format":1,"specimens":[{}]}', "damaged")],
+    [('{"format": 3}', "Upgrade"), ("{", "Restore"), ('{"format":1,"specimens":[{}]}', "damaged")],
 )
 def test_a_stored_file_that_cannot_be_read_is_never_passed_over(folder, text, message):
     folder.mkdir()

@@ -42,7 +42,8 @@ def test_the_elastic_line_is_that_of_the_record_and_mp_is_at_one(load):
     line = np.array([[0, 0], [90 / 81, 90]])
     assert drawn(ax, "fitted elastic line") == pytest.approx(line, abs=1e-3)
     ax = plot_moment_drift(load(ODD_ID), axes())
-    assert drawn(ax, "moment.psdm, psdm-bdm")[:, 1] == pytest.approx(1)
+    label = next(x.get_label() for x in ax.lines if x.get_label().startswith("moment.psdm, "))
+    assert drawn(ax, label)[:, 1] == pytest.approx(1)
 
 
 def test_the_test_is_on_the_pm_curve_at_its_axial_load(load):

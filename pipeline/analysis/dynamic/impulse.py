@@ -17,7 +17,7 @@ _Variables = dict[str, xr.Variable]
 
 
 def analyse_impulse(impulse: Impulse, member: Member) -> Results:
-    static = needed(member.section, "section", "impulse")
+    static = needed(member.section, "section", "impulse").circular("[impulse]")
     mass = needed(member.mass, "column.mass", "impulse")
     section = response.at_strain_rate(static, impulse.steel_increase, impulse.concrete_increase)
     m_p = impulse.plastic_moment or plastic_moment(section)

@@ -17,7 +17,7 @@ from pipeline.errors import InputError
 from pipeline.results import Array, Flag, Results, described
 
 _LEAST_DEPTH = 0.2
-"""Of the diameter: a shallower grid cannot show the rotation of a section."""
+"""A fraction of the section's depth: a shallower grid cannot show the rotation of a section."""
 
 
 @dataclass(frozen=True)
@@ -173,7 +173,7 @@ def _splits(record: Record, placed: dict[str, _Placed]) -> xr.Dataset:
     for name, grid in placed.items():
         levels = grid.reference[..., 1].ravel()
         depth = largest(levels) + largest(-levels)
-        shallow = section is not None and depth < _LEAST_DEPTH * section.diameter
+        shallow = section is not None and depth < _LEAST_DEPTH * section.outline.depth
         for arm, run in _arms(record, name, grid).items():
             outward = -1 if len(run) and run[0] > run[-1] else 1
             before, after = (

@@ -3,11 +3,11 @@
 Sections here have no hoops, so the term Vsr of methods 2 and 3 is an argument, zero by default.
 """
 
-import math
-
 from pipeline.config.section import Section, Tube
 from pipeline.models._numerics import ramp, root_ksi, root_psi
-from pipeline.models.aisc.slenderness import compactness
+from pipeline.models.aisc.walls import governing_wall
+
+_STRUT = {"circular": 9.0, "rectangular": 10.0}
 
 
 def tube_shear(tube: Tube) -> float:
@@ -31,18 +31,17 @@ def steel_method(section: Section, hoops: float = 0.0) -> float:
 
 
 def strut_factor(section: Section, shear_span: float | None) -> float:
-    """Kc of AISC 360-22 I4: 9 for M/VD below 0.5, 1 from 0.7, and linear between.
+    """Kc of AISC 360-22 I4.2: 9 (round) or 10 for M/VD below 0.5, 1 from 0.7, linear between.
 
-    ``shear_span`` is M/V. Kc is 1 if that is not known, or if the tube is not compact in
-    flexure (D/t over 0.09 E/fy).
+    ``shear_span`` is M/V. Kc is 1 if that is not known, or if the tube is not compact in flexure.
     """
-    if shear_span is None or compactness(section) != "compact":
+    if shear_span is None or governing_wall(section, "flexure").share:
         return 1.0
-    return ramp(shear_span / section.diameter, (0.5, 9.0), (0.7, 1.0))
+    return ramp(shear_span / section.outline.depth, (0.5, _STRUT[section.shape]), (0.7, 1.0))
 
 
 def shear_2022(section: Section, shear_span: float | None = None) -> float:
-    """0.6 (2As/π) fy + 0.06 Kc Ac √f'c in ksi: AISC 360-22 Eq. I4-1."""
+    """0.6 Av fy + 0.06 Kc Ac √f'c in ksi: AISC 360-22 Eq. I4-1. Av is 2As/π, or the webs' flats."""
     concrete = 0.06 * root_ksi(section.fc) * section.concrete_area
-    steel = 0.6 * 2 * section.steel_area / math.pi * section.fy
+    steel = 0.6 * section.outline.shear_area(section.thickness) * section.fy
     return steel + strut_factor(section, shear_span) * concrete

@@ -1,6 +1,7 @@
 """AISC's effective stiffness of a filled column, in N*mm²."""
 
 from pipeline.config.section import Section
+from pipeline.models.properties import steel_share
 from pipeline.models.roeder.stiffness import with_concrete_share
 
 
@@ -11,3 +12,8 @@ def effective_stiffness(section: Section) -> float:
     """
     share = section.steel_area / (section.concrete_area + section.steel_area)
     return with_concrete_share(section, min(0.6 + 2 * share, 0.9))
+
+
+def effective_stiffness_2022(section: Section) -> float:
+    """Es Is + Es Isr + C3 Ec Ic with C3 = 0.45 + 3 (As + Asr)/Ag ≤ 0.9: AISC 360-22 I2.2b."""
+    return with_concrete_share(section, min(0.45 + 3 * steel_share(section), 0.9))

@@ -6,6 +6,7 @@ from math import pi
 
 from pipeline.config.connection import Cage, Connection
 from pipeline.config.section import Section
+from pipeline.config.shapes import Circle
 from pipeline.errors import InputError
 from pipeline.models.embedment import bdm, roeder
 from pipeline.models.prediction import Conditions, Prediction
@@ -22,7 +23,9 @@ def steel_predictions(section: Section, conditions: Conditions) -> list[Predicti
     table = conditions.design.connection if conditions.design else None
     covered = section.fc > 0 and section.inner_tube is None
     if table is None:
-        return list(_ring_and_weld(section, None)) if covered else []
+        is_round = isinstance(section.outline, Circle)
+        return list(_ring_and_weld(section, None)) if covered and is_round else []
+    section = section.circular("[connection]")
     if table.ring_diameter is not None and table.ring_diameter <= section.diameter:
         raise InputError(
             "the ring is no wider than the tube",

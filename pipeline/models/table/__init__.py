@@ -1,39 +1,55 @@
 """The table of models: which apply to which section, with their sources and ranges."""
 
 import math
-from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from pipeline.config.section import Section
 from pipeline.models import embedment
+from pipeline.models.beam_column import ratio_along_ray
 from pipeline.models.prediction import Conditions, Prediction
-from pipeline.models.properties import check_axial_load
-from pipeline.models.table import corrosion, member, moment, shear, slenderness
-from pipeline.models.table.model import evaluate
-
-_FILLED = (
-    *moment.FILLED,
-    *shear.FILLED,
-    *member.FILLED,
-    *slenderness.EITHER,
-    *slenderness.FILLED,
+from pipeline.models.properties import check_axial_load, within_capacity
+from pipeline.models.table import (
+    aisc,
+    corrosion,
+    eccentric,
+    fibre,
+    member,
+    moment,
+    shear,
+    slenderness,
 )
+from pipeline.models.table.model import Model, evaluate
+
+_SINGLE_TUBE = {
+    "circular": (
+        *moment.FILLED,
+        aisc.MOMENT,
+        *fibre.EVERY,
+        *shear.FILLED,
+        *member.FILLED,
+        eccentric.of(moment.FILLED[0]),
+        aisc.ECCENTRIC,
+        *slenderness.EITHER,
+        *slenderness.FILLED,
+    ),
+    "rectangular": (
+        moment.RECTANGULAR,
+        aisc.MOMENT,
+        *fibre.EVERY,
+        aisc.SHEAR,
+        *member.RECTANGULAR,
+        eccentric.of(moment.RECTANGULAR),
+        aisc.ECCENTRIC,
+        *slenderness.RECTANGULAR,
+    ),
+}
 _DOUBLE_SKIN = (
     *moment.DOUBLE_SKIN,
+    *fibre.EVERY,
     *shear.DOUBLE_SKIN,
     *member.DOUBLE_SKIN,
+    *map(eccentric.of, moment.DOUBLE_SKIN[:2]),
     *slenderness.EITHER,
-)
-
-
-def _of_section(section: Section, conditions: Conditions) -> Iterable[Prediction]:
-    return evaluate(_DOUBLE_SKIN if section.inner_tube else _FILLED, section, conditions)
-
-
-_FAMILIES: tuple[Callable[[Section, Conditions], Iterable[Prediction]], ...] = (
-    _of_section,
-    corrosion.predictions,
-    embedment.predictions,
 )
 
 
@@ -41,12 +57,64 @@ def predict(section: Section, conditions: Conditions | None = None) -> dict[str,
     """Every prediction that applies, by name, in N, mm and MPa.
 
     One outside its range has ``in_range`` false and a note. An axial load beyond the squash
-    load or the tensile capacity raises ``InputError``.
+    load or the tensile capacity raises ``InputError``, unless a test carried it
+    (``conditions.carried``); the plastic moments are then zero.
     """
     given = conditions or Conditions()
-    check_axial_load(section, given.axial_load)
-    every = (found for family in _FAMILIES for found in family(section, given))
+    if not given.carried:
+        check_axial_load(section, given.axial_load)
+    held = replace(given, axial_load=within_capacity(section, given.axial_load))
+    every: list[Prediction] = []
+    for model in _models(section):
+        if model.along_ray or held.axial_load == given.axial_load:
+            every += evaluate([model], section, given)
+        else:
+            every += (_overloaded(found, given) for found in evaluate([model], section, held))
+    every += corrosion.predictions(section, held)
+    every += [] if section.inner_tube or not section.fc else [aisc.bond_prediction(section)]
+    every += embedment.predictions(section, held)
     return {found.name: _not_negative(found) for found in every}
+
+
+def ray_ratio(name: str, section: Section, conditions: Conditions, moment: float) -> float | None:
+    """Test over predicted along the ray from the origin of the P-M diagram.
+
+    Parameters
+    ----------
+    name : str
+        One of the section's predictions ``moment.*``.
+    section : Section
+    conditions : Conditions
+        With the test's axial load, in N.
+    moment : float
+        The test's, in N*mm.
+
+    Returns
+    -------
+    float or None
+        None if the model has no strength anywhere on the ray.
+    """
+    model = next(model for model in _models(section) if model.name == name)
+    if model.along_ray:
+        return model.along_ray(section, conditions.axial_load, moment)
+
+    def strength(load: float) -> float:
+        return model.value(section, replace(conditions, axial_load=load)) or 0.0
+
+    ratio = ratio_along_ray(section, conditions.axial_load, moment, strength)
+    return ratio if ratio < 1e6 else None
+
+
+def _models(section: Section) -> tuple[Model, ...]:
+    return _DOUBLE_SKIN if section.inner_tube else _SINGLE_TUBE[section.shape]
+
+
+def _overloaded(found: Prediction, conditions: Conditions) -> Prediction:
+    if found.kind != "moment":
+        return found
+    capacity = "squash load" if conditions.axial_load > 0 else "tensile capacity"
+    note = f"The axial load is beyond the {capacity}, so no moment is left."
+    return replace(found, value=0.0, note=note if found.in_range else f"{note} {found.note}")
 
 
 def _not_negative(found: Prediction) -> Prediction:

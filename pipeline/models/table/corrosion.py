@@ -25,7 +25,7 @@ def predictions(section: Section, conditions: Conditions) -> Iterator[Prediction
     if exposure is None:
         return
     loss = wall_loss(exposure.yearly_loss or _zone_rate(exposure), exposure.years)
-    left = corroded(section, loss)
+    left = corroded(section.circular("[corrosion]"), loss)
     outside = " ".join(_outside(section, exposure))
     for name, value in (("corrosion.loss", loss), ("corrosion.thickness", left.thickness)):
         yield Prediction(

@@ -2,44 +2,53 @@
 
 from pipeline.config.section import Section
 from pipeline.models.aisc import stiffness as aisc
+from pipeline.models.beam_column import column_strength, reference_euler_load
 from pipeline.models.conditions import effective_length
 from pipeline.models.fouche.approximate import point_a
 from pipeline.models.fouche.stiffness import flexural_stiffness
 from pipeline.models.prediction import Conditions
 from pipeline.models.properties import squash_load, tensile_capacity
 from pipeline.models.roeder import stability, stiffness
+from pipeline.models.table.aisc import AXIAL, STIFFNESS
 from pipeline.models.table.model import (
+    AISC,
     FOUCHE,
     ROEDER,
     Model,
     bars_ignored,
+    buckling_length,
+    estimated_modulus,
     in_tension,
+    not_compact,
     too_thin_in_compression,
     unfilled,
     untested_double_skin,
 )
 
+_SHORT = 0.05
+"""The largest share of its squash load that a short column loses by buckling."""
 _STUB = "A short column with D/t ≤ 0.15 E/Fy"
 _DOUBLE_STUB = "A short column; tested to D/t of 150 (outer) and 166 (inner)"
 
 
 def _euler(section: Section, conditions: Conditions) -> float | None:
-    length = effective_length(conditions)
-    effective = stiffness.effective_stiffness(section, conditions.axial_load)
-    return stability.euler_load(effective, length) if length else None
+    length, weaker = effective_length(conditions), section.about_weaker_axis()
+    return reference_euler_load(weaker, length, conditions.axial_load) if length else None
 
 
 def _buckling(section: Section, conditions: Conditions) -> float | None:
-    length = effective_length(conditions)
-    return stability.buckling_load(section, length, conditions.axial_load) if length else None
+    if (length := effective_length(conditions)) is None:
+        return None
+    if conditions.eccentricity is not None:  # In a column test, the applied load is Pcr itself.
+        return column_strength(section, length)
+    return stability.buckling_load(section, length, conditions.axial_load)
 
 
-def _length_factor(_: Section, conditions: Conditions) -> str:
-    return f"K = {conditions.length_factor:g}."
-
-
-def _modulus(section: Section, _: Conditions) -> str:
-    return "Ec is taken as 57,000 √f'c (psi)." if section.fc and not section.ec else ""
+def _not_short(section: Section, conditions: Conditions) -> str:
+    if conditions.eccentricity is None:
+        return ""
+    loss = 1 - column_strength(section, effective_length(conditions)) / squash_load(section)
+    return f"The column is not short: buckling takes off {loss:.0%}." if loss > _SHORT else ""
 
 
 _TENSION = Model(
@@ -60,7 +69,7 @@ FILLED = (
         "The secant at 90% of the peak moment; no tension",
         lambda s, c: stiffness.effective_stiffness(s, c.axial_load),
         (unfilled, in_tension),
-        (_modulus,),
+        (estimated_modulus,),
     ),
     Model(
         "stiffness.aisc",
@@ -70,7 +79,7 @@ FILLED = (
         "For the buckling of a filled column",
         lambda s, _: stiffness.aisc_stiffness(s),
         (unfilled, in_tension),
-        (_modulus,),
+        (estimated_modulus,),
     ),
     Model(
         "stiffness.aisc-2010",
@@ -80,8 +89,9 @@ FILLED = (
         "For the buckling of a filled column",
         lambda s, _: aisc.effective_stiffness(s),
         (unfilled, in_tension),
-        (_modulus,),
+        (estimated_modulus,),
     ),
+    STIFFNESS,
     Model(
         "stiffness.aci",
         "flexural_stiffness",
@@ -90,7 +100,7 @@ FILLED = (
         "For the buckling of a filled column under sustained load",
         lambda s, _: stiffness.aci_stiffness(s),
         (unfilled, in_tension),
-        (_modulus,),
+        (estimated_modulus,),
     ),
     Model(
         "stiffness.aashto",
@@ -100,7 +110,7 @@ FILLED = (
         "For the buckling of a filled column",
         lambda s, _: stiffness.aashto_stiffness(s),
         (unfilled, in_tension),
-        (_modulus,),
+        (estimated_modulus,),
     ),
     Model(
         "axial.squash",
@@ -109,7 +119,7 @@ FILLED = (
         "Eq. 2c; with bars, Maki 2015 Eq. 2.7",
         _STUB,
         lambda s, _: squash_load(s),
-        (unfilled, too_thin_in_compression),
+        (unfilled, too_thin_in_compression, _not_short),
     ),
     _TENSION,
     Model(
@@ -120,7 +130,7 @@ FILLED = (
         "Elastic buckling, with the stiffness at the applied load",
         _euler,
         (unfilled, in_tension),
-        (_length_factor,),
+        (buckling_length,),
     ),
     Model(
         "axial.buckling",
@@ -130,8 +140,34 @@ FILLED = (
         "D/t ≤ 0.15 E/Fy, with the stiffness at the applied load",
         _buckling,
         (unfilled, in_tension, too_thin_in_compression),
-        (_length_factor,),
+        (buckling_length,),
     ),
+    AXIAL,
+)
+
+RECTANGULAR = (
+    STIFFNESS,
+    Model(
+        "axial.squash",
+        "force",
+        AISC,
+        "I1.2a, with 0.85 f'c",
+        "A short column with b/t ≤ 2.26 √(E/Fy)",
+        lambda s, _: squash_load(s),
+        (unfilled, not_compact("compression"), _not_short),
+    ),
+    _TENSION,
+    Model(
+        "axial.euler",
+        "force",
+        AISC,
+        "π² EIeff/Lc²",
+        "Elastic buckling",
+        _euler,
+        (unfilled, in_tension),
+        (buckling_length,),
+    ),
+    AXIAL,
 )
 
 DOUBLE_SKIN = (
@@ -143,7 +179,7 @@ DOUBLE_SKIN = (
         "The initial stiffness; 5% to 27% above the source's Table 9-1, which departs from Eq. 9-1",
         lambda s, _: flexural_stiffness(s),
         (unfilled, in_tension),
-        (_modulus,),
+        (estimated_modulus,),
     ),
     Model(
         "axial.squash",
@@ -152,7 +188,7 @@ DOUBLE_SKIN = (
         "Eq. 3-20",
         _DOUBLE_STUB,
         lambda s, _: squash_load(s),
-        (unfilled, untested_double_skin),
+        (unfilled, untested_double_skin, _not_short),
     ),
     Model(
         "axial.cfdst",
@@ -161,7 +197,7 @@ DOUBLE_SKIN = (
         "Eq. 7-107",
         "Point A of the interaction curve; its outside radii put it above the squash load",
         lambda s, _: point_a(s)[0],
-        (unfilled, bars_ignored, untested_double_skin),
+        (unfilled, bars_ignored, untested_double_skin, _not_short),
     ),
     _TENSION,
 )

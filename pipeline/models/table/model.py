@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from pipeline.config.section import Section
 from pipeline.models.aisc.slenderness import meets, noncompact_limit
+from pipeline.models.aisc.walls import Loading, governing_wall
+from pipeline.models.conditions import effective_length
 from pipeline.models.prediction import Conditions, Prediction
 from pipeline.models.properties import slenderness
 from pipeline.models.roeder.slenderness import axial_limit, flexural_limit
@@ -13,6 +15,7 @@ ROEDER = "Roeder and Lehman 2012"
 MAKI = "Maki 2015"
 FOUCHE = "Fouché and Bruneau 2015"
 BDM = "WSDOT BDM"
+AISC = "AISC 360-22"
 
 Remark = Callable[[Section, Conditions], str]
 """A sentence about this case, or nothing."""
@@ -31,6 +34,8 @@ class Model:
     """Each speaks only if the case is outside the range."""
     notes: tuple[Remark, ...] = ()
     """What was assumed."""
+    along_ray: Callable[[Section, float, float], float] | None = None
+    """From a test's P and M, the ratio along their ray, if its curve runs past the squash load."""
 
 
 def evaluate(
@@ -62,8 +67,34 @@ def in_tension(_: Section, conditions: Conditions) -> str:
     return "The axial load is tensile." if conditions.axial_load < 0 else ""
 
 
+def estimated_modulus(section: Section, _: Conditions) -> str:
+    return "Ec is taken as 57,000 √f'c (psi)." if section.fc and not section.ec else ""
+
+
+def buckling_length(section: Section, conditions: Conditions) -> str:
+    if effective_length(conditions) is None:
+        return "No length is given, so it does not buckle."
+    turned = section.about_weaker_axis() is not section
+    return f"K = {conditions.length_factor:g}{', about the weaker axis' * turned}."
+
+
+def second_order(_: Section, conditions: Conditions) -> str:
+    arm = f"At e = {conditions.eccentricity:.4g} mm"
+    if effective_length(conditions) is None:
+        return f"{arm}, with no second-order moment, as no length is given."
+    return f"{arm}, amplified with Cm = {0.6 + 0.4 * conditions.end_ratio:.2g}."
+
+
 def too_thin_to_yield(section: Section, _: Conditions) -> str:
     return _too_thin(section, "0.22 E/Fy", flexural_limit(section))
+
+
+def not_compact(loading: Loading) -> Remark:
+    def remark(section: Section, _: Conditions) -> str:
+        wall = governing_wall(section, loading)
+        return f"b/t = {wall.slenderness:.1f} is over {wall.compact:.1f}." if wall.share else ""
+
+    return remark
 
 
 def too_thin_in_compression(section: Section, _: Conditions) -> str:

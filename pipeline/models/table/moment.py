@@ -1,6 +1,7 @@
 """The rows ``moment.*``."""
 
 from pipeline.config.section import Section
+from pipeline.models import plastic as exact
 from pipeline.models.bdm import psdm as bdm_psdm
 from pipeline.models.conditions import effective_length
 from pipeline.models.fouche import approximate, first_yield, plastic
@@ -9,12 +10,14 @@ from pipeline.models.properties import squash_load
 from pipeline.models.roeder import psdm
 from pipeline.models.roeder.stability import buckling_load, stability_moment
 from pipeline.models.table.model import (
+    AISC,
     BDM,
     FOUCHE,
     ROEDER,
     Model,
     bars_ignored,
     in_tension,
+    not_compact,
     too_thin_to_yield,
     unfilled,
     untested_double_skin,
@@ -48,6 +51,16 @@ def _angles_not_small(section: Section, _: Conditions) -> str:
     """The source gives no range for sin β ≈ β, which fails unsafely on thin walls."""
     error = approximate.approximate_moment(section) / plastic.plastic_moment(section) - 1
     return f"It is {error:+.0%} off the exact moment." if abs(error) > 0.03 else ""
+
+
+def _thin_rings(section: Section, conditions: Conditions) -> str:
+    rings, walls = (m.plastic_moment(section, conditions.axial_load) for m in (plastic, exact))
+    if abs(rings - walls) <= 0.05 * walls:
+        return ""
+    if rings > 10 * walls:
+        return "The true walls have next to no moment left: see moment.cfdst-annulus."
+    way = "above" if rings > walls else "below"
+    return f"Its thin rings put it {abs(rings / walls - 1):.0%} {way} moment.cfdst-annulus."
 
 
 def _heavily_loaded(section: Section, conditions: Conditions) -> str:
@@ -94,6 +107,16 @@ FILLED = (
     ),
 )
 
+RECTANGULAR = Model(
+    "moment.psdm",
+    "moment",
+    AISC,
+    "I1.2a, with 0.85 f'c, on the true walls",
+    "A filled tube that is compact in flexure, in full composite action",
+    lambda s, c: exact.plastic_moment(s, c.axial_load),
+    (unfilled, not_compact("flexure")),
+)
+
 DOUBLE_SKIN = (
     Model(
         "moment.cfdst",
@@ -103,6 +126,16 @@ DOUBLE_SKIN = (
         _CFDST_RANGE,
         lambda s, c: plastic.plastic_moment(s, c.axial_load),
         _CFDST_LIMITS,
+        (_thin_rings,),
+    ),
+    Model(
+        "moment.cfdst-annulus",
+        "moment",
+        FOUCHE,
+        "The stresses of 7.2.2, on the true walls",
+        _CFDST_RANGE,
+        lambda s, c: exact.plastic_moment(s, c.axial_load),
+        (unfilled, untested_double_skin),
     ),
     Model(
         "moment.cfdst-approx",

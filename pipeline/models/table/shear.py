@@ -3,13 +3,14 @@
 from pipeline.config.rig import rig_for_member
 from pipeline.config.section import Section
 from pipeline.models.aisc import shear as aisc
-from pipeline.models.aisc.slenderness import compactness
 from pipeline.models.bdm import shear as bdm
 from pipeline.models.conditions import acting_shear_span
 from pipeline.models.fouche import shear as fouche
 from pipeline.models.maki import shear as maki
 from pipeline.models.prediction import Conditions
 from pipeline.models.properties import slenderness
+from pipeline.models.reference import reference_names
+from pipeline.models.table.aisc import SHEAR as SHEAR_2022
 from pipeline.models.table.model import (
     BDM,
     FOUCHE,
@@ -30,10 +31,10 @@ def maki_terms(
 ) -> maki.ShearTerms | None:
     """The terms of ``shear.maki-<expression>`` for this case, to refit α and β to.
 
-    None where that prediction is left out: for a double skin, or with no shear span.
+    None where that prediction is left out: for a rectangle, a double skin, or no shear span.
     """
     span = acting_shear_span(conditions)
-    if span is None or section.inner_tube:
+    if span is None or reference_names(section)[1] != "shear.wsdot-2012":
         return None
     return maki.shear_terms(expression, section, section.diameter / span, conditions.tail_length)
 
@@ -79,15 +80,6 @@ def _no_tail(_: Section, conditions: Conditions) -> str:
 
 def _concrete_dropped(_: Section, conditions: Conditions) -> str:
     return "Under tension the concrete does not count." if conditions.axial_load < 0 else ""
-
-
-def _strut_factor(section: Section, conditions: Conditions) -> str:
-    span = acting_shear_span(conditions)
-    if compactness(section) != "compact":
-        return "Kc = 1, as the tube is not compact."
-    if span is None:
-        return "No shear span is given: Kc = 1."
-    return f"Kc = {aisc.strut_factor(section, span):.3g}."
 
 
 def _no_span(_: Section, conditions: Conditions) -> str:
@@ -141,16 +133,7 @@ FILLED = (
         lambda s, _: aisc.steel_method(s),
         (unfilled, too_thin_for_aisc),
     ),
-    Model(
-        "shear.aisc-2022",
-        "force",
-        "AISC 360-22",
-        "Eq. I4-1",
-        _AISC_RANGE,
-        lambda s, c: aisc.shear_2022(s, acting_shear_span(c)),
-        (unfilled, too_thin_for_aisc),
-        (_strut_factor,),
-    ),
+    SHEAR_2022,
     *map(_maki, maki.COEFFICIENTS),
 )
 

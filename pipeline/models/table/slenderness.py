@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 from pipeline.config.section import Section, Tube
 from pipeline.models.aisc import slenderness as aisc
+from pipeline.models.aisc.walls import walls
 from pipeline.models.prediction import Conditions
 from pipeline.models.properties import slenderness
 from pipeline.models.roeder import slenderness as roeder
-from pipeline.models.table.model import BDM, FOUCHE, ROEDER, Model, unfilled
+from pipeline.models.table.model import AISC, BDM, FOUCHE, ROEDER, Model, unfilled
 
 _CLASSES = "Tables 6-1 and 6-2 (AISC 341-10 and 360-10)"
 
@@ -67,3 +68,26 @@ FILLED = (
     _limit("aci", ROEDER, "Eq. 1b: √(8 E/Fy)", roeder.aci_limit),
     _limit("aashto", ROEDER, "Eq. 1c: 2 √(E/Fy)", roeder.aashto_limit),
 )
+
+
+def _flat_wall(name: str, index: int) -> Model:
+    def classes(section: Section, _: Conditions) -> str:
+        bent, pressed = (walls(section, loading)[index] for loading in ("flexure", "compression"))
+        return (
+            f"{bent.compactness.capitalize()} in flexure (λp = {bent.compact:.1f}); "
+            f"{pressed.compactness} in compression (λp = {pressed.compact:.1f})."
+        )
+
+    return Model(
+        f"slenderness.{name}",
+        "ratio",
+        AISC,
+        "The flat width over t, classed by Tables I1.1a and I1.1b",
+        "The classes are those of a filled tube",
+        lambda s, _: walls(s, "flexure")[index].slenderness,
+        (unfilled,),
+        (classes,),
+    )
+
+
+RECTANGULAR = (_flat_wall("flange", 0), _flat_wall("web", 1))

@@ -1,0 +1,106 @@
+"""A filled beam or beam-column by AISC 360-22 I3.4b and I5, nominal (without φ). N, mm and MPa."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from pipeline.config.section import Section
+from pipeline.models._numerics import Array, where_falls_to
+from pipeline.models.aisc.compression import section_strength
+from pipeline.models.aisc.walls import governing_wall, walls
+from pipeline.models.parts import fill, steel_parts, strips
+from pipeline.models.plastic import plastic_moment
+from pipeline.models.properties import tensile_capacity
+
+_STRIPS = 120
+# Table I5.1 as (a, b) of a/csr^b: cp, cm for csr of 0.5 or more, and cm below that.
+_INTERACTION = {
+    "circular": ((0.27, 0.4), (1.10, 0.08), (0.95, 0.32)),
+    "rectangular": ((0.17, 0.4), (1.06, 0.11), (0.90, 0.36)),
+}
+
+
+def yield_moment(section: Section) -> float:
+    """My in N*mm: the compressed face just at Fy, and the tension side yielded."""
+    top = section.outline.depth / 2
+    return _moment(section, lambda levels, axis: section.fy * (levels - axis) / (top - axis))
+
+
+def buckling_moment(section: Section) -> float:
+    """Mcr in N*mm: steel linear from the neutral axis to Fn at one face, and to Fy at the other."""
+    top, limit = section.outline.depth / 2, walls(section, "flexure")[0].buckling_stress
+
+    def stress(levels: Array, axis: float) -> Array:
+        slope = np.where(levels > axis, limit / (top - axis), section.fy / (top + axis))
+        return slope * (levels - axis)
+
+    return _moment(section, stress)
+
+
+@lru_cache(maxsize=8)
+def flexural_strength(section: Section) -> float:
+    """Mn in N*mm with no axial load: Mp if compact, linear in λ down to My, then Mcr."""
+    share = governing_wall(section, "flexure").share
+    if share > 1:
+        return buckling_moment(section)
+    plastic = plastic_moment(section)
+    return plastic - share * (plastic - yield_moment(section)) if share else plastic
+
+
+def is_compact(section: Section, axial_load: float = 0.0) -> bool:
+    """In flexure and, under a compressive load in N, in compression too."""
+    buckles = axial_load > 0 and governing_wall(section, "compression").share
+    return not (buckles or governing_wall(section, "flexure").share)
+
+
+def interaction_coefficients(section: Section) -> tuple[float, float]:
+    """cp and cm of Table I5.1."""
+    csr = tensile_capacity(section) / (section.concrete_area * section.fc)
+    cp, stocky, thin = (a / csr**b for a, b in _INTERACTION[section.shape])
+    return cp, max(stocky, 1.0) if csr >= 0.5 else min(thin, 1.67)
+
+
+def moment_strength(section: Section, axial_load: float = 0.0) -> float:
+    """The section's moment under an axial load, without member buckling.
+
+    A compact section has the plastic stress distribution of I1.2a. Any other has Eq. I5-1 with
+    Pc = Pno, or Eq. H1-1 if it is in tension or has no fill.
+
+    Parameters
+    ----------
+    section : Section
+    axial_load : float
+        In N, compression positive.
+
+    Returns
+    -------
+    float
+        In N*mm; zero from Pno on.
+    """
+    capacity = section_strength(section) if axial_load > 0 else -tensile_capacity(section)
+    used = axial_load / capacity
+    if used >= 1:
+        return 0.0
+    if is_compact(section, axial_load):
+        return plastic_moment(section, axial_load)
+    # Eq. H1-1 is Eq. I5-1 with its corner at (0.2, 0.9).
+    cp, cm = interaction_coefficients(section) if axial_load > 0 and section.fc else (0.2, 0.9)
+    share = cm * (1 - used) / (1 - cp) if used >= cp else 1 - (1 - cm) * used / cp
+    return share * flexural_strength(section)
+
+
+def _moment(section: Section, steel_stress: Callable[[Array, float], Array]) -> float:
+    """In pure bending, with the concrete linear from the neutral axis to 0.7 f'c at its top."""
+    bore = section.bore / 2
+    steel = [(p, strips(p.above, p.reach, _STRIPS, (bore,))) for p in steel_parts(section)]
+    concrete = strips(fill(section), bore, _STRIPS)
+    levels = np.concatenate([concrete.levels, *(found.levels for _, found in steel)])
+
+    def forces(axis: float) -> Array:
+        core = 0.7 * section.fc * np.maximum(concrete.levels - axis, 0.0) / (bore - axis)
+        tubes = (s.areas * steel_stress(s.levels, axis).clip(-p.fy, p.fy) for p, s in steel)
+        return np.concatenate([concrete.areas * core, *tubes])
+
+    axis = where_falls_to(0.0, lambda level: float(forces(level).sum()), 0.999 * bore)
+    return float(forces(axis) @ levels)
