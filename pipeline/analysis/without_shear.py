@@ -13,11 +13,18 @@ import xarray as xr
 from pipeline.results import Results, described
 
 _TABLES = ("elastic", "cycles", "backbones", "idealised")
+_OF_THE_CURVE = ("energy_gaps", "no_curve", "peak_in_gap")
+"""The flags that speak of the shear. Others may hold a user's words, which must stay."""
 _AT_POINTS = ("drift", "axial_strain", "shortening", "lateral_displacement")
 
 
 def with_force_as_shear(response: xr.Dataset) -> xr.Dataset:
-    """Without its drift, so that yielding and failure are judged by the load, not the moment."""
+    """Without its drift, so that yielding and failure are judged by the load, not the moment.
+
+    A response that has a shear is given back as it is.
+    """
+    if "shear" in response:
+        return response
     return response.assign(shear=response["force"]).drop_vars("drift", errors="ignore")
 
 
@@ -26,7 +33,10 @@ def named_for_force(results: Results, response: xr.Dataset) -> Results:
     groups = results.groups | {name: _renamed(results.groups[name]) for name in _TABLES}
     groups["points"] = _points(groups["points"], response)
     groups["axial"] = _table(groups["points"])
-    flags = [replace(flag, message=_reworded(flag.message)) for flag in results.flags]
+    flags = [
+        replace(flag, message=_reworded(flag.message)) if flag.code in _OF_THE_CURVE else flag
+        for flag in results.flags
+    ]
     return Results(groups, flags)
 
 
@@ -36,6 +46,9 @@ def _reworded(text: str) -> str:
 
 def _renamed(group: xr.Dataset) -> xr.Dataset:
     group = group.rename({name: _reworded(str(name)) for name in group if "shear" in str(name)})
+    if "reason" in group:
+        reasons = np.array([_reworded(text) for text in group["reason"].values.tolist()], dtype=str)
+        group["reason"] = group["reason"].copy(data=reasons)
     for name in group:
         group[name].attrs["long_name"] = _reworded(group[name].attrs["long_name"])
     return group

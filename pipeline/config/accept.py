@@ -23,6 +23,7 @@ class Accepted(Settings):
     implausible_drift: Reason | None = None
     axial_tension: Reason | None = None
     unused_column: Reason | None = None
+    parts_disagree: Reason | None = None
     same_logs: Reason | None = None
 
 

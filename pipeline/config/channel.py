@@ -9,8 +9,14 @@ from pipeline.config.calibration import Factor, WireCalibration, sensitivity
 from pipeline.errors import InputError
 from pipeline.units import parse_quantity
 
+OPERATIONS = ("sum", "mean", "difference")
+_OF_THE_WHOLE = (*OPERATIONS, "column", "scale", "zero")
+"""Any other key beside a list of parts is a default for each of them."""
+
 
 class Channel(Settings):
+    """A column of a log, or the sum, mean or difference of other channels."""
+
     kind: ClassVar[str]
     """The kind of quantity that it must measure, a key of ``pipeline.units.KINDS``."""
     timed: ClassVar[bool] = True
@@ -18,6 +24,10 @@ class Channel(Settings):
 
     log: str
     column: NameOrNumber
+    """For a sum, mean or difference, cftlab fills this in with the names of its parts."""
+    sum: tuple[Self, ...] = ()
+    mean: tuple[Self, ...] = ()
+    difference: tuple[Self, ...] = ()
     unit: str | None = None
     """Of the column, where the file gives none."""
     scale: float = 1.0
@@ -27,6 +37,65 @@ class Channel(Settings):
     """Whether to zero it, or the calibrated reading at no load, such as ``"1.2 kip"``."""
     rezeroed: bool | None = None
     """Whether it was zeroed again for each part of its log. By default, as the log says."""
+
+    @property
+    def operation(self) -> str | None:
+        """How it is made from other channels, if it is."""
+        return next((name for name in OPERATIONS if getattr(self, name)), None)
+
+    @property
+    def parts(self) -> tuple[Self, ...]:
+        return self.sum or self.mean or self.difference
+
+    @property
+    def weights(self) -> list[float]:
+        """What each part is multiplied by, before they are added."""
+        count = len(self.parts)
+        weights = [1.0, -1.0] if self.difference else [1 / count if self.mean else 1.0] * count
+        return [self.scale * weight for weight in weights]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _shares_its_keys_with_its_parts(cls, data: Any) -> Any:
+        given = [key for key in OPERATIONS if isinstance(data, dict) and data.get(key) is not None]
+        given = [key for key in given if data[key] or "column" not in data]
+        if not given:
+            return data
+        name, listed = given[0], data[given[0]]
+        if given[1:]:
+            problem = f"this channel is a {name} already"
+            raise SettingError(problem, "Keep one, or put one inside the other", given[1])
+        many = "two" if name == "difference" else "two or more"
+        if (
+            not isinstance(listed, list | tuple)
+            or len(listed) < 2
+            or (many == "two" and listed[2:])
+        ):
+            example = f'{name} = [{{ log = "daq", column = 2 }}, {{ log = "daq", column = 3 }}]'
+            raise SettingError(f"a {name} needs {many} channels", f"Write it like {example}", name)
+        shared = {key: value for key, value in data.items() if key not in _OF_THE_WHOLE}
+        parts = [shared | (part if isinstance(part, dict) else {"column": part}) for part in listed]
+        label = _label(name, parts)
+        if data.get("column", label) != label:
+            raise SettingError(f"a {name} has no column of its own", "Remove this key", "column")
+        return data | {"log": _first_log(parts[0]), "column": label, name: parts}
+
+    @model_validator(mode="after")
+    def _has_distinct_parts(self) -> Self:
+        places = [(part.log, str(part.column).casefold()) for part in self.parts]
+        for index, part in enumerate(self.parts):
+            key = (str(self.operation), index)
+            if places[index] in places[:index]:
+                problem = f"column {part.column!r} is listed twice"
+                raise SettingError(
+                    problem, "List each once, with a scale if it counts double", *key
+                )
+            if part.zero is not None:
+                remedy = f"Give zero beside the {self.operation}, for the whole"
+                raise SettingError("a part has no zero of its own", remedy, *key, "zero")
+            if part.log != self.log and not self.timed:
+                raise SettingError("these parts must be in one log", "Name the same log", *key)
+        return self
 
     @field_validator("scale")
     @classmethod
@@ -51,6 +120,29 @@ class Channel(Settings):
             except InputError as error:
                 raise SettingError(error.problem, f"{error.remedy}, or true or false") from None
         return zero
+
+
+def _label(operation: str, parts: list[Any]) -> str:
+    def name(part: Any) -> str:
+        part = part if isinstance(part, dict) else {"column": part}
+        inner = next(
+            (key for key in OPERATIONS if isinstance(part.get(key), list | tuple) and part[key]),
+            None,
+        )
+        return f"({_label(inner, part[inner])})" if inner else str(part.get("column")).strip()
+
+    joined = {"sum": " + ", "mean": ", ", "difference": " - "}[operation].join(map(name, parts))
+    return f"mean of {joined}" if operation == "mean" else joined
+
+
+def _first_log(part: Any) -> Any:
+    """A whole is on the clock of its first part. A part with no log reports that itself."""
+    if not isinstance(part, dict):
+        return ""
+    inner = next(
+        (part[key] for key in OPERATIONS if isinstance(part.get(key), list) and part[key]), None
+    )
+    return part.get("log") or (_first_log(inner[0]) if inner else "")
 
 
 class ForceChannel(Channel):

@@ -34,8 +34,9 @@ class _Force(Settings):
 
 class _Camera(Settings):
     log: str
-    along: Axis
-    up: Axis
+    along: Axis | None = None
+    up: Axis | None = None
+    """With neither, the rig's axes are found from the markers."""
     unit: str | None = None
 
 
@@ -65,7 +66,10 @@ class Markers(_Camera):
 
     @model_validator(mode="after")
     def _are_distinct(self) -> Self:
-        if self.along[1] == self.up[1]:
+        if (self.along is None) != (self.up is None):
+            remedy = "Give both along and up, or neither to have them found"
+            raise SettingError("this key is missing", remedy, "up" if self.along else "along")
+        if self.along and self.up and self.along[1] == self.up[1]:
             raise SettingError(
                 f"'along' is the camera's {self.up[1]} axis too", "Name two different axes", "up"
             )

@@ -5,7 +5,9 @@ from itertools import combinations
 import numpy as np
 
 from pipeline.config.explain import dotted
-from pipeline.quality.bench import TWINS, Bench, movement
+from pipeline.config.rig.role import ACTUATOR
+from pipeline.quality.bench import Bench, movement
+from pipeline.quality.combined import check_parts
 from pipeline.quality.signals import extent, present
 from pipeline.quality.timeline import Sampler
 from pipeline.quality.trace import Trace
@@ -31,24 +33,32 @@ def check_agreement(bench: Bench, time: Array) -> list[Check]:
     moved = {trace: read(trace) for trace in bench.movements()}
     opposed = check_signs(bench.force, force, moved)
     pairs = list(combinations(moved, 2))
-    for pot, marker in TWINS[2:]:
-        if (one := bench.role(pot)) and (other := bench.role(marker)):
-            pairs.append((one, other))
-    supports = [read(t) for side in ("north", "south") if (t := _support(bench, side))]
+    for roles in bench.movement_roles[1:]:
+        pairs += combinations(filter(None, map(bench.role, roles)), 2)
+    assert bench.specimen.rig
+    roles_of_rig = bench.specimen.rig.roles
+    # The highest marker on a support shows all that the support settles.
+    highest = (next(filter(None, map(bench.role, each)), None) for each in roles_of_rig.settling)
+    supports = [read(marker) for marker in highest if marker]
     settling = np.fmax.reduce(np.abs(supports)) if supports else np.zeros(len(times))
-    beam = bench.specimen.rig is not None and bench.specimen.rig.kind == "four-point-bending"
     checks = []
     for one, other in pairs:
         if (one in opposed) != (other in opposed):
             continue
-        actuator = other.role == "actuator_displacement"
-        # A beam's actuator follows the load points, which move less than midspan does.
-        apart = _unexplained(read(one), read(other), force, actuator, any_gain=actuator and beam)
+        actuator = other.role == ACTUATOR
+        # An actuator may follow load points, which move less than midspan does.
+        elsewhere = roles_of_rig[one.role].measures != roles_of_rig[other.role].measures
+        apart = _unexplained(read(one), read(other), force, actuator, any_gain=elsewhere)
         excess = np.abs(apart) - np.nan_to_num(settling)
         travel = float(np.fmax.reduce(np.abs(read(one))))
         checks += _compare(one, other, excess, travel, times, bench)
-    alone = [Check("displacement", "no second sensor", "")] if not checks else []
-    return [Check("force", "no second sensor", ""), *alone, *checks, *_clock_checks(bench)]
+    of_parts = check_parts(bench)
+    seconded = {
+        "force": bench.force in of_parts,
+        "displacement": checks or any(trace in of_parts for trace in moved),
+    }
+    alone = [Check(name, "no second sensor", "") for name, has in seconded.items() if not has]
+    return [*alone, *of_parts.values(), *checks, *_clock_checks(bench)]
 
 
 def _clock_checks(bench: Bench) -> list[Check]:
@@ -64,12 +74,6 @@ def _clock_checks(bench: Bench) -> list[Check]:
         else:
             checks.append(Check(subject, "warning", "the readings put its start elsewhere"))
     return checks
-
-
-def _support(bench: Bench, side: str) -> Trace | None:
-    """The highest marker on a support, which shows all that the support settles."""
-    found = (bench.role(f"{side}_{part}") for part in ("tube", "cradle", "bearing"))
-    return next(filter(None, found), None)
 
 
 def _opposes(force: Array, moved: Array) -> bool:
@@ -127,7 +131,7 @@ def _compare(
         return []
     subject = f"displacement {one.label!r}"
     noise = float(np.hypot(one.noise.max(), other.noise.max()))
-    slack = 2 if other.role == "actuator_displacement" else 1  # for the play in its pins
+    slack = 2 if other.role == ACTUATOR else 1  # for the play in its pins
     over = excess > slack * bench.settings.disagreement * travel + 5 * noise
     # Two loggers catch a sudden fracture at different samples, so a moment's difference is none.
     if over.sum() > max(3, 0.01 * len(present(excess))):

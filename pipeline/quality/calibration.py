@@ -25,6 +25,8 @@ def calibrated(channel: Channel, log: "xr.Dataset") -> Array:
 
     An ``InputError`` has as its place the key of the channel that is at fault.
     """
+    if channel.parts:
+        return _combined(channel, log)
     row = locate(log, channel.column, "column")
     values, logged = readings(log, row), unit_of(log, row)
     if channel.calibration:
@@ -38,6 +40,27 @@ def calibrated(channel: Channel, log: "xr.Dataset") -> Array:
         return _foil_strain(values * channel.scale, unit, channel, channel.gauge_factor)
     unit = _agreed("" if scaled_by_hand(channel, logged) else logged, channel.unit)
     return in_base_units(values * channel.scale, unit, channel.kind, "unit")
+
+
+def _combined(channel: Channel, log: "xr.Dataset") -> Array:
+    """It is missing wherever a part is, for a sum would hide the logger's code for nothing."""
+    total = np.zeros(log.sizes["sample"])
+    for number, (part, weight) in enumerate(zip(channel.parts, channel.weights, strict=True), 1):
+        try:
+            total += weight * measured(part, log)
+        except InputError as error:
+            error.place = f"{channel.operation}[{number}].{error.place}"
+            raise
+    return total
+
+
+def measured(channel: Channel, log: "xr.Dataset") -> Array:
+    """As ``calibrated``, with NaN where the logger wrote a code for no reading."""
+    values = calibrated(channel, log)
+    if channel.parts:
+        return values
+    coded = no_reading(readings(log, locate(log, channel.column, "column")))
+    return np.where(coded, np.nan, values)
 
 
 def scaled_by_hand(channel: Channel, logged: str) -> bool:

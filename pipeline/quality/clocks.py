@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pipeline.config.log import Match
+from pipeline.config.rig.role import ACTUATOR
 from pipeline.errors import InputError
 from pipeline.ingest.stamps import DAY
-from pipeline.quality.bench import MAIN_MOVEMENTS, TWINS, Bench, movement
+from pipeline.quality.bench import Bench
 from pipeline.quality.calibration import locate, readings
 from pipeline.quality.gaps import fill_gaps
 from pipeline.quality.hidden import hide
@@ -214,7 +216,7 @@ def _fit(timeline: Timeline, bench: Bench, pair: _Pair | None, drift: float | No
         if np.count_nonzero(~np.isnan(values)) < _FEWEST_SAMPLES or not extent(values):
             return None
     # An actuator's travel includes what its frame gives under load.
-    flexible = pair.reference.role == "actuator_displacement"
+    flexible = pair.reference.role == ACTUATOR
     force = Record(bench.force.time, _despiked(bench.force, bench).values[0]) if flexible else None
     reference, own = Record(pair.reference.time, pair.theirs), Record(timeline.own, pair.own)
     return best_fit(reference, own, float(timeline.own[0]), force, drift)
@@ -235,13 +237,14 @@ def _pair(
         stand_ins = (trace for trace in bench.markers.get(role, ()) if not trace.unusable)
         return bench.role(role) or next(stand_ins, None)
 
-    twins = [(usable(pot), usable(marker)) for pot, marker in TWINS]
-    movements = [usable(role) for role in MAIN_MOVEMENTS]
-    pairs = [*twins, *((one, other) for one in movements for other in movements)]
+    sets = [[usable(role) for role in roles] for roles in bench.movement_roles]
+    pairs = [pair for traces in sets for pair in combinations(filter(None, traces), 2)]
+    pairs.sort(key=lambda pair: pair[1].role == ACTUATOR)
     for one, other in (order for pair in pairs for order in (pair, pair[::-1])):
-        if one and other and one.timeline is timeline and other.timeline.log in placed:
+        if one.timeline is timeline and other.timeline.log in placed:
             one, other = _despiked(one, bench), _despiked(other, bench)
-            return _Pair(movement(one), one.label, other, movement(other))
+            # The rig's axes are found, or checked, only once the camera is on the clock.
+            return _Pair(_main_axis(one), one.label, other, _main_axis(other))
     return None
 
 

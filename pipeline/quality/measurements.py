@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pipeline.config.channel import Channel
+from pipeline.quality.frame import Frame
 from pipeline.quality.trace import Doubt
 from pipeline.results import Array, Check
 
@@ -56,6 +57,8 @@ class Measurements:
     timed: bool = True
     frame_time: Array | None = None
     """Of the camera's frames, on the master clock."""
+    frame: Frame | None = None
+    """The rig's axes as the markers show them. The tracks use them, if none are stated."""
     checks: Sequence[Check] = ()
     """What was held against a second sensor, and what had none."""
     doubts: Sequence[Doubt] = ()

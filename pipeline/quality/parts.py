@@ -34,14 +34,14 @@ class _Join(NamedTuple):
 def carry_zeros(bench: Bench) -> None:
     """Make each channel that was zeroed again carry on from where it was."""
     for timeline in bench.timelines.values():
-        traces = [
-            trace for trace in bench.channels if trace.timeline is timeline and not trace.unusable
-        ]
+        channels = (*bench.parts(), *bench.channels)
+        traces = [trace for trace in channels if trace.timeline is timeline and not trace.unusable]
         bounds = [0, *timeline.joins, len(timeline.own)]
         for before, join, after in zip(bounds, bounds[1:], bounds[2:], strict=False):
             found = {t: j for t in traces if (j := _measure(t, before, join, after))}
             for trace in found:
-                _carry(trace, bench, found, slice(join, after))
+                if not trace.parts:
+                    _carry(trace, bench, found, slice(join, after))
 
 
 def _measure(trace: Trace, before: int, join: int, after: int) -> _Join | None:
@@ -74,7 +74,9 @@ def _carry(trace: Trace, bench: Bench, found: dict[Trace, _Join], part: slice) -
         return
     when = f"the part that starts at {trace.timeline.span(part.start, part.start)}"
     remedy = f"Say whether it was, with {dotted(trace.key)}.rezeroed or logs.{log}.rezeroed."
-    verdict = True if stated else _rezeroed(trace, bench, found, part)
+    # What a jack's jump means is read from the whole force.
+    subject = trace.whole if trace.whole in found and trace.whole else trace
+    verdict = True if stated else _rezeroed(subject, bench, found, part)
     if verdict:
         trace.values[:, part.start :] -= join.jump
         trace.mark(slice(part.start, None), Mark.REZEROED)

@@ -8,11 +8,11 @@ import numpy as np
 
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
-from pipeline.quality.bench import MAIN_MOVEMENTS, TWINS
+from pipeline.quality.bench import movement_roles
 from pipeline.quality.calibration import locate
 from pipeline.quality.clocks import require_time
 from pipeline.quality.edits import columns_of
-from pipeline.quality.sources import calibrated_at, in_rig_axes, marker_rows, timed_logs
+from pipeline.quality.sources import calibrated_at, in_mm, marker_rows, timed_logs
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -37,7 +37,7 @@ def check_references(specimen: Specimen, logs: "Mapping[str, xr.Dataset]") -> li
 
 def _checks(specimen: Specimen, logs: "Mapping[str, xr.Dataset]") -> Iterator[Callable[[], object]]:
     for key, channel in specimen.all_channels().items():
-        if channel.log in logs:
+        if channel.log in logs and not channel.parts:
             head = logs[channel.log].isel(sample=slice(_SAMPLES))
             yield partial(calibrated_at, key, channel, head)
     if (markers := specimen.markers) and markers.log in logs:
@@ -57,7 +57,7 @@ def _checks(specimen: Specimen, logs: "Mapping[str, xr.Dataset]") -> Iterator[Ca
 
 def _marker(specimen: Specimen, log: "xr.Dataset", marker: int | str, key: tuple[str, str]) -> None:
     if specimen.markers:
-        in_rig_axes(np.zeros(3), marker_rows(log, marker, key), specimen.markers, log)
+        in_mm(np.zeros(3), marker_rows(log, marker, key), specimen.markers, log)
 
 
 def _clocks(name: str, master: str, logs: "Mapping[str, xr.Dataset]") -> None:
@@ -87,8 +87,9 @@ def _match(specimen: Specimen, name: str, master: str, logs: "Mapping[str, xr.Da
 
 
 def _has_a_pair(specimen: Specimen, name: str) -> bool:
-    log_of = {k[1]: c.log for k, c in specimen.all_channels().items() if k[0] == "channels"}
+    channels = specimen.all_channels().items()
+    log_of = {key[1]: c.log for key, c in channels if key[0] == "channels" and len(key) == 2}
     if specimen.markers:
         log_of |= dict.fromkeys(specimen.markers.roles(), specimen.markers.log)
-    groups = ({log_of[r] for r in roles if r in log_of} for roles in (MAIN_MOVEMENTS, *TWINS))
+    groups = ({log_of[r] for r in roles if r in log_of} for roles in movement_roles(specimen))
     return any(name in logs and len(logs) > 1 for logs in groups)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -80,6 +80,8 @@ class Camera:
     markers: Markers
     log: "xr.Dataset"
     timeline: Timeline
+    axes: Array
+    """The rows are u, v and w, in the camera's x, y and z."""
 
     @cached_property
     def catalogue(self) -> dict[tuple[int, int, int], tuple[int, str]]:
@@ -95,24 +97,29 @@ class Camera:
         rows = marker_rows(self.log, marker, key)
         number, label = self.catalogue[rows]
         logged = np.stack([readings(self.log, row) for row in rows])
-        place = in_rig_axes(logged, rows, self.markers, self.log)
+        place = self.in_rig_axes(logged, rows)
         trace = Trace(key, label, number, rows, self.timeline, place)
         hide(trace, logged)
         _mark_bad_times(trace)
         return trace
 
+    def in_rig_axes(self, xyz: Array, rows: tuple[int, int, int]) -> Array:
+        """u, v and w in mm, from the camera's x, y and z as logged."""
+        return in_axes(self.axes, in_mm(xyz, rows, self.markers, self.log))
 
-def in_rig_axes(
-    xyz: Array, rows: tuple[int, int, int], markers: Markers, log: "xr.Dataset"
-) -> Array:
-    """u, v, w in mm, from the camera's x, y, z as logged."""
-    turned = np.empty_like(xyz)
-    for index, (axis, sign) in enumerate(_rig_axes(markers.along, markers.up)):
-        logged = unit_of(log, rows[axis])
-        unit = agreed_unit(logged, markers.unit, "markers.unit", "Remove this key")
-        size = in_base_units(np.array(sign), unit or _CAMERA_UNIT, "length", "markers.unit")
-        turned[index] = xyz[axis] * size
-    return turned
+
+def in_axes(axes: Array, xyz: Array) -> Array:
+    """A logger's infinite code for a hidden marker stays out of the other axes' sums."""
+    return axes @ np.where(np.isfinite(xyz), xyz, np.nan)
+
+
+def in_mm(xyz: Array, rows: tuple[int, int, int], markers: Markers, log: "xr.Dataset") -> Array:
+    """The camera's x, y and z in mm, from those as logged."""
+    sized = np.empty_like(xyz)
+    for axis, row in enumerate(rows):
+        unit = agreed_unit(unit_of(log, row), markers.unit, "markers.unit", "Remove this key")
+        sized[axis] = in_base_units(xyz[axis], unit or _CAMERA_UNIT, "length", "markers.unit")
+    return sized
 
 
 def marker_rows(log: "xr.Dataset", marker: int | str, key: Key) -> tuple[int, int, int]:
@@ -120,13 +127,6 @@ def marker_rows(log: "xr.Dataset", marker: int | str, key: Key) -> tuple[int, in
         return find_marker(log, marker)
     except InputError as error:
         raise in_the_specimen(error, dotted(key)) from None
-
-
-@cache
-def _rig_axes(along: str, up: str) -> tuple[tuple[int, float], ...]:
-    """The camera's axis and sign for each of u, v and w."""
-    u, w = (float(f"{axis[0]}1") * np.eye(3)["xyz".index(axis[1])] for axis in (along, up))
-    return tuple((int(np.abs(each).argmax()), float(each.sum())) for each in (u, np.cross(w, u), w))
 
 
 def _mark_bad_times(trace: Trace) -> None:

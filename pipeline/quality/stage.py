@@ -7,19 +7,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pipeline.config.base import Key
 from pipeline.config.quality_settings import QualitySettings
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
 from pipeline.ingest import log_flags
 from pipeline.quality import faults, judging, tables
 from pipeline.quality.agreement import check_agreement, coverage_flags
-from pipeline.quality.bench import MAIN_MOVEMENTS, Bench, U, W
+from pipeline.quality.bench import Bench, U, W
 from pipeline.quality.clocks import place_logs, place_master
+from pipeline.quality.combined import combine, judge_all, recombined, whole_of
 from pipeline.quality.edits import Exclusions, edit_flags, exclude, resolve, within
 from pipeline.quality.field import LazyField
+from pipeline.quality.frame import Frame, find_frame, stated_axes
 from pipeline.quality.gaps import fill_gaps, report_gaps
 from pipeline.quality.measurements import Measurements, Series, Track
 from pipeline.quality.parts import carry_zeros
+from pipeline.quality.signals import present
 from pipeline.quality.sources import Camera, read_channel, timed_logs
 from pipeline.quality.stand_ins import stand_in
 from pipeline.quality.survey import surveyed
@@ -52,7 +56,13 @@ def prepare(
     _clean_each(bench, exclusions)
     flags += place_logs(bench, logs)
     flags += edit_flags(bench)
-    _clean_together(bench, exclusions)
+    for trace in bench.everything():
+        exclude(trace, exclusions)
+        trace.mark(~within(trace.time, specimen.trim), Mark.TRIMMED)
+    combine(bench)
+    _require_force(bench)
+    camera, frame = _orient(bench, camera) if camera else (None, None)
+    _clean_together(bench)
     quiet = find_quiet_start(bench.force, specimen.trim.start if specimen.trim else None)
     quiet = zero_all(bench, quiet)
 
@@ -63,12 +73,14 @@ def prepare(
     measurements = _measurements(bench, field)
     checks = check_agreement(bench, measurements.time)
     _report(bench, measurements.time, quiet)
-    doubts = [doubt for trace in bench.leading() for doubt in trace.doubts]
+    doubts = [doubt for trace in bench.reported() for doubt in trace.doubts]
     otherwise = partial(_otherwise, bench, measurements)
-    measurements = replace(measurements, checks=checks, doubts=doubts, otherwise=otherwise)
+    measurements = replace(
+        measurements, frame=frame, checks=checks, doubts=doubts, otherwise=otherwise
+    )
     force = bench.force.values[0, within(bench.master.time, specimen.trim)]
     flags += coverage_flags(bench, measurements.time, force)
-    flags += [note for trace in bench.leading() for note in trace.notes]
+    flags += [note for trace in bench.reported() for note in trace.notes]
     groups = {
         "channels": tables.channels_group(bench),
         "health": tables.health_group(bench, logs, exclusions),
@@ -99,18 +111,26 @@ def _read(
         remedy = "Add [channels], with the force and a displacement"
         raise InputError("this table is missing", place="channels", remedy=remedy)
     timelines = {name: read_timeline(name, log) for name, log in logs.items()}
-    channels = [
-        read_channel(key, channel, logs[channel.log], timelines[channel.log])
-        for key, channel in specimen.all_channels().items()
-        if channel.timed
-    ]
+    every = specimen.all_channels()
+
+    def read(key: Key) -> Trace:
+        channel = every[key]
+        if not channel.parts:
+            return read_channel(key, channel, logs[channel.log], timelines[channel.log])
+        keys = ((*key, str(channel.operation), index) for index in range(len(channel.parts)))
+        return whole_of(key, channel, [read(each) for each in keys])
+
+    channels = [read(key) for key in every if every[key].timed and key[:-2] not in every]
     channels.sort(key=lambda trace: trace.key[0] != "channels")
     bench = Bench(specimen, settings, timelines, channels, {})
-    if (markers := specimen.markers) is None:
+    if (markers := specimen.markers) is None or specimen.rig is None:
         return bench, None
-    camera = Camera(markers, logs[markers.log], timelines[markers.log])
+    axes = stated_axes(markers.along, markers.up) if markers.along and markers.up else np.eye(3)
+    camera = Camera(markers, logs[markers.log], timelines[markers.log], axes)
     for role, named in markers.roles().items():
         bench.markers[role] = [camera.read(marker, ("markers", role)) for marker in named]
+        for trace in bench.markers[role]:
+            trace.direction = specimen.rig.roles[role].direction
     return bench, camera
 
 
@@ -118,26 +138,51 @@ def _clean_each(bench: Bench, exclusions: Exclusions) -> None:
     """What needs no common clock, and has to be done before the clocks can be matched."""
     for trace in bench.everything():
         exclude(trace, exclusions, placed=trace.timeline is bench.master)
-    for trace in bench.everything():
-        partner = next(iter(bench.movements()), None) if trace is bench.force else bench.force
-        must_move = trace.role in ("force", "yield_strain", *MAIN_MOVEMENTS)
-        faults.check_alive(trace, partner, must_move and not bench.as_logged)
-        faults.check_saturation(trace, keep=trace is bench.force or bench.as_logged)
+    combine(bench, placed=False)
+    moving = ("force", "yield_strain", *bench.movement_roles[0])
+    for channel in bench.leading():
+        is_force = channel is bench.force
+        for trace in bench.markers.get(channel.role) or channel.sensors():
+            partner = next(iter(bench.movements()), None) if is_force else bench.force
+            must_move = channel.role in moving and trace in channel.movers()
+            faults.check_alive(trace, partner, must_move and not bench.as_logged)
+            faults.check_saturation(trace, keep=is_force or bench.as_logged)
+    combine(bench, placed=False)
     _require_force(bench)
     carry_zeros(bench)
+    combine(bench, placed=False)
 
 
-def _clean_together(bench: Bench, exclusions: Exclusions) -> None:
-    for trace in bench.everything():
-        exclude(trace, exclusions)
-        trace.mark(~within(trace.time, bench.specimen.trim), Mark.TRIMMED)
-    movements = bench.movements()
-    others = [t for t in bench.everything() if t is not bench.force and t not in movements]
-    judging.judge(judging.Sensors(bench.force, movements, others), bench.settings, bench.as_logged)
-    fill_gaps(bench.force, bench.settings)
-    for trace in bench.channels:
+def _orient(bench: Bench, camera: Camera) -> tuple[Camera, Frame]:
+    """Find the rig's axes. Unless the specimen file states them, turn the markers into them."""
+    assert bench.specimen.rig
+    usable = (
+        next((t for t in traces if not t.unusable), None) for traces in bench.markers.values()
+    )
+    markers = [judging.without_spikes(trace, bench.settings) for trace in usable if trace]
+    force = bench.force.values[0] - present(bench.force.values[0])[0]
+    force = Sampler(bench.master, camera.timeline.time)(force)
+    kept = within(camera.timeline.time, bench.specimen.trim)
+    places = {marker.role: camera.axes.T @ marker.values[:, kept] for marker in markers}
+    stated = camera.axes if camera.markers.along else None
+    frame = find_frame(places, force[kept], bench.specimen.rig.roles.clues, stated)
+    if stated is not None:
+        return camera, frame
+    for trace in (trace for traces in bench.markers.values() for trace in traces):
+        trace.raw, trace.values = frame.axes @ trace.raw, frame.axes @ trace.values
+        vars(trace).pop("noise", None)
+    return replace(camera, axes=frame.axes), frame
+
+
+def _clean_together(bench: Bench) -> None:
+    judge_all(bench, bench.settings)
+    for trace in bench.force.sensors():
+        fill_gaps(trace, bench.settings)
+    combine(bench)
+    movers = [trace for movement in bench.movements() for trace in movement.movers()]
+    for trace in (sensor for channel in bench.channels for sensor in channel.sensors()):
         # A gauge in concrete may well lose its strain to a crack nearby.
-        if trace in movements or (trace.kind == "strain" and trace.role != "vibrating_wires"):
+        if trace in movers or (trace.kind == "strain" and trace.role != "vibrating_wires"):
             faults.check_still_attached(trace, bench.force)
     for marker, *others in bench.markers.values():
         for other in others:
@@ -145,9 +190,11 @@ def _clean_together(bench: Bench, exclusions: Exclusions) -> None:
         stand_in(marker, others)
         if marker.marked(Mark.STAND_IN).any():
             marker.notes += [note for other in others for note in other.notes]
-    for trace in bench.leading():
-        fill_gaps(trace, bench.settings)
-        faults.report_dead(trace)
+    for trace in bench.reported():
+        if not trace.parts:
+            fill_gaps(trace, bench.settings)
+            faults.report_dead(trace)
+    combine(bench)
 
 
 def _require_force(bench: Bench) -> None:
@@ -167,9 +214,15 @@ def _measurements(bench: Bench, field: LazyField | None) -> Measurements:
 
 def _otherwise(bench: Bench, measurements: Measurements, doubts: Sequence[Doubt]) -> Measurements:
     changed: dict[Trace, Array] = {}
-    for doubt in doubts:
-        if not doubt.trace.unusable:
-            changed[doubt.trace] = doubt.change(changed.get(doubt.trace, doubt.trace.values))
+
+    def settle(of_parts: bool) -> None:
+        for doubt in doubts:
+            if not doubt.trace.unusable and (doubt.trace.whole is not None) == of_parts:
+                changed[doubt.trace] = doubt.change(changed.get(doubt.trace, doubt.trace.values))
+
+    settle(of_parts=True)
+    changed = {t: values for t, values in recombined(changed, bench).items() if t.whole is None}
+    settle(of_parts=False)
     return _with(measurements, changed, bench)
 
 
@@ -201,10 +254,10 @@ def _track(marker: Trace, read: Array, timed: Array) -> Track:
 
 
 def _report(bench: Bench, time: Array, quiet: QuietStart) -> None:
-    for trace in bench.leading():
+    for trace in bench.reported():
         if bench.specimen.trim:
             trace.drop(trace.marked(Mark.TRIMMED), Mark.TRIMMED)
-        if trace.marks.any():
+        if trace.marks.any() and not trace.parts:
             judging.report(trace)
             faults.report_saturation(trace)
             report_gaps(trace, (time[0], time[-1]), quiet.ends)

@@ -10,7 +10,7 @@ from pipeline.config.specimen import Specimen
 from pipeline.quality.bench import Bench
 from pipeline.quality.edits import Exclusions, role_name, subject
 from pipeline.quality.signals import runs
-from pipeline.quality.sources import Camera, in_rig_axes
+from pipeline.quality.sources import Camera
 from pipeline.quality.survey import surveyed
 from pipeline.quality.trace import Mark, Trace
 from pipeline.results import described
@@ -60,7 +60,7 @@ def channels_group(bench: Bench) -> "xr.Dataset":
         meaning = "time on the master clock" if line.timed else "sample, counted from 0"
         coordinates[dimension] = (dimension, line.time, described("time", meaning) | {"log": log})
     variables: dict[str, Any] = {}
-    for trace in bench.leading():
+    for trace in bench.reported():
         base = _safe_name(trace, variables)
         kind = trace.channel.kind if trace.channel else "length"
         axes = {"": ""} if trace.channel else {f"_{a}": f", {text}" for a, text in _AXES.items()}
@@ -195,7 +195,7 @@ def markers_group(bench: Bench, camera: Camera) -> "xr.Dataset":
     first = surveyed(camera.log)["first"].values
     rows = []
     for own, (number, name) in camera.catalogue.items():
-        place = in_rig_axes(first[list(own)], own, camera.markers, camera.log)
+        place = camera.in_rig_axes(first[list(own)], own)
         place = place if place.any() else place * np.nan
         roles = []
         for role, traces in bench.markers.items():

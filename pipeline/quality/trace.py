@@ -75,6 +75,12 @@ class Trace:
     doubts: list[Doubt] = field(default_factory=list)
     unit: str | None = None
     """Of a bare column, which is not converted. Any other trace is in base units."""
+    direction: str = "-w"
+    """The way in which a positive force moves a marker."""
+    parts: "list[Trace]" = field(default_factory=list)
+    """Of a sum, mean or difference."""
+    whole: "Trace | None" = None
+    """That it is a part of."""
     values: Array = field(init=False)
     marks: NDArray[np.uint16] = field(init=False)
     zero: Array = field(init=False)
@@ -124,6 +130,15 @@ class Trace:
     def noise(self) -> Array:
         """Of each axis."""
         return np.array([noise(axis) for axis in self.values])
+
+    def sensors(self) -> "list[Trace]":
+        """The logged columns that it is made of; for most traces, itself."""
+        return [sensor for part in self.parts for sensor in part.sensors()] or [self]
+
+    def movers(self) -> "list[Trace]":
+        """Those of its sensors that move as it does. What a difference takes off need not."""
+        parts = self.parts[:1] if self.channel and self.channel.difference else self.parts
+        return [sensor for part in parts for sensor in part.movers()] or [self]
 
     def mark(self, where: Mask | slice, mark: Mark) -> None:
         self.marks[where] |= np.uint16(mark)

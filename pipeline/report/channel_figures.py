@@ -1,5 +1,7 @@
 """Figures by which to check the instruments: flagged samples, redundant sensors and markers."""
 
+import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,7 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from pipeline.quality.bench import MAIN_MOVEMENTS, TWINS
+from pipeline.config.channel import OPERATIONS
 from pipeline.quality.trace import Mark
 from pipeline.report.drawing import (
     BLUE,
@@ -25,7 +27,7 @@ from pipeline.report.drawing import (
     titled,
 )
 from pipeline.report.labels import number_points, place_labels
-from pipeline.report.stored import group_of, has, section_of, time_label
+from pipeline.report.stored import group_of, has, roles_of, section_of, time_label
 from pipeline.report.thin import thin
 from pipeline.results import Array
 from pipeline.units import UnitSystem
@@ -51,7 +53,6 @@ _DOUBTFUL = (
     | Mark.SUDDEN_OFFSET
     | Mark.STAND_IN
 )
-_MOVEMENTS = {*MAIN_MOVEMENTS, *(role for pair in TWINS for role in pair)}
 _MOST_ROWS = 30
 _MOST_MARKS = 200
 _MOST_GAUGES = 10
@@ -91,7 +92,8 @@ def sensors_of(tree: xr.DataTree) -> dict[str, Sensor]:
             continue
         role, sign = variable.attrs["role"], 1
         if str(name).startswith("marker_"):
-            axis, sign = ("u", 1) if role in ("tip", "strong_beam") else ("w", -1)
+            way, axis = roles_of(tree)[role].direction
+            sign = int(f"{way}1")
             if not str(name).endswith(axis):
                 continue
         found[role] = Sensor(str(name), role, variable.attrs["column"], sign, channels)
@@ -100,12 +102,20 @@ def sensors_of(tree: xr.DataTree) -> dict[str, Sensor]:
 
 def flagged_sensors(tree: xr.DataTree) -> list[Sensor]:
     """Each once, with those that the curves come from first."""
-    flagged = [sensor for sensor in sensors_of(tree).values() if sensor.flagged().size]
-    flagged.sort(key=lambda sensor: sensor.role not in ("force", *MAIN_MOVEMENTS))
+    sensors = sensors_of(tree)
+    # The faults of a sum, mean or difference are those of its parts, and are shown there.
+    wholes = {re.sub(r"\.\w+\[\d+\]$", "", role) for role in sensors if _is_part(role)}
+    flagged = [s for role, s in sensors.items() if role not in wholes and s.flagged().size]
+    main = ("force", *roles_of(tree).movements(sensors)[0]) if sensors else ()
+    flagged.sort(key=lambda sensor: sensor.role.partition(".")[0] not in main)
     once: dict[tuple[object, str], Sensor] = {}
     for sensor in flagged:
         once.setdefault((sensor.time.name, sensor.column), sensor)
     return list(once.values())
+
+
+def _is_part(role: str, operations: Sequence[str] = OPERATIONS) -> bool:
+    return re.search(rf"\.(?:{'|'.join(operations)})\[\d+\]$", role) is not None
 
 
 def flagged_times(tree: xr.DataTree) -> Array:
@@ -117,15 +127,30 @@ def flagged_times(tree: xr.DataTree) -> Array:
 
 def redundant_sensors(tree: xr.DataTree) -> list[list[Sensor]]:
     """The sets of two or more that measure the same movement."""
-    usable = {
-        role: s
-        for role, s in sensors_of(tree).items()
-        if role in _MOVEMENTS and has(tree, "channels", s.name)
-    }
-    sets = (
-        [usable[role] for role in roles if role in usable] for roles in (MAIN_MOVEMENTS, *TWINS[2:])
-    )
-    return [found for found in sets if len(found) > 1]
+    usable = {role: s for role, s in sensors_of(tree).items() if has(tree, "channels", s.name)}
+    sets = roles_of(tree).movements(usable) if usable else []
+    return [[usable[role] for role in roles] for roles in sets if len(roles) > 1]
+
+
+def combined_sensors(tree: xr.DataTree) -> dict[str, list[Sensor]]:
+    """The usable parts of each sum, mean and difference, by the role of the whole."""
+    found: dict[str, list[Sensor]] = {}
+    for role, sensor in sensors_of(tree).items():
+        if _is_part(role) and has(tree, "channels", sensor.name):
+            found.setdefault(role.rpartition(".")[0], []).append(sensor)
+    return found
+
+
+def plot_parts(tree: xr.DataTree, role: str, ax: Axes, units: UnitSystem) -> Axes:
+    """The parts of one channel from their first readings, under the whole."""
+    whole = sensors_of(tree)[role]
+    for index, part in enumerate(combined_sensors(tree)[role], 1):
+        values = part.values(units)
+        values = values - values[np.isfinite(values)][0]
+        line(ax, part.time.values, values, linewidth=0.9, label=part.column, **style(index))
+    line(ax, whole.time.values, whole.values(units), color=BLUE, label=whole.column)
+    kind = whole.channels[whole.name].attrs["quantity"]
+    return finish(ax, time_label(whole.time), titled(kind.capitalize(), kind, units))
 
 
 def plot_sensors(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:

@@ -120,6 +120,7 @@ def tiles(summary: Summary, units: UnitSystem) -> list[Tile]:
 
     top = peak(summary)
     found = tile("Peak shear", peak(summary, "peak_shear").get("shear"), "force")
+    found += tile("Peak axial load", summary["row"].get("peak_axial_force"), "force")
     found += tile("Peak moment", top.get("moment"), "moment")
     found += tile("Drift at peak", top.get("drift"), "percent") or tile(
         "Displacement at peak", top.get("displacement"), "length"

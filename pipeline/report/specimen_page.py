@@ -12,7 +12,13 @@ from pipeline.errors import counted
 from pipeline.report import overview, stored
 from pipeline.report import specimen_tables as tables
 from pipeline.report.blocks import Part, Picture, Table, picture
-from pipeline.report.channel_figures import Sensor, flagged_sensors, plot_channel
+from pipeline.report.channel_figures import (
+    Sensor,
+    combined_sensors,
+    flagged_sensors,
+    plot_channel,
+    plot_parts,
+)
 from pipeline.report.drawing import mark_simulated
 from pipeline.report.dynamic_figures import DYNAMIC_FIGURES
 from pipeline.report.instrument_figures import INSTRUMENT_FIGURES
@@ -59,6 +65,7 @@ _TOPICS = {
 }
 _SHOWN_ELSEWHERE = {
     "axial",
+    "camera_frame",
     "audit",
     "clocks",
     "edits",
@@ -173,6 +180,8 @@ class _Page:
     def checks(self) -> Part:
         part = Part("channels", "Channels")
         part.pictures = self._pictures("sensors", "sensor-differences", "yield-gauges")
+        wholes = list(combined_sensors(self.tree))[:_MOST_CHANNELS]
+        part.pictures += [self._parts(*pair) for pair in enumerate(wholes)]
         flagged = flagged_sensors(self.tree)
         part.pictures += [self._channel(*pair) for pair in enumerate(flagged[:_MOST_CHANNELS])]
         if len(flagged) > 1:
@@ -182,6 +191,7 @@ class _Page:
         part.pictures += self._pictures("markers")
         if stored.has(self.tree, "health"):
             part.tables = tables.health(topic(stored.group_of(self.tree, "health")), self.units)
+        part.tables += self._tables("camera_frame", "The camera's frame")
         if self.timed:
             part.tables += self._tables("clocks", "Clocks")
         part.tables += self._tables("edits", "Edits made in the specimen file")
@@ -202,6 +212,13 @@ class _Page:
             note = ""
         draw = partial(plot, self.tree, kind, units=self.units)
         return picture(kind, KINDS[kind].title, draw, note, size)
+
+    def _parts(self, index: int, role: str) -> Picture:
+        def draw(ax: Axes) -> None:
+            plot_parts(self.tree, role, ax, self.units)
+            mark_simulated(ax, [stored.is_simulated(self.tree)])
+
+        return picture(f"parts-{index}", f"The parts of {role}", draw)
 
     def _channel(self, index: int, sensor: Sensor) -> Picture:
         def draw(ax: Axes) -> None:

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pipeline.config.rig.role import Roles
+from pipeline.config.roles import ROLES
 from pipeline.config.section import Section
 from pipeline.config.specimen import Specimen
 from pipeline.models import Conditions, conditions_of
@@ -77,3 +79,8 @@ def load_name(tree: xr.DataTree) -> str:
     """What the specimen resists: its shear or, for a column in compression, the force itself."""
     resists_force = has(tree, "response") and "shear" not in tree.children["response"].variables
     return "force" if resists_force else "shear"
+
+
+def roles_of(tree: xr.DataTree) -> Roles:
+    """Of the rig that it was tested in."""
+    return ROLES[tree["response"].attrs["rig"]]

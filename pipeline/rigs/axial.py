@@ -26,7 +26,6 @@ def respond(rig: Axial, settings: CorrectionSettings, sensors: Sensors) -> Respo
     source = sensors.displacement(shortening, bow)
     moved = sensors.or_missing(source)
     histories = {"force": force, "axial_force": force, "displacement": moved}
-    histories["shear"] = force  # TEMPORARY
     if shortening.values is not None:
         histories["shortening"] = shortening.values
         histories["axial_strain"] = shortening.values / rig.length

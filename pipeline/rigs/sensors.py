@@ -18,6 +18,8 @@ Mask = NDArray[np.bool_]
 _LOADED = 0.03
 # Of the loaded samples.
 _MUCH = 0.1
+_AT_THE_ORIGIN = 5.0
+"""In mm. A log that holds only movements puts every marker here, and shows no distance."""
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,8 @@ class Sensors:
         """Along the rig or upward, from one marker to another, at the zero reference."""
         tracks = self._measured.tracks
         if start not in tracks or end not in tracks:
+            return None
+        if max(np.abs(tracks[role].origin).max() for role in (start, end)) < _AT_THE_ORIGIN:
             return None
         index = "uvw".index(axis)
         return tracks[end].origin[index] - tracks[start].origin[index]

@@ -1,7 +1,6 @@
 """Looks for logged columns that the specimen file ignores, though they would change the result."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,6 @@ import xarray as xr
 
 from pipeline.config.rig.role import AXIAL_FORCE, are_a_set, is_named
 from pipeline.config.specimen import Specimen
-from pipeline.errors import InputError
 from pipeline.ingest import find_channel
 from pipeline.models.properties import both_units, squash_load
 from pipeline.quality.calibration import readings
@@ -45,7 +43,7 @@ def unused_column_flags(
     ]
     used = {}
     for key, channel in specimen.all_channels().items():
-        with suppress(InputError):  # A sum of channels has no column of its own.
+        if not channel.parts:
             used[channel.log, find_channel(logs[channel.log], channel.column)] = key
     spare = [column for column in every if column[:2] not in used]
     loads = {column: _load(column, logs) for column in spare if fits(column.unit, "force")}

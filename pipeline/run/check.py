@@ -154,7 +154,7 @@ def _is_idle(specimen: Specimen, logs: dict[str, xr.Dataset]) -> bool:
     """Whether the force and the displacements all stay within their noise."""
     kinds, moved = set(), False
     for key, channel in specimen.all_channels().items():
-        if key[0] == "channels" and channel.log in logs:
+        if key[0] == "channels" and channel.log in logs and not channel.parts:
             with suppress(InputError):
                 values = calibrated(channel, logs[channel.log])
                 if len(values := values[np.isfinite(values)]) > 1:

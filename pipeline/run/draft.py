@@ -273,8 +273,10 @@ class _Channels:
 def _add_markers(draft: Draft, camera: FoundLog, rig: type[Rig]) -> None:
     draft.table("markers", "by number from 1, or by name")
     draft.key("log", _quoted(camera.name), "GUESS")
-    draft.key("along", _UNKNOWN, f'the camera\'s axis {rig.roles.along}, such as "+x" or "-y"')
-    draft.key("up", _UNKNOWN, "the camera's axis that points up")
+    draft.comment("The rig's axes are found from the markers, unless along and up give them.")
+    along = f'the camera\'s axis {rig.roles.along}, such as "+x" or "-y"'
+    draft.key("along", _UNKNOWN, along, active=False)
+    draft.key("up", _UNKNOWN, "the camera's axis that points up", active=False)
     for role in rig.roles.every:
         if role.kind != MARKER:
             continue

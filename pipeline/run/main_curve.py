@@ -9,6 +9,7 @@ from pipeline.analysis import analyse_response
 from pipeline.analysis.audit.headline import headline_of, impossible_values
 from pipeline.analysis.audit.support import Headline, weigh
 from pipeline.analysis.audit.verdict import audit_table, grouped
+from pipeline.analysis.without_shear import named_for_force, with_force_as_shear
 from pipeline.config.channel import Channel
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
@@ -16,6 +17,7 @@ from pipeline.quality.measurements import Measurements
 from pipeline.quality.trace import Doubt
 from pipeline.results import Array, Results
 from pipeline.rigs import respond
+from pipeline.rigs.camera import check_camera
 
 
 def analyse_main_curve(
@@ -24,11 +26,13 @@ def analyse_main_curve(
     """Clean the logs, apply the rig's corrections, find points, cycles and energy, and audit."""
     measurements, results = quality.prepare(specimen, procedure.quality, logs)
     results.add(respond(specimen, procedure.corrections, measurements))
+    results.add(check_camera(specimen, procedure.corrections, measurements))
+    response = results.groups["response"]
     section, channels = specimen.section, specimen.channels
     bars = section.rebar if section else None
     results.add(
         analyse_response(
-            results.groups["response"],
+            with_force_as_shear(response),
             procedure.points,
             procedure.cycles,
             yield_gauges=_usable(measurements, channels.yield_strain if channels else ()),
@@ -39,7 +43,7 @@ def analyse_main_curve(
         )
     )
     _audit(specimen, procedure, measurements, results)
-    return measurements, results
+    return measurements, results if "shear" in response else named_for_force(results, response)
 
 
 def _audit(
@@ -48,7 +52,8 @@ def _audit(
     def otherwise(doubts: list[Doubt]) -> Headline:
         assert measurements.otherwise
         response = respond(specimen, procedure.corrections, measurements.otherwise(doubts))
-        other = analyse_response(response.groups["response"], procedure.points, procedure.cycles)
+        curve = with_force_as_shear(response.groups["response"])
+        other = analyse_response(curve, procedure.points, procedure.cycles)
         return headline_of(other.groups)
 
     found = headline_of(results.groups)

@@ -15,7 +15,6 @@ import xarray as xr
 from pipeline import ingest
 from pipeline.analysis.dynamic import analyse_dynamic
 from pipeline.analysis.instruments import analyse_instruments
-from pipeline.analysis.without_shear import named_for_force
 from pipeline.atomic import replacing
 from pipeline.comparison import Comparison
 from pipeline.comparison.processed import normalised_response
@@ -131,9 +130,6 @@ def analyse_logs(
 
 def _main_test(specimen: Specimen, procedure: Procedure, logs: Mapping[str, xr.Dataset]) -> Results:
     measurements, results = analyse_main_curve(specimen, procedure, logs)
-    if specimen.rig and specimen.rig.statics().eccentricity is not None:  # TEMPORARY
-        results = named_for_force(results, results.groups["response"])
-        results.groups["response"] = results.groups["response"].drop_vars("shear")
     results.flags += unused_column_flags(specimen, logs, results.groups["corrections"])
     results.groups["response"] = normalised_response(specimen, results.groups)
     results.add(analyse_instruments(specimen, measurements, results.groups))

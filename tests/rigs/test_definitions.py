@@ -18,7 +18,6 @@ REPOSITORY = Path(__file__).resolve().parents[2]
 OWNERS = ("pipeline/config/rig/", "pipeline/rigs/")
 # These name the ends of a struck column, or a printed table, and not a rig.
 OTHER_MEANINGS = ("pipeline/config/dynamic.py", "pipeline/models/blast/", "comparison/validation/")
-NOT_YET = ("pipeline/quality/",)
 EI, LENGTH, NODES = 3e13, 3000.0, 31
 SECTION = Section(diameter="300 mm", thickness="6 mm", fy="350 MPa", fc="40 MPa")
 
@@ -160,7 +159,7 @@ def test_no_other_code_asks_for_a_rig_s_kind():
     found = [
         f"{file.relative_to(REPOSITORY)}:{line}"
         for file in files
-        if not any(part in file.as_posix() for part in (*OWNERS, *OTHER_MEANINGS, *NOT_YET))
+        if not any(part in file.as_posix() for part in (*OWNERS, *OTHER_MEANINGS))
         for line in asks_for_a_kind(file.read_text("utf-8"))
     ]
     assert found == []

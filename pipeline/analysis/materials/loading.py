@@ -4,9 +4,7 @@ import numpy as np
 import xarray as xr
 
 from pipeline.config.channel import Channel
-from pipeline.quality import calibrated
-from pipeline.quality.calibration import locate, readings
-from pipeline.quality.overflow import no_reading
+from pipeline.quality.calibration import measured
 from pipeline.results import Array
 from pipeline.units import parse_quantity
 
@@ -15,9 +13,7 @@ _MOST_CURVE_POINTS = 1500
 
 def machine_readings(channel: Channel, log: xr.Dataset) -> Array:
     """In base units. Zeroed only if the channel says so, since a preload is a real load."""
-    values = calibrated(channel, log)
-    coded = no_reading(readings(log, locate(log, channel.column, "column")))
-    values = np.where(coded, np.nan, values)
+    values = measured(channel, log)
     if isinstance(channel.zero, str):
         return values - parse_quantity(channel.zero, channel.kind)
     seen = values[np.isfinite(values)]

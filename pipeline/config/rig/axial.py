@@ -53,6 +53,8 @@ class Axial(Rig):
         displacements=("shortening", "lateral_displacement"),
         along="in the plane of bending, away from the line of the force",
         apart=(),
+        settling=(),
+        clues=(),
         one_way=True,
     )
     dimensions = (

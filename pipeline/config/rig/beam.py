@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Set
+from itertools import combinations
 
 from pipeline.config.rig.definition import AXIAL_LOAD, Dimension
-from pipeline.config.rig.role import MARKER, NOT_THE_SPECIMEN, Role
+from pipeline.config.rig.role import MARKER, NOT_THE_SPECIMEN, Clue, Role
 
 SIDES = ("north", "south")
 BEARINGS = ("north_bearing", "south_bearing")
@@ -37,6 +38,21 @@ SUPPORT_ROLES = (
 SUPPORTS_APART = (
     BEARINGS,
     *((f"{side}_{a}", f"{side}_{b}") for side in SIDES for a, b in SUPPORT_MARKERS.values()),
+)
+SETTLING = tuple(tuple(f"{side}_{at}" for at in ("tube", "cradle", "bearing")) for side in SIDES)
+CLUES = (
+    *(Clue("+u", f"south_{at}", f"north_{at}", (5, 30)) for at in _PLACES),
+    # Midspan drifts along the beam when its supports roll unequally.
+    Clue("-w", "midspan", "", (3, 0.5), by_movement=True),
+    *(
+        Clue("+w", f"{side}_{over}", f"{side}_{under}", (15, 100))
+        for side in SIDES
+        for under, over in combinations(_PLACES, 2)
+    ),
+    *(
+        Clue("+u", *pair, (1000, 300))
+        for pair in (("midspan", BEARINGS[0]), (BEARINGS[1], "midspan"))
+    ),
 )
 DIMENSIONS = (
     Dimension("tail_length", "length", False, "of the tube beyond each support"),

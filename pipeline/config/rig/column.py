@@ -10,6 +10,7 @@ from pipeline.config.rig.role import (
     AXIAL_FORCE,
     MARKER,
     NOT_THE_SPECIMEN,
+    Clue,
     Role,
     Roles,
     actuator,
@@ -74,6 +75,14 @@ ROLES = Roles(
     displacements=("tip_displacement", "tip", "actuator_displacement"),
     along="along positive force",
     apart=(BASE_MARKERS,),
+    settling=(),
+    clues=(
+        Clue("+u", "tip", "", (0.3, 0.5), by_movement=True, follows_force=True),
+        Clue("+u", "base_front", "base_back", (10, 30)),
+        # The tip's marker may be on the tube's face, and those of the base on the base's.
+        *(Clue("+w", "tip", base, (1000, 300)) for base in BASE_MARKERS),
+        Clue("+w", "base_back", "base_front", (10, 2), by_movement=True, follows_force=True),
+    ),
     one_way=False,
 )
 DIMENSIONS = (

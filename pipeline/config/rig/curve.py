@@ -45,6 +45,8 @@ class Curve(Rig):
         displacements=tuple(role.name for role in _DISPLACEMENTS),
         along="along positive force",
         apart=(),
+        settling=(),
+        clues=(),
         one_way=False,
     )
     dimensions = (Dimension("height", "length", False, "gives drift and moment"), AXIAL_LOAD)

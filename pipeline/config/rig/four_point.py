@@ -7,7 +7,7 @@ from pipeline.config.base import Force, Length, LengthOrZero
 from pipeline.config.rig import beam
 from pipeline.config.rig.beam import SIDES
 from pipeline.config.rig.definition import Dimension, Rig, Statics
-from pipeline.config.rig.role import AXIAL_FORCE, MARKER, Role, Roles, actuator, force
+from pipeline.config.rig.role import AXIAL_FORCE, MARKER, Clue, Role, Roles, actuator, force
 
 SPAN_MARKERS = ("north_bearing", "north_load", "south_load", "south_bearing")
 
@@ -50,6 +50,8 @@ class FourPointBending(Rig):
         displacements=("midspan", "midspan_displacement"),
         along="from north to south",
         apart=(*beam.SUPPORTS_APART, *((f"{side}_bearing", f"{side}_load") for side in SIDES)),
+        settling=beam.SETTLING,
+        clues=(Clue("+u", "south_load", "north_load", (5, 30)), *beam.CLUES),
         one_way=True,
     )
     dimensions = (

@@ -1,6 +1,7 @@
 """The parts that sensors play in a rig, and those that several rigs share."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,6 +9,7 @@ Direction = Literal["+u", "-u", "+w", "-w"]
 """In the rig's axes: u runs along it, and w upward."""
 
 MARKER = "marker"
+ACTUATOR = "actuator_displacement"
 _NEVER = r"$^"
 _ACTUATOR = r"actuator|\bact\b|stroke|crosshead|\bram\b|piston"
 _ONE_OF_A_SET = r"\d+|\b(?:[a-z]|north|south|east|west|left|right|front|back)\b"
@@ -39,6 +41,39 @@ class Role:
 
 
 @dataclass(frozen=True)
+class Clue:
+    """Something that a camera sees, which points along one of the rig's axes."""
+
+    direction: Direction
+    marker: str
+    other: str
+    """The marker that it is measured from. Empty for a movement from a fixed reference."""
+    slack: tuple[float, float]
+    """How far off it usually is, in the rig's plane and out of it: in mm for a place, and in
+    degrees for a movement."""
+    by_movement: bool = False
+    follows_force: bool = False
+    """Whether the movement turns round with the force. If not, it only ever goes one way."""
+
+    @property
+    def axis(self) -> str:
+        return self.direction[1]
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.direction[0] == "+" else -1
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        return tuple(filter(None, (self.marker, self.other)))
+
+    @property
+    def words(self) -> str:
+        what = "movement" if self.by_movement else "place"
+        return f"the {what} of {' from '.join(self.roles)}"
+
+
+@dataclass(frozen=True)
 class Roles:
     every: tuple[Role, ...]
     """All but the gauges, which every rig has."""
@@ -48,11 +83,29 @@ class Roles:
     """The direction of u, in words."""
     apart: tuple[tuple[str, str], ...]
     """Pairs of markers whose movement from each other is measured."""
+    settling: tuple[tuple[str, ...], ...]
+    """For each support, the markers that show how far it settles, the highest first."""
+    clues: tuple[Clue, ...]
+    """To the camera's frame. The first that can be read for an axis settles its sign."""
     one_way: bool
     """Whether the rig fixes which way is positive, so that a negative log needs its sign turned."""
 
     def __getitem__(self, name: str) -> Role:
         return {role.name: role for role in self.every}[name]
+
+    def movements(self, filled: Collection[str]) -> list[list[str]]:
+        """The ``filled`` roles, in sets that each measure one movement.
+
+        The first set is the specimen's displacement, and ends with the actuator. In each set the
+        channels come before the markers.
+        """
+        roles = [role for role in self.every if role.measures and role.name in filled]
+        roles.sort(key=lambda role: (role.name == ACTUATOR, role.kind == MARKER))
+        main = next((self[name].measures for name in self.displacements if name in filled), "")
+        sets: dict[str, list[str]] = {main: []}
+        for role in roles:
+            sets.setdefault(main if role.name == ACTUATOR else role.measures, []).append(role.name)
+        return list(sets.values())
 
     @property
     def others(self) -> tuple[str, ...]:
@@ -80,7 +133,7 @@ def force(meaning: str) -> Role:
 
 def actuator(measures: str) -> Role:
     meaning = "the actuator's own travel, which includes the frame's flexibility"
-    return Role("actuator_displacement", "length", meaning, measures, words=_ACTUATOR)
+    return Role(ACTUATOR, "length", meaning, measures, words=_ACTUATOR)
 
 
 AXIAL_FORCE = Role(

@@ -38,6 +38,8 @@ class ThreePointBending(Rig):
         displacements=("midspan", "midspan_displacement", "actuator_displacement"),
         along="from north to south",
         apart=(*beam.SUPPORTS_APART, *((bearing, "midspan") for bearing in beam.BEARINGS)),
+        settling=beam.SETTLING,
+        clues=beam.CLUES,
         one_way=True,
     )
     dimensions = (

@@ -1,0 +1,171 @@
+"""Finds the rig's axes in the camera's, from where the markers stand and how they move.
+
+Each clue is a vector that should lie along u or w, with a standard error in the rig's plane and
+another out of it. The axes are the rotation that fits all of them best, by least squares.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.config.rig.role import Clue
+from pipeline.results import Array
+
+AXES = {"u": 0, "v": 1, "w": 2}
+_FIRST_FRAMES = 5
+_FEWEST_FRAMES = 4
+_LEAST_MOVEMENT = 5.0
+"""In standard deviations of the noise."""
+_LEAST_DISTANCE = 20.0
+"""In mm. Some files hold only movements, and put every marker at the origin."""
+_UNKNOWN = 100.0
+"""The standard error, in radians, of an axis that no clue bears on."""
+_OUTLIER = 3.0
+"""A clue that is off by this many standard errors has half its weight."""
+_STEPS = 15
+
+
+@dataclass(frozen=True)
+class Frame:
+    axes: Array
+    """The rows are u, v and w, as unit vectors in the camera's x, y and z."""
+    errors: Array
+    """The standard errors of a turn about u, v and w, in radians."""
+    evidence: dict[str, list[str]]
+    """The clues to u and to w, in words. An axis with none is a guess."""
+
+
+class _Vector(NamedTuple):
+    clue: Clue
+    direction: Array
+    errors: Array
+    """In the rig's plane and out of it, in radians."""
+
+
+def stated_axes(along: str, up: str) -> Array:
+    """The rows u, v and w, from two of the camera's axes such as ``"+x"`` and ``"-z"``."""
+    u, w = (float(f"{axis[0]}1") * np.eye(3)["xyz".index(axis[1])] for axis in (along, up))
+    return np.array([u, np.cross(w, u), w])
+
+
+def nearest_axis(direction: Array) -> tuple[str, float]:
+    """The camera's axis that is nearest to a unit vector, and the angle between them in degrees."""
+    index = int(np.abs(direction).argmax())
+    name = f"{'+' if direction[index] > 0 else '-'}{'xyz'[index]}"
+    return name, float(np.degrees(np.arccos(min(abs(direction[index]), 1.0))))
+
+
+def turn(angles: Array) -> Array:
+    """The matrix of the rotation by the vector ``angles``, in radians (Rodrigues's formula)."""
+    size = float(np.linalg.norm(angles))
+    cross = np.cross(np.eye(3), angles / (size or 1.0))
+    return np.asarray(np.eye(3) + np.sin(size) * cross + (1 - np.cos(size)) * cross @ cross)
+
+
+def find_frame(
+    places: Mapping[str, Array], force: Array, clues: Sequence[Clue], stated: Array | None = None
+) -> Frame:
+    """The rig's axes as the markers show them.
+
+    Parameters
+    ----------
+    places : mapping
+        By role, a marker's x, y and z at each frame, in mm. NaN where it is hidden.
+    force : ndarray
+        At the same frames, from its own zero. Its sign tells which way a movement is positive.
+    clues : sequence of Clue
+        The first that can be read for an axis settles its sign.
+    stated : ndarray, optional
+        The axes by the specimen file. They stand wherever the clues are silent. They also settle
+        each sign that rests on the force or on the order of two markers, which have checks of
+        their own.
+    """
+    vectors = [found for clue in clues if (found := _vector(clue, places, force))]
+    leading = {each.clue.axis: each for each in reversed(vectors)}
+    signs = {axis: each.direction for axis, each in leading.items()}
+    for axis, each in leading.items():
+        yields = axis == "u" or each.clue.follows_force
+        if stated is not None and yields and each.direction @ stated[AXES[axis]] < -0.5:
+            signs[axis] = -each.direction
+    vectors = [v._replace(direction=_toward(v.direction, signs[v.clue.axis])) for v in vectors]
+    axes, errors = _fitted(vectors, _first_guess(signs, np.eye(3) if stated is None else stated))
+    evidence = {axis: [v.clue.words for v in vectors if v.clue.axis == axis] for axis in "uw"}
+    return Frame(axes, errors, evidence)
+
+
+def _toward(direction: Array, other: Array) -> Array:
+    return -direction if direction @ other < 0 else direction
+
+
+def _vector(clue: Clue, places: Mapping[str, Array], force: Array) -> _Vector | None:
+    if not all(role in places for role in clue.roles):
+        return None
+    path = places[clue.marker] - (places[clue.other] if clue.other else 0.0)
+    seen = ~np.isnan(path[0])
+    if seen.sum() < _FEWEST_FRAMES:
+        return None
+    path, force = path[:, seen], force[seen]
+    start = np.median(path[:, :_FIRST_FRAMES], axis=1)
+    if not clue.by_movement:
+        if (distance := float(np.linalg.norm(start))) < _LEAST_DISTANCE:
+            return None
+        return _Vector(clue, start / distance, np.array(clue.slack) / distance)
+    found = _tangent(path - start[:, np.newaxis], force if clue.follows_force else 1.0)
+    if found is None:
+        return None
+    direction, error = found
+    return _Vector(clue, clue.sign * direction, np.hypot(np.radians(clue.slack), error))
+
+
+def _tangent(moved: Array, drive: Array | float) -> tuple[Array, float] | None:
+    """The way that a marker sets off under a positive drive, with its standard error.
+
+    A column's tip follows an arc, whose chord dips by half the drift. So a parabola is fitted.
+    """
+    chord = np.linalg.eigh(moved @ moved.T)[1][:, -1]
+    travel = chord @ moved
+    if not (reach := float(np.abs(travel).max())):
+        return None
+    terms = np.vander(travel / reach, 3)
+    fit = np.linalg.lstsq(terms, moved.T, rcond=None)[0]
+    scatter = float(np.sqrt(np.mean((moved.T - terms @ fit) ** 2) * 3 / 2))
+    spread = float(np.percentile(np.abs(travel), 95))
+    if spread <= _LEAST_MOVEMENT * scatter or not fit[1].any():
+        return None
+    sign = -1.0 if np.nansum(travel * drive) < 0 else 1.0
+    return sign * fit[1] / np.linalg.norm(fit[1]), scatter / spread
+
+
+def _first_guess(known: Mapping[str, Array], prior: Array) -> Array:
+    """With the axes that have a clue along it, and the others as near to the prior as they go."""
+
+    def across(kept: Array, *choices: Array) -> Array:
+        rests = (choice - (choice @ kept) * kept for choice in choices)
+        rest = next(rest for rest in rests if np.linalg.norm(rest) > 0.3)
+        return np.asarray(rest / np.linalg.norm(rest))
+
+    if "w" in known and "u" not in known:
+        u, w = across(known["w"], *prior), known["w"]
+    else:
+        u = known.get("u", prior[0])
+        w = across(u, known.get("w", prior[2]), *prior[::-1])
+    return np.array([u, np.cross(w, u), w])
+
+
+def _fitted(vectors: Sequence[_Vector], axes: Array) -> tuple[Array, Array]:
+    """Gauss-Newton on small turns, with Cauchy's weights to discount a misplaced marker."""
+    normal = np.eye(3) / _UNKNOWN**2
+    for _ in range(_STEPS):
+        normal, pull = np.eye(3) / _UNKNOWN**2, np.zeros(3)
+        for clue, direction, errors in vectors:
+            own, seen = AXES[clue.axis], axes @ direction
+            # These are the changes of the true axis, and so of the vector, under each small turn.
+            slopes = np.cross(np.eye(3), np.eye(3)[own]).T
+            for index, error in zip((2 - own, 1), errors, strict=True):
+                weight = 1 / (error**2 + (seen[index] / _OUTLIER) ** 2)
+                normal += weight * np.outer(slopes[index], slopes[index])
+                pull -= weight * seen[index] * slopes[index]
+        axes = turn(np.asarray(np.linalg.solve(normal, pull), dtype=float)) @ axes
+    return axes, np.sqrt(np.diag(np.linalg.inv(normal)))
