@@ -1,6 +1,6 @@
 """Puts every log on the master clock, which is that of the force's log."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import TYPE_CHECKING
@@ -137,14 +137,18 @@ def _place(timeline: Timeline, bench: Bench, pair: _Pair | None) -> list[Flag]:
     return flags
 
 
+def are_late(starts: Sequence[float], lengths: Sequence[float]) -> bool:
+    """Each logger's own clock starts near nought, so two logs that start late share theirs."""
+    return min(starts) >= min(max(lengths), _LATE)
+
+
 def _by_stamps(timeline: Timeline, master: Timeline) -> tuple[float, str, list[Flag]]:
     """The start that the two logs' stamps give if they are on one clock, else the master's."""
     lines = (master, timeline)
     shared = next((name for name in master.wall_clock if name in timeline.wall_clock), "")
     starts = [float(line.own[0]) + line.wall_clock.get(shared, 0.0) for line in lines]
     lengths = [float(line.own[-1] - line.own[0]) for line in lines]
-    # Each logger's own clock starts near nought, so two late starts share theirs.
-    if not shared and min(starts) < min(max(lengths), _LATE):
+    if not shared and not are_late(starts, lengths):
         return float(master.time[0]), "assumed", []
     later = starts[1] - starts[0]
     if shared == "time_of_day":  # one may have begun before midnight, and the other after

@@ -9,13 +9,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.config.rig.role import Clue
 from pipeline.results import Array
 
 AXES = {"u": 0, "v": 1, "w": 2}
 _FIRST_FRAMES = 5
-_FEWEST_FRAMES = 4
+_FEWEST_FRAMES, _MOST_FRAMES = 4, 3000
 _LEAST_MOVEMENT = 5.0
 """In standard deviations of the noise."""
 _LEAST_DISTANCE = 20.0
@@ -25,6 +26,8 @@ _UNKNOWN = 100.0
 _OUTLIER = 3.0
 """A clue that is off by this many standard errors has half its weight."""
 _STEPS = 15
+_STRAY = 8.0
+"""A frame this many times further from the path than most is a reflection, and is left out."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,8 @@ def find_frame(
         each sign that rests on the force or on the order of two markers, which have checks of
         their own.
     """
+    kept = np.arange(0, len(force), len(force) // _MOST_FRAMES + 1)
+    places, force = {role: _steady(path, kept) for role, path in places.items()}, force[kept]
     vectors = [found for clue in clues if (found := _vector(clue, places, force))]
     leading = {each.clue.axis: each for each in reversed(vectors)}
     signs = {axis: each.direction for axis, each in leading.items()}
@@ -93,6 +98,12 @@ def find_frame(
     axes, errors = _fitted(vectors, _first_guess(signs, np.eye(3) if stated is None else stated))
     evidence = {axis: [v.clue.words for v in vectors if v.clue.axis == axis] for axis in "uw"}
     return Frame(axes, errors, evidence)
+
+
+def _steady(path: Array, kept: NDArray[np.intp]) -> Array:
+    """At the frames ``kept``, the median of each and its neighbours, which ignores a spike."""
+    near = np.clip([kept - 1, kept, kept + 1], 0, path.shape[1] - 1)
+    return np.asarray(np.median(path[:, near], axis=1))
 
 
 def _toward(direction: Array, other: Array) -> Array:
@@ -124,18 +135,22 @@ def _tangent(moved: Array, drive: Array | float) -> tuple[Array, float] | None:
 
     A column's tip follows an arc, whose chord dips by half the drift. So a parabola is fitted.
     """
-    chord = np.linalg.eigh(moved @ moved.T)[1][:, -1]
-    travel = chord @ moved
-    if not (reach := float(np.abs(travel).max())):
+    sizes = np.linalg.norm(moved, axis=0)
+    # No frame may pull harder than most of them do, since a reflection can be metres off.
+    bounded = moved * np.minimum(1, np.percentile(sizes, 90) / np.maximum(sizes, 1e-9))
+    travel = np.linalg.eigh(bounded @ bounded.T)[1][:, -1] @ moved
+    if not (reach := float(np.percentile(np.abs(travel), 95))):
         return None
-    terms = np.vander(travel / reach, 3)
-    fit = np.linalg.lstsq(terms, moved.T, rcond=None)[0]
-    scatter = float(np.sqrt(np.mean((moved.T - terms @ fit) ** 2) * 3 / 2))
-    spread = float(np.percentile(np.abs(travel), 95))
-    if spread <= _LEAST_MOVEMENT * scatter or not fit[1].any():
+    terms, sound = np.vander(travel / reach, 3), sizes <= np.percentile(sizes, 95)
+    for _ in range(3):
+        fit = np.linalg.lstsq(terms[sound], moved.T[sound], rcond=None)[0]
+        off = np.linalg.norm(moved.T - terms @ fit, axis=1)
+        sound = off <= _STRAY * np.percentile(off, 75)
+    scatter = float(np.sqrt(np.mean(off[sound] ** 2) / 2))
+    if reach <= _LEAST_MOVEMENT * scatter or not fit[1].any():
         return None
-    sign = -1.0 if np.nansum(travel * drive) < 0 else 1.0
-    return sign * fit[1] / np.linalg.norm(fit[1]), scatter / spread
+    sign = -1.0 if np.nansum(sound * travel * drive) < 0 else 1.0
+    return sign * fit[1] / np.linalg.norm(fit[1]), scatter / reach
 
 
 def _first_guess(known: Mapping[str, Array], prior: Array) -> Array:

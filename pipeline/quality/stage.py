@@ -159,11 +159,10 @@ def _orient(bench: Bench, camera: Camera) -> tuple[Camera, Frame]:
     usable = (
         next((t for t in traces if not t.unusable), None) for traces in bench.markers.values()
     )
-    markers = [judging.without_spikes(trace, bench.settings) for trace in usable if trace]
     force = bench.force.values[0] - present(bench.force.values[0])[0]
     force = Sampler(bench.master, camera.timeline.time)(force)
     kept = within(camera.timeline.time, bench.specimen.trim)
-    places = {marker.role: camera.axes.T @ marker.values[:, kept] for marker in markers}
+    places = {marker.role: camera.axes.T @ marker.values[:, kept] for marker in usable if marker}
     stated = camera.axes if camera.markers.along else None
     frame = find_frame(places, force[kept], bench.specimen.rig.roles.clues, stated)
     if stated is not None:

@@ -36,6 +36,10 @@ _SECTION = (
     Dimension("fc", "stress", True, "cylinder strength of the fill on the day of the test"),
     Dimension("es", "stress", False, "29000 ksi if left out"),
 )
+_RECTANGLE = (
+    Dimension("depth", "length", True, "outside, in the plane of bending"),
+    Dimension("width", "length", True, "outside"),
+)
 _LARGEST_SET = 4
 _YIELD_STRAIN = Role("yield_strain", "strain", "needed for the yield point")
 
@@ -158,6 +162,9 @@ def _add_dimensions(draft: Draft, kind: str, rig: type[Rig], units: UnitSystem) 
     length, stress, area = (display_unit(kind, units) for kind in ("length", "stress", "area"))
     bars = f'count = "?", bar_area = "? {area}", radius = "? {length}", fy = "? {stress}"'
     tube = f'diameter = "? {length}", thickness = "? {length}", fy = "? {stress}"'
+    draft.comment("For a rectangular tube, use these three lines in place of the diameter:")
+    draft.key("shape", '"rectangular"', active=False)
+    add(_RECTANGLE, False)
     draft.key("rebar", f"{{ {bars} }}", active=False)
     draft.key("inner_tube", f"{{ {tube} }}", active=False)
     draft.table("rig")
@@ -190,7 +197,8 @@ def _add_start(draft: Draft, has_marker: bool, force: Candidate | None) -> None:
     if has_marker or force:
         draft.key("start", '"auto"', 'GUESS: found from the data; or a time, such as "12.4 s"')
     else:
-        draft.key("start", '"0 s"', "GUESS: the time on the force's log at which this one began")
+        note = "when it began on the force's log, if not with that one, or as its stamps say"
+        draft.key("start", '"? s"', note, active=False)
     if force and not has_marker:
         match = f"{{ column = {_quoted(force.channel['name'])} }}"
         draft.key("match", match, "GUESS: this column measures the force too")

@@ -12,6 +12,7 @@ from pipeline.ingest import describe_log, read_log
 from pipeline.ingest.file_sets import with_companions
 from pipeline.ingest.header_file import is_header_file
 from pipeline.ingest.record import no_readings
+from pipeline.quality.clocks import are_late
 from pipeline.units import fits, is_unit
 
 _NOT_LOGS = re.compile(
@@ -26,7 +27,6 @@ _USUAL = {
     "strain": r"strain|\bsg|gau?ge",
     "angle": r"tilt|incl|rot",
 }
-_LEAST_EPOCH_SECONDS = 1e8
 
 
 @dataclass
@@ -86,11 +86,12 @@ def log_name(file: Path, taken: list[str]) -> str:
 
 
 def delay_on_one_clock(log: FoundLog, master: FoundLog) -> float | None:
-    """How many seconds after ``master`` a log began, if both count from an epoch and overlap."""
+    """How many seconds after ``master`` a log began, if both are on one clock and overlap."""
     start, first = (each.facts["start"] or 0.0 for each in (log, master))
-    if log is master or min(start, first) < _LEAST_EPOCH_SECONDS:
+    lengths = [each.facts["duration"] or 0.0 for each in (log, master)]
+    if log is master or not first or not are_late([start, first], lengths):
         return None
-    overlap = -log.facts["duration"] < start - first < master.facts["duration"]
+    overlap = -lengths[0] < start - first < lengths[1]
     return float(start - first) if overlap else None
 
 

@@ -4,6 +4,7 @@ import tomllib
 import pytest
 
 from pipeline.config.load import load_specimen
+from pipeline.config.rig import RIGS
 from pipeline.errors import InputError
 from tests.support.log_files import OPTOTRAK_TEXT
 
@@ -108,3 +109,24 @@ def test_refusals_write_nothing(new, rig, status, message):
     outcome, path = new(rig, {})
     assert (outcome.status, path.exists()) == (status, False)
     assert message in outcome.stderr
+
+
+@pytest.mark.parametrize("rig", RIGS)
+def test_every_rig_s_draft_loads_once_it_is_filled_in(new, rig):
+    outcome, path = new(rig, {"daq.csv": DAQ})
+    assert outcome.status == 0, outcome.stderr
+    path.write_text(
+        path.read_text().replace('thickness = "?', 'thickness = "0.2').replace('"?', '"20')
+    )
+    assert load_specimen(path).rig.kind == rig
+
+
+def test_two_jacks_are_offered_as_a_sum_and_a_column_s_bow_is_no_shortening(new):
+    log = "Time (s),Jack 1 (kN),Jack 2 (kN),LVDT mid (mm)\n0,0,0,0\n1,5,6,2\n2,9,10,4\n"
+    _, path = new("axial", {"daq.csv": log})
+    assert set(tables(path)["channels"]) == {"force", "lateral_displacement"}
+    (offered,) = re.findall(r"(?m)^# (force = .*)", path.read_text())
+    assert [part["column"] for part in tomllib.loads(offered)["force"]["sum"]] == [
+        "Jack 1",
+        "Jack 2",
+    ]
