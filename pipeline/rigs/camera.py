@@ -129,7 +129,10 @@ def _table(frame: Frame, stated: Array | None) -> xr.Dataset:
     shown = np.array([bool(clues[0]), bool(clues[0] and clues[2]), bool(clues[2])])
     nearest = [nearest_axis(axis) for axis in frame.axes]
     columns = {
-        **{name: (used[:, i], "ratio", f"as used, {name}") for i, name in enumerate("xyz")},
+        **{
+            name: (used[:, i].round(6) + 0.0, "ratio", f"as used, {name}")
+            for i, name in enumerate("xyz")
+        },
         "nearest": (
             np.where(shown, [name for name, _ in nearest], ""),
             "text",

@@ -70,3 +70,14 @@ def test_a_wrong_up_is_an_error_that_names_the_right_one(tmp_path, up):
 def test_an_axis_that_leaves_no_movement_stops_the_run(tmp_path):
     with pytest.raises(InputError, match=r'markers\.along.*along = "\+x"'):
         run(tmp_path, "column", markers={"along": "+y"})
+
+
+def test_a_tip_alone_gives_the_displacement_and_nothing_out_of_plane(process, tmp_path):
+    scene = BY_MARKER.without("base_front", "base_back")
+    recording = Recording(turned=(25, -20, 30), states_axes=False, duration=600, rate=4)
+    write_specimen(tmp_path, "sim", scene, recording)
+    assert process(tmp_path)["sim"]["warnings"] == []
+    tree = Database(tmp_path).load("sim")
+    moved = float(tree["response"]["displacement"].max())
+    assert moved == pytest.approx(scene.markers["tip"].u.max(), abs=0.25)
+    assert "out_of_plane" not in tree

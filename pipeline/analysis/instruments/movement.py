@@ -41,6 +41,9 @@ def analyse_out_of_plane(record: Record) -> Results:
     tip = record.measurements.tracks.get("tip")
     if tip is None or not largest(np.abs(tip.u)) > 0 or np.isnan(tip.v).all():
         return Results()
+    frame, markers = record.measurements.frame, record.specimen.markers
+    if frame and markers and not markers.up and not frame.evidence["w"]:
+        return Results()  # Nothing shows which way is up, and so which is out of plane.
     most = float(largest(np.abs(tip.v)))
     share = 100 * most / float(largest(np.abs(tip.u)))
     skew = math.atan2(np.nansum(tip.u * tip.v), np.nansum(tip.u**2))
