@@ -41,7 +41,8 @@ def matching_models(names: Sequence[str], wanted: Sequence[str]) -> list[str]:
         found = [
             name
             for name in names
-            if fnmatch.fnmatchcase(name, pattern.lower()) or name.startswith(f"{pattern.lower()}.")
+            if fnmatch.fnmatchcase(name.lower(), pattern.lower())
+            or name.lower().startswith(f"{pattern.lower()}.")
         ]
         if not found:
             raise InputError(

@@ -123,7 +123,8 @@ def _not_covered(tested: pd.DataFrame, names: Sequence[str]) -> dict[str, list[s
     each = {str(name): set(ids) for name, ids in tested.groupby("prediction")["specimen"]}
 
     def measure(name: str) -> tuple[str, bool]:
-        return name.partition(".")[0], is_first_yield(name)
+        family = name.partition(".")[0]
+        return name if family == "analysis" else family, is_first_yield(name)
 
     found = {}
     for name in names:

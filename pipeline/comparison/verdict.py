@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from pipeline.comparison.analyses import compare_analyses
 from pipeline.comparison.failure_mode import classify_specimen
 from pipeline.comparison.processed import record_of_test
 from pipeline.comparison.specimen import Comparison, compare_record
@@ -31,4 +32,5 @@ def judge(
     if "failure_mode" in results.groups:
         record = replace(record, failure_mode=results.groups["failure_mode"]["mode"].item() or None)
         comparisons = compare_record(record)  # The mode decides which ratios are lower bounds.
+    comparisons += compare_analyses(groups)
     return record, comparisons, Results(results.groups, [*flags, *results.flags])

@@ -23,7 +23,7 @@ def load_specimen(path: Path | str) -> Specimen:
         trial = data.pop("section") | dict.fromkeys(measured, "1 MPa")
         checked = document.validate(Section, trial, ("section",))
         data["pending_section"] = checked.model_dump(mode="json", exclude_none=True) | measured
-    return document.validate(Specimen, data)
+    return document.validate(Specimen, data).with_analysis_logs()
 
 
 def load_procedure(name: str, folder: Path | None = None) -> Procedure:

@@ -6,6 +6,7 @@ from typing import Any, Self
 from pydantic import BaseModel, Field, model_validator
 
 from pipeline.config.accept import Accepted
+from pipeline.config.analyses import ANALYSIS_LOG, AnalysisTables
 from pipeline.config.base import Key, SettingError
 from pipeline.config.channel import Channel
 from pipeline.config.design import DesignTables
@@ -25,7 +26,13 @@ MEASURED_BY = {"fy": "coupons", "fu": "coupons", "es": "coupons", "fc": "cylinde
 
 
 class Specimen(
-    EditTables, InstrumentTables, MaterialTables, DynamicTables, ObservationTables, DesignTables
+    EditTables,
+    InstrumentTables,
+    MaterialTables,
+    DynamicTables,
+    ObservationTables,
+    DesignTables,
+    AnalysisTables,
 ):
     id: str = Field("specimen", repr=False)
     procedure: str = "standard"
@@ -44,6 +51,11 @@ class Specimen(
     def all_channels(self) -> dict[Key, Channel]:
         """Every channel that the file names, in any table, by its key."""
         return dict(_channels_in(self, ()))
+
+    def with_analysis_logs(self) -> Self:
+        """The file of each analysis as a log, so that it is hashed, parsed and kept as logs are."""
+        logs = {ANALYSIS_LOG + name: table.as_log() for name, table in self.analyses.items()}
+        return self.model_copy(update={"logs": self.logs | logs})
 
     def with_strengths(self, measured: Mapping[str, float]) -> Self:
         """The specimen with its section completed from material tests, given in MPa."""
@@ -65,6 +77,10 @@ class Specimen(
             if log not in self.logs:
                 remedy = nearest(log, self.logs) if self.logs else f"Add a table [logs.{log}]"
                 raise SettingError(f"there is no log called {log!r}", remedy, *key, "log")
+        if self.analyses and not self.channels:
+            raise SettingError(
+                "an analysis needs a test to be set against", "Add [channels]", "analyses"
+            )
         if self.channels:
             if self.rig is None:
                 raise SettingError("this table is missing", "Add [rig] with its kind", "rig")

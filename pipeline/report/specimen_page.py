@@ -37,6 +37,7 @@ from pipeline.units import UnitSystem
 # Each section of further results, with the title of each group in it. A group that is named
 # nowhere goes into the last.
 _TOPICS = {
+    "Analyses": {"analyses": "Finite-element models"},
     "Failure mode": {"failure_mode": "By Maki's criteria"},
     "Strains": {
         "rosettes": "Rosettes",

@@ -73,7 +73,8 @@ def _groups(ratios: pd.DataFrame) -> "pd.Series[Any]":
         ratios["origin"] == "published", "imported, " + ratios["shape"]
     )
     labels = labels.mask(ratios["origin"] == "processed", _OWN)
-    return labels.astype(pd.CategoricalDtype(list(dict.fromkeys([_OWN, *sorted(labels)]))))
+    order = sorted(set(labels), key=lambda label: (not label.startswith("imported"), label))
+    return labels.astype(pd.CategoricalDtype(list(dict.fromkeys([_OWN, *order]))))
 
 
 def _ratios(

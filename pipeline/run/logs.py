@@ -4,6 +4,7 @@ import fnmatch
 import os
 from pathlib import Path, PureWindowsPath
 
+from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.log import Log
 from pipeline.config.workspace import natural
 from pipeline.errors import InputError, nearest
@@ -13,15 +14,16 @@ from pipeline.ingest.file_sets import with_companions
 def log_files(folder: Path, name: str, log: Log) -> list[Path]:
     """In the order listed; the files of one pattern in natural order (``2`` before ``10``)."""
     found: list[Path] = []
+    place = f"{name}.file" if name.startswith(ANALYSIS_LOG) else f"logs.{name}.file"
     for pattern in log.file:
         try:
             found += _matching(folder, pattern)
         except InputError as error:
-            raise error.at(place=f"logs.{name}.file") from None
+            raise error.at(place=place) from None
     if not found or len(set(found)) < len(found):
         raise InputError(
             "a file is named twice" if found else "no file is named",
-            place=f"logs.{name}.file",
+            place=place,
             remedy="Name each part of the log once",
         )
     return with_companions(found)

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.load import load_specimen
 from pipeline.config.log_format import LogFormat
 from pipeline.config.specimen import Specimen
@@ -55,7 +56,11 @@ class SameLogs:
                 specimen = load_specimen(workspace.specimen_file(name))
                 if specimen.channels:
                     force, folder = specimen.channels.force, workspace.raw_folder(name)
-                    files = {key: log_files(folder, key, log) for key, log in specimen.logs.items()}
+                    files = {
+                        key: log_files(folder, key, log)
+                        for key, log in specimen.logs.items()
+                        if not key.startswith(ANALYSIS_LOG)
+                    }
                     outline = (
                         [file.stat().st_size for file in files[force.log]],
                         str(force.column).casefold(),

@@ -14,11 +14,13 @@ import xarray as xr
 
 from pipeline import ingest
 from pipeline.analysis.dynamic import analyse_dynamic
+from pipeline.analysis.finite_element import analyse_models
 from pipeline.analysis.instruments import analyse_instruments
 from pipeline.atomic import replacing
 from pipeline.comparison import Comparison
 from pipeline.comparison.processed import normalised_response
 from pipeline.comparison.verdict import judge
+from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
@@ -130,8 +132,11 @@ def analyse_logs(
 
 def _main_test(specimen: Specimen, procedure: Procedure, logs: Mapping[str, xr.Dataset]) -> Results:
     measurements, results = analyse_main_curve(specimen, procedure, logs)
-    results.flags += unused_column_flags(specimen, logs, results.groups["corrections"])
+    logged = {name: log for name, log in logs.items() if not name.startswith(ANALYSIS_LOG)}
+    results.flags += unused_column_flags(specimen, logged, results.groups["corrections"])
     results.groups["response"] = normalised_response(specimen, results.groups)
+    level = procedure.points.secant_level
+    results.add(analyse_models(specimen, logs, results.groups["response"], level))
     results.add(analyse_instruments(specimen, measurements, results.groups))
     if not measurements.timed:
         _count_in_samples(results)

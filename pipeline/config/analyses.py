@@ -1,0 +1,55 @@
+"""Curves from finite-element models, to set beside the test."""
+
+import re
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from pipeline.config.base import NameOrNumber, SettingError, Settings, as_list
+from pipeline.config.log import Log
+from pipeline.config.log_format import LogFormat
+
+ANALYSIS_LOG = "analyses."
+"""With an analysis's name after it, the log that holds its file."""
+
+
+class Analysis(LogFormat):
+    """The table [analyses.NAME]. Its file is read as a log is, with the same options."""
+
+    file: Annotated[tuple[str, ...], BeforeValidator(as_list)]
+    """Under ``raw/<id>/``."""
+    displacement: NameOrNumber | None = None
+    force: NameOrNumber | None = None
+    """The whole load, as in [channels]. Columns are found by their units unless they are named."""
+    shear: NameOrNumber | None = None
+    """In place of ``force``; in a beam it is half of that."""
+    displacement_unit: str | None = None
+    force_unit: str | None = None
+    scale: Annotated[float, Field(gt=0)] = 1.0
+    """On the load: 2 for half a model."""
+
+    def as_log(self) -> Log:
+        return Log.model_construct(
+            None, **{key: getattr(self, key) for key in ("file", *LogFormat.model_fields)}
+        )
+
+    @model_validator(mode="after")
+    def _has_one_load(self) -> Self:
+        if self.force is not None and self.shear is not None:
+            raise SettingError("force and shear both name the load", "Keep one of them", "shear")
+        return self
+
+
+class AnalysisTables(Settings):
+    """The tables of a specimen file that name them."""
+
+    analyses: dict[str, Analysis] = Field(default_factory=dict)
+
+    @field_validator("analyses")
+    @classmethod
+    def _names_fit_predictions(cls, analyses: dict[str, Analysis]) -> dict[str, Analysis]:
+        for name in analyses:
+            if not re.fullmatch(r"[\w .+-]{1,100}", name):
+                remedy = "Use letters, digits, spaces and the signs - + _ ."
+                raise SettingError("this cannot be part of a prediction's name", remedy, name)
+        return analyses
