@@ -15,6 +15,7 @@ BENCHMARKS = {
     "large": scenarios.large,
     "many": scenarios.many,
     "query": scenarios.query,
+    "imported": scenarios.imported,
     "cycles": cycles,
     "prefect": scenarios.prefect,
 }

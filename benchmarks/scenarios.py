@@ -4,9 +4,11 @@ import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
+from functools import partial
 from itertools import count
 from pathlib import Path
 
+from benchmarks.made_up_table import write_made_up_table
 from benchmarks.measure import CFTLAB, Cost, Row, cost, side_by_side, yardstick
 from pipeline import Database
 from pipeline.config.workspace import Workspace
@@ -113,6 +115,35 @@ def query(scratch: Path) -> Iterator[Row]:
     )
     yield _row("`query` on 10,000 specimens, a row for each", asked, stick, "<= 1")
     shutil.rmtree(lab)
+
+
+def imported(scratch: Path) -> Iterator[Row]:
+    labs = few, lab = scratch / "no-imports", scratch / "imports"
+    for folder in labs:
+        make_workspace(folder, examples=False)
+        _process(folder, *_QUICK)
+    table = write_made_up_table(scratch / "made-up.csv", 3000)
+    reading = cost([*CFTLAB, "import", table, "-w", lab])
+    assert len(Database(lab).specimens(origin="imported")) == 3000
+    stick = _yardstick(scratch)
+    yield _row("`import` of 3,000 specimens, with all their predictions", reading, stick, "")
+    statement = "SELECT * FROM specimens JOIN predictions USING (specimen) WHERE ratio > 1.4"
+    commands = {
+        "`compare --by shape`": ("compare", "--by", "shape"),
+        "`compare --plot`": ("compare", "--model", "*.aisc-2022", "--plot", scratch / "ratios.png"),
+        "`query`": ("query", statement, "--csv"),
+        "The index page": ("report",),
+    }
+
+    def run(folder: Path, arguments: tuple[object, ...]) -> Cost:
+        (folder / "processed" / "index.html").unlink(missing_ok=True)
+        return cost([*CFTLAB, *arguments, "-w", folder])
+
+    for what, arguments in commands.items():
+        without, with_them = side_by_side(*(partial(run, folder, arguments) for folder in labs))
+        yield _row(f"{what} with those 3,000, over its time with none", with_them, without, "<= 3")
+    shutil.rmtree(lab)
+    shutil.rmtree(few)
 
 
 def prefect(scratch: Path) -> Iterator[Row]:
