@@ -24,6 +24,8 @@ _UNLOADED = 0.02
 _OFFSET = 0.05
 """A first reading of force above this may well be a load."""
 _ELASTIC = 0.5
+_BRIEF = 0.002
+"""A fraction of the record's duration."""
 _ZEROED, _UNZEROED = "With its first reading as its zero", "As logged"
 
 
@@ -140,7 +142,11 @@ def _holds_a_load(force: Trace, movements: list[Trace], quiet: QuietStart) -> bo
     last = present(force.values[0])[-3:]
     at_rest = extent(last) < _band(force.values[0], float(force.noise[0]))
     unloads = at_rest and abs(last[-1]) < 0.25 * abs(level[0])
-    return bool(unloads or _points_to_the_origin(force, movements))
+    # A few samples at the start of a long record may be no more than a turn of the force.
+    brief = quiet.ends - quiet.begins < _BRIEF * (force.time[-1] - quiet.begins)
+    large = _share(force, float(level[0])) > _OFFSET
+    turns = brief and large and abs(last[-1] - level[0]) > abs(level[0]) / 4
+    return bool(unloads or turns or _points_to_the_origin(force, movements))
 
 
 def _points_to_the_origin(force: Trace, movements: list[Trace]) -> bool:

@@ -99,6 +99,7 @@ class Prepared:
     specimen: Specimen
     measurements: Measurements
     results: Results
+    logs: dict
 
     def __getitem__(self, role):
         """A channel on the master clock, or None."""
@@ -120,7 +121,7 @@ class Prepared:
 
 
 def prepared(specimen, logs, **settings):
-    return Prepared(specimen, *prepare(specimen, QualitySettings(**settings), logs))
+    return Prepared(specimen, *prepare(specimen, QualitySettings(**settings), logs), logs)
 
 
 def run(folder, daq, cam=None, others=None, settings=None, **changes):
