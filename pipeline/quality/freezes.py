@@ -95,15 +95,19 @@ def zero_rows(force: Signal, moved: Signal) -> Mask:
 
 
 def _leaps(signal: Signal, at: Index, side: int) -> Mask:
-    """Whether the step from each sample ``at`` to the next dwarfs the three on that ``side``."""
-    values = signal.values
-    near = np.clip(at[:, np.newaxis] + side * np.arange(4), 0, len(values) - 2)
-    steps = np.abs(values[near + 1] - values[near]) / (
-        signal.samples[near + 1] - signal.samples[near]
-    )
-    usual = np.median(steps[:, 1:], axis=1)
-    leaps: Mask = steps[:, 0] > np.maximum(_LEAP * usual, 8 * signal.noise)
-    leaps &= (steps[:, 0] > 0.002 * extent(values)) & (at >= 0) & (at < len(values) - 1)
+    """Whether the step from each sample ``at`` dwarfs the next three moves on that ``side``.
+
+    Steps of nought do not count as moves, since a coarse digit rests between its moves.
+    """
+    steps = np.abs(np.diff(signal.values)) / np.diff(signal.samples)
+    moves, own = np.flatnonzero(steps), steps.take(at, mode="clip")
+    if not len(moves):
+        return own > 0
+    near = np.searchsorted(moves, at)[:, np.newaxis] + side * np.arange(1, 4)
+    beside = np.where((near >= 0) & (near < len(moves)), steps[moves.take(near, mode="clip")], 0)
+    least = max(8 * signal.noise, 0.002 * extent(signal.values))
+    leaps: Mask = own > np.maximum(_LEAP * np.median(beside, axis=1), least)
+    leaps &= (at >= 0) & (at < len(steps))
     return leaps
 
 

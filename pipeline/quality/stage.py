@@ -29,11 +29,14 @@ from pipeline.quality.stand_ins import stand_in
 from pipeline.quality.survey import surveyed
 from pipeline.quality.timeline import Sampler, read_timeline
 from pipeline.quality.trace import Doubt, Mark, Trace
-from pipeline.quality.zeroing import QuietStart, find_quiet_start, stated_window, zero_all
+from pipeline.quality.zeroing import find_quiet_start, stated_window, zero_all
 from pipeline.results import Array, Results
 
 if TYPE_CHECKING:
     import xarray as xr
+
+_IDLE = 0.03
+"""Of the largest force. A gap before the force first passes this does no harm."""
 
 
 def prepare(
@@ -72,7 +75,7 @@ def prepare(
         field = LazyField(camera, settings, exclusions, window)
     measurements = _measurements(bench, field)
     checks = check_agreement(bench, measurements.time)
-    _report(bench, measurements.time, quiet)
+    _report(bench, measurements.time)
     doubts = [doubt for trace in bench.reported() for doubt in trace.doubts]
     otherwise = partial(_otherwise, bench, measurements)
     measurements = replace(
@@ -252,11 +255,13 @@ def _track(marker: Trace, read: Array, timed: Array) -> Track:
     return Track(timed[0], timed[1], timed[2], (u, v, w), {"u": seen[U], "w": seen[W]})
 
 
-def _report(bench: Bench, time: Array, quiet: QuietStart) -> None:
+def _report(bench: Bench, time: Array) -> None:
+    load = np.abs(bench.force.values[0])
+    loading = float(bench.force.time[np.argmax(load > _IDLE * np.nanmax(load))])
     for trace in bench.reported():
         if bench.specimen.trim:
             trace.drop(trace.marked(Mark.TRIMMED), Mark.TRIMMED)
         if trace.marks.any() and not trace.parts:
             judging.report(trace)
             faults.report_saturation(trace)
-            report_gaps(trace, (time[0], time[-1]), quiet.ends)
+            report_gaps(trace, (time[0], time[-1]), loading)

@@ -146,7 +146,9 @@ def _holds_a_load(force: Trace, movements: list[Trace], quiet: QuietStart) -> bo
     brief = quiet.ends - quiet.begins < _BRIEF * (force.time[-1] - quiet.begins)
     large = _share(force, float(level[0])) > _OFFSET
     turns = brief and large and abs(last[-1] - level[0]) > abs(level[0]) / 4
-    return bool(unloads or turns or _points_to_the_origin(force, movements))
+    values = present(force.values[0])
+    centred = abs(level[0]) > _OFFSET * np.abs(values).max() and _is_centred(values, level[0])
+    return bool(unloads or turns or centred or _points_to_the_origin(force, movements))
 
 
 def _points_to_the_origin(force: Trace, movements: list[Trace]) -> bool:
@@ -297,13 +299,17 @@ def _zero_under_load(trace: Trace, force: Trace, twin: Trace | None) -> None:
             zero[axis], how = sign * np.median(apart), f"matched to {twin.label!r}"
     late = f"is first read at {trace.timeline.span(first, first)}, with the load already on"
     remedy, start = _remedy(trace), _first(trace)
-    if zero is not None:
+    at_nought = _share(trace, float(start[0])) < _UNLOADED
+    other = np.inf if zero is None else float(zero[0])
+    if trace.channel and at_nought and _is_centred(present(trace.values[0]), other):
+        trace.note("info", "zero", f"{late}; it swings about nought, so it was not zeroed")
+    elif zero is not None:
         shift = (zero - start)[:, np.newaxis]
         _take_off(trace, zero, how)
         trace.doubt("zero", f"{late}; its zero was {how}", remedy, _ZEROED, lambda v: v + shift)
     elif trace.channel:
         # A reading of nought was most likely zeroed by the logger.
-        severity: Severity = "warning" if _share(trace, float(start[0])) < _UNLOADED else "error"
+        severity: Severity = "warning" if at_nought else "error"
         trace.note(severity, "zero", f"{late}; it was not zeroed", remedy)
     else:
         trace.give_up(Mark.HIDDEN, "is first seen under too much load to tell where it started")
