@@ -102,8 +102,7 @@ class Judge:
                 continue
             verdict = self._verdict(window, seen, window.before + np.flatnonzero(inside))
             faults[window.whole] |= inside & (verdict is Verdict.FAULT)
-            core = inside & (np.abs(seen.off) > seen.height / 10)
-            suspects[window.whole] |= core & (verdict is Verdict.SUSPECT)
+            suspects[window.whole] |= inside & (verdict is Verdict.SUSPECT)
         return faults, suspects & ~faults
 
     def _verdict(self, window: Window, seen: Departure, inside: Index) -> Verdict:
@@ -237,7 +236,13 @@ class Judge:
         inside = event.seen.sign * (event.seen.values - self._unloaded)
         if event.out > _VIOLENT or np.abs(inside[[0, -1]]).max() > inside.max() / 3:
             return False
-        return len(runs(load > 0.75 * inside.max())[0]) > _CYCLES_COMPARED
+        # It is the one peak of its stroke, and the displacement drove it.
+        window, pushed = event.window, event.seen.sign * self.partners[0].values
+        top = window.before + int(load[window.whole].argmax())
+        stroke_ends = self._turns[self._turns >= window.after][:1].sum()
+        alone = load[window.after : stroke_ends + 1].max(initial=0) < load[top] / 2
+        driven = pushed[top] > pushed[window.before]
+        return alone and driven and len(runs(load > 0.75 * load[top])[0]) > _CYCLES_COMPARED
 
     def _same_points(self, window: Window) -> list[int]:
         """Where neighbouring cycles reverse, or pass this displacement, as the window's does."""

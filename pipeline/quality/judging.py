@@ -25,6 +25,7 @@ _FEWEST_SAMPLES = 4 * SIDE
 _MOST_PASSES = 8
 _SMALLEST_OFFSET = 0.25
 """In mm."""
+LEFT_OUT = "Without those readings"
 _SENSOR = "Check the sensor and its cable."
 FAULTS = {"spikes": Mark.SPIKE, "frozen": Mark.FROZEN, "gaps": Mark.OUT_OF_RANGE, "dead": Mark.DEAD}
 """The mark of each kind of fault that is taken out, by the code of its flag."""
@@ -271,7 +272,7 @@ def _doubt_kept(trace: Trace, code: str, where: Mask) -> None:
             code,
             f"{finding(trace, code, where)}, left in",
             f"{_SENSOR} If they are not real, exclude them.",
-            "Without those readings",
+            LEFT_OUT,
             lambda values: _bridged(values, where),
         )
 

@@ -22,7 +22,7 @@ class Leaps(NamedTuple):
 def unexplained_leaps(signal: Signal, part: Part, partner: Signal, least: float) -> Leaps:
     """The leaps of over ``least`` at which the partner takes no sudden step of its own."""
     values = signal.values
-    least = max(least, _LEAST[part] * extent(values), 15 * signal.noise)
+    least = max(least, _LEAST[part] * extent(values), 10 * signal.noise)
     at, sizes = leaps(values, least)
     near = np.clip(at[:, np.newaxis] + np.arange(-2 * SIDE, 2 * SIDE + 2), 0, len(values) - 1)
     steps = np.abs(np.diff(partner.values[near]))
@@ -52,18 +52,18 @@ def _recovers(force: Array, moved: Array, at: int, size: float) -> bool:
 def paired(found: Leaps, impossible: Mask, size: int) -> tuple[Mask, Leaps]:
     """The stretches between a leap and the next one that undoes it, and the leaps left over.
 
-    Only leaps that are ``impossible`` are left over, and a pair holds at least one of them.
+    A stretch needs a leap that is ``impossible``. Of the other leaps, only the impossible ones
+    and those in pairs are left over: two cracks are seldom so alike.
     """
     at, sizes = found
-    alone, starts = np.ones(len(at), dtype=bool), []
+    free, left, starts = np.ones(len(at), dtype=bool), impossible.copy(), []
     for index in range(len(at) - 1):
-        undone = 0.7 < -sizes[index + 1] / sizes[index] < 1 / 0.7
-        if alone[index] and undone and impossible[index : index + 2].any():
-            alone[index : index + 2] = False
-            starts.append(index)
-    alone &= impossible
+        pair = slice(index, index + 2)
+        if free[index] and 0.7 < -sizes[index + 1] / sizes[index] < 1 / 0.7:
+            free[pair], left[pair] = False, not impossible[pair].any()
+            starts += [index] if impossible[pair].any() else []
     first = np.array(starts, dtype=np.intp)
-    return covering(at[first], at[first + 1], size), Leaps(at[alone], sizes[alone])
+    return covering(at[first], at[first + 1], size), Leaps(at[left], sizes[left])
 
 
 def outward(found: Leaps, force: Array) -> Mask:

@@ -128,10 +128,11 @@ def leaps(values: Array, least: float) -> tuple[Index, Array]:
     at = at[(at >= _SIDE) & (at < len(steps) - _SIDE)]
     side = np.arange(1, _SIDE + 1)
     around = steps[at[:, np.newaxis] + np.append(-side, side)]
-    course = np.median(around, axis=1)
+    course = (around[:, 0] + around[:, _SIDE]) / 2
     sizes = steps[at] - course
-    # On a steady course a smaller leap shows, but it must be more than a sample's halt.
-    steady = 1.5 * np.abs(course) + 12 * np.abs(around - course[:, np.newaxis]).max(axis=1)
+    # On a smooth course a smaller leap shows, but it must be more than a sample's halt.
+    bends = np.abs(np.diff(around.reshape(-1, 2, _SIDE)[:, :, :3])).max(axis=(1, 2))
+    steady = 1.5 * np.abs(course) + np.abs(around[:, 0] - around[:, _SIDE]) + 6 * bends
     sudden = np.abs(sizes) > np.maximum(least, np.minimum(4 * np.abs(around).max(axis=1), steady))
     return at[sudden], sizes[sudden]
 

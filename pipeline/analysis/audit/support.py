@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.quality.judging import LEFT_OUT
 from pipeline.quality.trace import Doubt
 from pipeline.results import Check, Flag, in_words
 
 MATERIAL = 0.02
-"""The fraction by which a headline value must move to matter."""
+"""The fraction by which a headline value must move to matter. The ends of a suspect stretch are
+never quite known, so there half of this is enough."""
 _MOST_LISTED = 3
 
 
@@ -31,14 +33,14 @@ class Value(NamedTuple):
 Headline = Mapping[str, Value]
 
 
-def moves(found: Headline, other: Headline) -> list[str]:
+def moves(found: Headline, other: Headline, material: float) -> list[str]:
     """Each value that differs materially, in words."""
     told = []
     for name, value in found.items():
         theirs = other[name]
         same = np.isnan(value.value) and np.isnan(theirs.value)
         scale = max(abs(value.value), min(value.least, theirs.least))
-        if not (same or abs(theirs.value - value.value) <= MATERIAL * scale):
+        if not (same or abs(theirs.value - value.value) <= material * scale):
             told.append(f"the {name} is {theirs} and not {value}")
     return sorted(told, key=lambda words: " none" in words)
 
@@ -57,10 +59,11 @@ def weigh(
     for other_way in dict.fromkeys(doubt.other_way for doubt in doubts):
         alike = [doubt for doubt in doubts if doubt.other_way == other_way]
         # Most doubts move nothing, which one trial of them all together shows.
-        together = moves(found, otherwise(alike))
+        material = MATERIAL / 2 if other_way == LEFT_OUT else MATERIAL
+        together = moves(found, otherwise(alike), material)
         each = [together] * len(alike)
         if together and len(alike) > 1:
-            alone = [moves(found, otherwise([doubt])) for doubt in alike]
+            alone = [moves(found, otherwise([doubt]), material) for doubt in alike]
             each = alone if any(alone) else each
         settled |= {doubt.flag: _settled(doubt, m) for doubt, m in zip(alike, each, strict=True)}
     flags = [settled.get(flag, flag) for flag in flags]
