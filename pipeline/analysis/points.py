@@ -15,6 +15,7 @@ from pipeline.analysis.trace import DIRECTIONS, QUANTITIES, Reading, Record, rea
 from pipeline.config.curve_settings import PointSettings
 from pipeline.config.edits import PointByEye
 from pipeline.errors import InputError
+from pipeline.quality.signals import runs
 from pipeline.results import Array, Flag, described
 
 POINTS = ("yield", "proportional", "ultimate", "peak_shear", "failure", "bar_yield")
@@ -47,10 +48,10 @@ class KeyPoints:
                 "may have been higher than the one given",
                 "Restore the sensors that the moment needs, or name stand-ins for them",
             )
-        elif _beside_gap(sign * shear, strongest):
+        elif _gap_may_hide_peak(sign * shear, strongest):
             self._warn(
                 "peak_in_gap",
-                f"The {direction} peak is next to a gap in the force, and may have been higher",
+                f"The {direction} peak may have been higher, in a gap of the force",
                 "Check the force around the peak",
             )
 
@@ -178,9 +179,14 @@ class KeyPoints:
         self.flags.append(Flag("warning", code, f"{problem}.", f"{remedy}."))
 
 
-def _beside_gap(values: Array, index: int) -> bool:
-    """Whether samples are missing right beside ``index``, and the record goes on beyond them."""
-    return any(
-        len(rest) > 1 and np.isnan(rest[0]) and not np.isnan(rest).all()
-        for rest in (values[index + 1 :], values[:index][::-1])
-    )
+def _gap_may_hide_peak(values: Array, peak: int) -> bool:
+    """Whether a gap lies beside the peak, or the force was heading over it as a gap began."""
+    starts, stops = runs(np.isnan(values))
+    inner = (starts > 0) & (stops < len(values))
+    before, after = starts[inner] - 1, stops[inner]
+    half = (after - before) // 2
+    # Each side is carried on to the middle of the gap, and the lower of the two counts.
+    ahead = 2 * values[before] - values[np.maximum(before - half, 0)]
+    behind = 2 * values[after] - values[np.minimum(after + half, len(values) - 1)]
+    higher = np.fmin(ahead, behind) > 1.01 * values[peak]
+    return bool((higher | (before == peak) | (after == peak)).any())

@@ -205,7 +205,9 @@ class Judge:
         if base < seen.height / 3:
             known = violent and len(self._turns) > 2 * _CYCLES_COMPARED
             return Verdict.FAULT if known else Verdict.SUSPECT
-        return Verdict.FAULT if violent or window.after - window.before == 2 else Verdict.REAL
+        if violent or window.after - window.before == 2:
+            return Verdict.FAULT
+        return Verdict.SUSPECT
 
     def _way_to(self, turn: int) -> float:
         assert self.moved is not None

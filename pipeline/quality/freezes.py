@@ -46,7 +46,8 @@ def freezes(signal: Signal, part: Part, partner: Signal) -> tuple[Mask, Mask]:
 
     drops_in = _leaps(signal, starts - 1, -1) & ~_leaps(partner, starts - 1, -1)
     catches_up = _leaps(signal, stops - 1, 1) & ~_leaps(partner, stops - 1, 1)
-    lost_noise = stops - starts > unlikely_run(repeat_chance(values), size)
+    elsewhere = values[~covering(starts + 1, stops, size)]
+    lost_noise = stops - starts > unlikely_run(repeat_chance(elsewhere), size)
     swings = np.array([_swings(partner.values[a:b]) for a, b in zip(starts, stops, strict=True)])
     reverses = swings.min(axis=1) > _REVERSES * span
     moves = travel > _MOVES

@@ -62,14 +62,21 @@ def judge(sensors: Sensors, settings: QualitySettings, keep_ends: bool = False) 
     _drop_freezes(sensors)
     for trace in sensors.movements:
         _check_swings(trace, sensors, settings)
-    # All are judged before any is mended, so that each sees what the others really logged.
-    found = {trace: _excursions(trace, part, sensors, settings) for trace, part in sensors.parts()}
-    for trace, (faults, suspects, ends) in found.items():
-        trace.mark(suspects | (ends & keep_ends), Mark.SUSPECT)
-        _take_out(trace, faults | (ends & (not keep_ends)), settings)
+    waiting = sensors.parts()
+    for _ in range(2):  # a second look finds the ringing that outlasts a window
+        # All are judged before any is mended, so that each sees what the others really logged.
+        found = {trace: _excursions(trace, part, sensors, settings) for trace, part in waiting}
+        for trace, (faults, suspects, ends) in found.items():
+            trace.mark(suspects | (ends & keep_ends), Mark.SUSPECT)
+            _take_out(trace, faults | (ends & (not keep_ends)), settings)
+        waiting = [(t, part) for t, part in sensors.parts() if t in found and _is_long(found[t][0])]
     for trace, part in sensors.parts():
         if part != "other" or trace.kind == "length":
             _check_leaps(trace, part, sensors, settings)
+
+
+def _is_long(faults: Mask) -> bool:
+    return bool((faults[:-SIDE] & faults[SIDE:]).any())
 
 
 def without_spikes(trace: Trace, settings: QualitySettings) -> Trace:

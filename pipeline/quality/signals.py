@@ -12,6 +12,8 @@ _ENOUGH = 4000
 """Samples enough to judge noise by."""
 _COARSEST_DIGIT = 0.1
 """Of the range. Larger steps between still readings are steps of load."""
+_GENTLE_LEAP = 0.025
+"""Of the range: the least leap that counts without dwarfing the steps round it."""
 _SIDE = 5
 _PAUSE = 6.0
 """A time step this many times those on either side is a pause."""
@@ -133,6 +135,7 @@ def leaps(values: Array, least: float) -> tuple[Index, Array]:
     # On a smooth course a smaller leap shows, but it must be more than a sample's halt.
     bends = np.abs(np.diff(around.reshape(-1, 2, _SIDE)[:, :, :3])).max(axis=(1, 2))
     steady = 1.5 * np.abs(course) + np.abs(around[:, 0] - around[:, _SIDE]) + 6 * bends
+    steady = np.maximum(steady, _GENTLE_LEAP * extent(values))
     sudden = np.abs(sizes) > np.maximum(least, np.minimum(4 * np.abs(around).max(axis=1), steady))
     return at[sudden], sizes[sudden]
 

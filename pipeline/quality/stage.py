@@ -35,7 +35,7 @@ from pipeline.results import Array, Results
 if TYPE_CHECKING:
     import xarray as xr
 
-_IDLE = 0.03
+_IDLE = 0.1
 """Of the largest force. A gap before the force first passes this does no harm."""
 
 

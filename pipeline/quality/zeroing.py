@@ -189,7 +189,10 @@ def question_zero(trace: Trace, force: Trace, movements: list[Trace], quiet: Qui
         trace.doubt("zero", finding, _remedy(trace), "With it taken off", lambda v: v - zero)
     elif not _points_to_the_origin(force, movements):
         finding = f"starts at {trace.amount(found[0])}, which was taken as a load"
-        if (share := abs(found[0]) / np.abs(values).max()) > _OFFSET:
+        # A little force at the start of a cyclic test is mostly real, from the axial load.
+        cyclic = min(values.max(), -values.min()) > _ELASTIC * np.abs(values).max()
+        share = abs(found[0]) / np.abs(values).max()
+        if share > _OFFSET or (not cyclic and abs(found[0]) > 6 * force.noise[0]):
             trace.doubt("zero", finding, _remedy(trace), _ZEROED, lambda v: v - zero)
         else:
             trace.note("info", "zero", f"{finding}; it is {share:.1%} of the peak")
