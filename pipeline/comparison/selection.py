@@ -190,6 +190,7 @@ def _all_rounded(values: "pd.Series[float]") -> "pd.Series[float]":
 def _numbers(texts: Sequence[str], kind: str) -> list[float]:
     """In base units. The last one's unit serves any that have none, as in ``12..20 in``."""
     unit = re.sub(r"^[\s\d.+-]*([eE][+-]?\d+)?", "", texts[-1]) if texts else ""
+    unit = "" if unit.lower() in _TRUTH else unit
     numbers = []
     for text in (text.strip() for text in texts):
         try:

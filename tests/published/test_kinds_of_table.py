@@ -219,6 +219,8 @@ def test_the_commands_and_the_database_filter_alike(cftlab, load, tmp_path):
             assert chosen["specimen"].tolist() == ["boxes/E"]
         for chosen in (database.compare(where=where), database.compare(where=filters)):
             assert set(chosen.ratios["specimen"]) == {"boxes/E"}
+    inside = database.comparisons("in_range=yes", specimen="boxes/E")
+    assert len(inside) == database.comparisons(specimen="boxes/E")["in_range"].sum() > 0
     for mistyped in ({"shape": "rectanglar"}, {"programme": ["boxs"]}, {"depth": 7.874}):
         with pytest.warns(UserWarning, match="no specimen has"):
             assert database.specimens(**mistyped).empty
