@@ -7,17 +7,22 @@ from pipeline.units import fits
 
 SHAPE_WORDS = r"\b(square|rectang\w*|rect|[rse]hs|box|ellip\w*|oval|(poly|hexa|octa)gon\w*)(\b|\d)"
 PUSH_OUT_WORDS = r"push[\s_-]*(out|through)"
-_LOAD = r"(?:[npf](?:u|ue|exp|test|max|ult|peak|app|0|o)\w*|.*(?:load|force|axial).*)"
+_LOAD = r"(?:[npf](?:u|ue|exp|test|max|ult|peak|app|0|o)\w*|.*(?:load|force|axial|thrust|tons?$).*)"
+_LOAD_RATIO = r"[np](over)?[np]\w{0,4}"
 # What it may be, the field that would hold it, and patterns for its heading's key and its cells.
 _SIGNS = (
-    ("a cube strength", "fc_type", r".*cub(e|ic).*", r"\bcub(e|ic)"),
+    ("a cube strength", "fc_type", r".*cub(e|ic).*", r"\bcub(e|ic)|^cu\s?\d{2,3}"),
     ("a shape", "shape", r".*shape.*", SHAPE_WORDS),
     ("a push-out test", "test", r"$^", PUSH_OUT_WORDS),
 )
 _SIZES = (
     ("a width", "width", r"[bw]\d?|b[fow]|(b|h|d)(over)?b|b(over)?[thd]|.*(width|breadth|side).*"),
     ("a depth or a height", "depth", r"h[ow]?|h(over)?t|(section|tube|outer)(depth|height)|depth"),
-    ("an eccentricity", "eccentricity", r"e[xyzotb\d]?|e(top|bot\w*)|e0?(over)?[rbdh]|.*ecc.*"),
+    (
+        "an eccentricity",
+        "eccentricity",
+        r"e[xyzotb\d]?|e(top|bot\w*)|e0?(over)?[rbdh]|.*(ecc|offset).*",
+    ),
     ("a buckling length", "buckling_length", r"k|l[0ce]|kl.*|.*(effective|buckling)length.*"),
 )
 
@@ -53,6 +58,8 @@ def doubt_about(
         not units and has_numbers and re.fullmatch(_LOAD, key) and key != "no"
     ):
         return "a force", "axial_load"
+    if has_numbers and not units and re.fullmatch(_LOAD_RATIO, key) and "axial_load" not in claimed:
+        return "an axial load, as a ratio", "axial_load_ratio"
     if measures("moment") and "peak_moment" not in claimed and not re.search("energy|work", key):
         return "a moment", "peak_moment"
     if has_numbers and (measures("length") or not units):

@@ -129,7 +129,7 @@ def layout_of(
     """``chosen`` maps headings to fields, or to ``other``, ahead of the usual meanings.
 
     An unclaimed column that could change what ``rows`` mean raises ``InputError``, and so does
-    a ``title`` that speaks of push-out tests over columns that do not.
+    a load that the ``title`` or the other columns suggest is that of a push-out test.
     """
     columns = _columns(header)
     meanings = {_chosen_column(columns, heading, to): to for heading, to in chosen.items()}
@@ -153,7 +153,7 @@ def layout_of(
             layout.fields[name] = column
     _check_unclaimed(layout, meanings, rows)
     _check(layout, meanings)
-    _check_title(layout, meanings, title)
+    _check_push_out(layout, meanings, title)
     return layout
 
 
@@ -279,13 +279,19 @@ def _check(layout: Layout, chosen: Mapping[int, str]) -> None:
             )
 
 
-def _check_title(layout: Layout, chosen: Mapping[int, str], title: str) -> None:
-    if "pushout" not in _key(title) or layout.fields.keys() & {*PUSH_OUT_RESULTS, "test"}:
+def _check_push_out(layout: Layout, chosen: Mapping[int, str], title: str) -> None:
+    fields = layout.fields
+    if fields.keys() & {*PUSH_OUT_RESULTS, "test"}:
         return
+    # Push-out tables have Vmax and a length, and nothing that a shear test would have.
+    bare = "length" in fields and not fields.keys() & {*_BENDING, "clear_span", "failure_mode"}
     for name in ("peak_shear", "peak_axial_force", "axial_load"):
-        if (column := layout.fields.get(name)) and column.index not in chosen:
+        column = fields.get(name)
+        if column is None or column.index in chosen:
+            continue
+        if "pushout" in _key(title) or (bare and _key(column.name) == "vmax"):
             raise InputError(
-                f"by the file's name, {column.heading!r} may be a push-out load",
+                f"{column.heading!r} may be a push-out load",
                 remedy=f'Say so with --column "{column.heading}=push_out_load", '
                 f'or keep it with --column "{column.heading}={name}"',
             )

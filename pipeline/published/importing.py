@@ -1,5 +1,6 @@
 """Adds a researcher's table of specimens to a workspace."""
 
+import dataclasses
 import math
 from bisect import bisect
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,6 +10,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from pipeline.config.log_format import LogFormat
+from pipeline.config.shapes import Circle
 from pipeline.errors import InputError
 from pipeline.ingest import Table, read_table
 from pipeline.ingest.read import open_source
@@ -17,7 +19,7 @@ from pipeline.published.headings import Layout, layout_of
 from pipeline.published.imports import read_rows, stored_files, stored_records, write_rows
 from pipeline.published.plausibility import INPUTS, plausibility_flags
 from pipeline.published.record import Record
-from pipeline.published.rows import Row, record_of
+from pipeline.published.rows import PUSH_OUT, Row, record_of
 from pipeline.published.shipped import published_records
 from pipeline.published.typed_row import slug, typed_row
 
@@ -151,7 +153,11 @@ def _merge(
     files = {path: {row["id"][0]: row for row in read_rows(path)} for path in stored_files(folder)}
     homes = {name: path for path, rows in reversed(files.items()) for name in rows}
     changed = set()
-    for line, row, record in usable:
+    for line, typed, typed_record in usable:
+        row, record = typed, typed_record
+        if record.id in homes and _is_another(files[homes[record.id]][record.id], row, table):
+            record = dataclasses.replace(record, id=f"{record.id} ({', '.join(_kind(row))})")
+            row = {**row, "id": (record.id, "text")}
         home = homes.get(record.id)
         near = (bisect(walls, _wall(record) * (1 + way * 2 * _SAME_TEST)) for way in (-1, 1))
         twins = (
@@ -182,6 +188,19 @@ def _merge(
                 report.warnings.append(RowNote(line, record.id, message))
     for path in changed:
         write_rows(path, list(files[path].values()))
+
+
+def _kind(row: Row) -> tuple[str, str]:
+    shape = row.get("shape", (Circle.name,))[0]
+    return (
+        shape,
+        PUSH_OUT if "bond_stress" in row else "column" if "peak_axial_force" in row else "beam",
+    )
+
+
+def _is_another(stored: Row, row: Row, table: str) -> bool:
+    """Authors use a name again for another shape or kind of test, which is in another table."""
+    return stored.get("table", ("",))[0] != table and _kind(stored) != _kind(row)
 
 
 def _label(record: Record) -> str:

@@ -11,6 +11,7 @@ from pipeline.errors import InputError, nearest
 from pipeline.ingest import Table
 from pipeline.ingest.text.cells import is_blank, spelled
 from pipeline.models import squash_load
+from pipeline.published.doubtful import SHAPE_WORDS
 from pipeline.published.headings import (
     FIELD_KINDS,
     PUSH_OUT_RESULTS,
@@ -169,8 +170,10 @@ def _cylinder_strength(values: dict[str, Any], factor: float) -> dict[str, tuple
 
 
 def _forming(values: dict[str, Any]) -> dict[str, tuple[Any, str]]:
-    cold = slug(values.get("forming", "")).startswith(("cold", "hss"))
-    if cold and "width" in values:
+    forming = slug(values.get("forming", ""))
+    if "width" not in values and re.search(f"{SHAPE_WORDS}|box", forming):
+        raise InputError(f"its tube is {values['forming']!r}, but has no width", remedy="Add it")
+    if forming.startswith(("cold", "hss")) and "width" in values:
         return {"cold_formed": (True, "ratio")}
     return {}
 

@@ -83,8 +83,6 @@ _RUN_TOGETHER = {
     "kgscm": "kgf/cm^2",
     "ksc": "kgf/cm^2",
     "tscm": "tf/cm^2",
-    "longton": "longton",
-    "longtons": "longton",
 }
 _MEANING_BY_KIND = {
     "temperature": {"kip": "kelvin"},
@@ -118,6 +116,7 @@ def _tidy(text: str) -> str:
         text = text[1:-1].strip()
     text = re.sub("[−–‐]", "-", text).replace("**", "^").replace("μ", "u").replace("ϵ", "ε")
     text = re.sub(r"(?i)^(deg|°)\.? ?([cf])$", r"°\2", text)
+    text = re.sub(r"(?i)long[ _-]ton", "longton", text)
     text = re.sub(r"(?i)^(micro|u)[ -]strain", "ustrain", text)
     return re.sub("[·⋅×•]", "*", text).rstrip(".")
 

@@ -93,6 +93,9 @@ def test_nu_is_the_axial_load(load):
         ("Pu [kN]", "300", "axial_load"),
         ("ey [mm]", "20", "eccentricity"),
         ("Le [mm]", "4000", "buckling_length"),
+        ("N/Npl", "0.3", "axial_load_ratio"),
+        ("Thrust (tons)", "30", "axial_load"),
+        ("Offset [mm]", "20", "eccentricity"),
         ("Kind", "Push-out", "test"),
     ],
 )
@@ -167,11 +170,12 @@ def test_a_push_out_load_is_no_shear_and_needs_no_strengths(load):
     assert specimen_row(found["B"])["peak_shear"] is None
 
 
-def test_a_file_named_for_push_out_tests_must_say_which_load_it_has(load):
-    text = f"{BOX},L [mm],Vmax [kN]\nA,200,110,5,350,40,500,145\n"
+@pytest.mark.parametrize(("name", "heading"), [("Push-outs", "Pu"), ("tests", "Vmax")])
+def test_what_may_be_a_push_out_load_must_be_settled(load, name, heading):
+    text = f"{BOX},L [mm],{heading} [kN]\nA,200,110,5,350,40,500,145\n"
     with pytest.raises(InputError, match="push_out_load"):
-        load(text, "Push-outs")
-    found = load(text, "Push-outs", columns={"Vmax": "push_out_load"})
+        load(text, name)
+    found = load(text, name, columns={heading: "push_out_load"})
     assert found["A"].measured.bond_stress == pytest.approx(0.5)
 
 
@@ -180,7 +184,7 @@ def test_a_file_named_for_push_out_tests_must_say_which_load_it_has(load):
     [
         ("3500,kgscm", "200,tonne", 343.23, 1961330),
         ("3.5,tscm", "200,longton", 343.23, 1992803),
-        ("22,longton/in^2", "200,tf", 339.77, 1961330),
+        ("22,long ton/in^2", "200,tf", 339.77, 1961330),
         ("3500,kg/cm2", "200000,kgf", 343.23, 1961330),
     ],
 )
@@ -230,6 +234,13 @@ def test_the_commands_and_the_database_filter_alike(cftlab, load, tmp_path):
     assert shown["not_covered"] == {"moment.psdm-bdm": ["beams/R"]}
     plots = ("--plot", tmp_path / "a.png", "--plot-pm", tmp_path / "b.png")
     assert cftlab("compare", "--model", "moment.psdm", "--along-ray", *options, *plots).status == 0
+
+
+def test_one_name_for_two_shapes_in_two_tables_is_two_specimens(load):
+    load(f"{ROUND},Nu [kN]\nA,200,4,350,40,2250\n", "round", programme="p")
+    for _ in range(2):
+        found = load(f"{BOX},Nu [kN]\nA,200,200,5,350,40,2800\n", "boxes", programme="p")
+        assert list(found) == ["A", "A (rectangular, column)"]
 
 
 def test_like_refusals_are_given_once(cftlab, tmp_path):
