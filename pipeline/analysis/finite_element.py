@@ -14,6 +14,7 @@ from pipeline.analysis.instruments.variables import numbers, words
 from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
+from pipeline.ingest import log_flags
 from pipeline.results import Array, Flag, Results
 
 MEASURES = {"peak": "force", "stiffness": "stiffness", "energy": "energy"}
@@ -78,7 +79,12 @@ def analyse_models(
     is_beam = specimen.rig is not None and specimen.rig.orientation == "horizontal"
     curves, rows, flags = [], [], []
     for name, table in specimen.analyses.items():
-        x, y, is_shear = read_curve(name, table, logs[ANALYSIS_LOG + name])
+        log = logs[ANALYSIS_LOG + name]
+        x, y, is_shear = read_curve(name, table, log)
+        flags += log_flags(log)
+        if lost := log.sizes["sample"] - len(x):
+            message = f"The curve of {name!r} lacks a value in {counted(lost, 'row')}, left out."
+            flags.append(Flag("warning", "analysis_gaps", message, "Check that file."))
         curves.append(_facing(Curve(x, y / 2 if is_beam and not is_shear else y), test))
         rows.append(compare_curves(curves[-1], test, secant_level))
         flags += _slip_flags(name, rows[-1])

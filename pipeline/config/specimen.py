@@ -79,7 +79,7 @@ class Specimen(
                 raise SettingError(f"there is no log called {log!r}", remedy, *key, "log")
         if self.analyses and not self.channels:
             raise SettingError(
-                "an analysis needs a test to be set against", "Add [channels]", "analyses"
+                "an analysis needs this table", "Add the test's [channels]", "channels"
             )
         if self.channels:
             if self.rig is None:

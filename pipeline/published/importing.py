@@ -16,7 +16,13 @@ from pipeline.ingest import Table, read_table
 from pipeline.ingest.read import open_source
 from pipeline.models.properties import within_capacity
 from pipeline.published.headings import Layout, layout_of
-from pipeline.published.imports import read_rows, stored_files, stored_records, write_rows
+from pipeline.published.imports import (
+    IMPORT_AGAIN,
+    read_rows,
+    stored_files,
+    stored_records,
+    write_rows,
+)
 from pipeline.published.plausibility import INPUTS, plausibility_flags
 from pipeline.published.record import Record
 from pipeline.published.rows import PUSH_OUT, Row, record_of
@@ -200,6 +206,8 @@ def _kind(row: Row) -> tuple[str, str]:
 
 def _is_another(stored: Row, row: Row, table: str) -> bool:
     """Authors use a name again for another shape or kind of test, which is in another table."""
+    if stored.get("excluded", ("",))[0].endswith(IMPORT_AGAIN):  # Its kind was misread.
+        return False
     return stored.get("table", ("",))[0] != table and _kind(stored) != _kind(row)
 
 

@@ -24,6 +24,7 @@ _NEW_IN_2 = (
     *("shape", "depth", "width", "corner_radius", "cold_formed", "forming", "bond_stress"),
     *("eccentricity", "other_eccentricity", "buckling_length", "length_factor", "peak_axial_force"),
 )
+IMPORT_AGAIN = "Import its table again with --replace."
 _MEND = "Restore it from a backup, or delete it and import its table again"
 
 
@@ -83,10 +84,7 @@ def _from_format_1(row: Row) -> Row:
     if row.get("test", ("",))[0] == PUSH_OUT:  # It was only a label then.
         renamed["test"] = (f"{PUSH_OUT} test", "text")
     if "excluded" not in row and (name := next((n for n in row if _misread(row, n)), None)):
-        reason = (
-            f"It was imported without regard to its column {name!r}. "
-            "Import its table again with --replace."
-        )
+        reason = f"It was imported without regard to its column {name!r}. {IMPORT_AGAIN}"
         renamed["excluded"] = (reason, "text")
     return renamed
 

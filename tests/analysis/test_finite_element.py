@@ -55,6 +55,8 @@ def test_a_changed_curve_makes_the_specimen_stale_and_a_far_one_warns(process, t
     edit(tmp_path / "raw/a/fe.txt", "[kN]", "[kip]")
     assert "times that of 'Shell'" in process(tmp_path)["a"]["warnings"][0]
     assert ratios(tmp_path)["peak"] == pytest.approx(1.2 / 4.448, rel=0.001)
+    edit(tmp_path / "raw/a/fe.txt", "10,45", "10,")
+    assert "lacks a value in 1 row" in process(tmp_path)["a"]["warnings"][0]
 
 
 @pytest.mark.parametrize(
