@@ -124,8 +124,18 @@ class Signal:
 
     def _onsets(self, stride: int, least: float) -> Index:
         """Where a calm signal bends, or is about to, counted in strides."""
-        bends = np.abs(np.diff(self.values[::stride], 2))
+        values, reach = self.values[::stride], _WIDTHS[-1] + 1
+        # Noise bends every tenth sample enough. It hardly ever leaves a chord across any window.
+        padded = np.pad(values, reach, mode="reflect", reflect_type="odd")
+        away = np.flatnonzero(
+            np.abs(2 * values - padded[: -2 * reach] - padded[2 * reach :]) > 1.5 * least
+        )
+        if not len(away):
+            return away
+        bends = np.abs(np.diff(values, 2))
         sharp = np.flatnonzero(bends > least / 2)
+        following = away.take(np.searchsorted(away, sharp), mode="clip")
+        sharp = sharp[np.abs(following - sharp) <= reach]
         earlier = bends[np.maximum(sharp[:, np.newaxis] - [1, 2, 3], 0)].min(axis=1)
         sharp = sharp[(bends[sharp] > 3 * earlier) | (sharp < 4)]
         return np.union1d(sharp, sharp + 1)

@@ -172,12 +172,13 @@ def _first_guess(known: Mapping[str, Array], prior: Array) -> Array:
 def _fitted(vectors: Sequence[_Vector], axes: Array) -> tuple[Array, Array]:
     """Gauss-Newton on small turns, with Cauchy's weights to discount a misplaced marker."""
     normal = np.eye(3) / _UNKNOWN**2
+    # These are the changes of each true axis, and so of a vector on it, under each small turn.
+    turned = [np.cross(np.eye(3), axis).T for axis in np.eye(3)]
     for _ in range(_STEPS):
         normal, pull = np.eye(3) / _UNKNOWN**2, np.zeros(3)
         for clue, direction, errors in vectors:
             own, seen = AXES[clue.axis], axes @ direction
-            # These are the changes of the true axis, and so of the vector, under each small turn.
-            slopes = np.cross(np.eye(3), np.eye(3)[own]).T
+            slopes = turned[own]
             for index, error in zip((2 - own, 1), errors, strict=True):
                 weight = 1 / (error**2 + (seen[index] / _OUTLIER) ** 2)
                 normal += weight * np.outer(slopes[index], slopes[index])

@@ -206,7 +206,10 @@ def _check_leaps(trace: Trace, part: Part, sensors: Sensors, settings: QualitySe
     for axis in range(len(trace.values)) if partners else ():
         signal = _signal(trace, axis, kept)
         least = _SMALLEST_OFFSET / trace.size if trace.kind == "length" else 0.0
-        found = offsets.unexplained_leaps(signal, part, _alike(partners[0], signal, part), least)
+        partner = _alike(partners[0], signal, part) if part == "force" else partners[0]
+        found = offsets.unexplained_leaps(signal, part, partner, least)
+        if not len(found.at):
+            continue
         real = trace.timeline.paused[kept[found.at - 1]]
         real |= trace.marked(Mark.TRIMMED)[kept[found.at - 1]]
         if axis == sense(trace)[0]:
