@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from pipeline.analysis.audit.headline import headline_of, impossible_values
-from pipeline.analysis.audit.support import weigh
+from pipeline.analysis.audit.support import Headline, supported, weigh
 from pipeline.analysis.audit.verdict import audit_table
 from pipeline.analysis.cycles import paired_arrays
 from pipeline.analysis.response import analyse_response
@@ -132,8 +132,6 @@ def analyse_curve(
         flags.append(Flag("info", "zeroed", message))
 
     def analysed(doubts: list[Doubt]) -> Results:
-        if any(doubt.other_way == CLEANED for doubt in doubts):
-            doubts = [doubt for doubt in pair.doubts if doubt.other_way == CLEANED]
         moved, force = pair.otherwise(doubts)
         variables = {"shear": ("time", force), "displacement": ("time", moved)}
         response = xr.Dataset(variables, {"time": np.arange(1.0, len(x) + 1)})
@@ -150,12 +148,18 @@ def analyse_curve(
         else None,
     }
     by_kind = {"length": x_unit or "", "force": y_unit or "", "energy": units["energy"] or ""}
-    found, support = weigh(
-        headline_of(results.groups, by_kind),
-        pair.doubts,
-        lambda doubts: headline_of(analysed(doubts).groups, by_kind),
-        pair.flags,
-    )
+    repairs = [doubt for doubt in pair.doubts if doubt.other_way == CLEANED]
+    others = [doubt for doubt in pair.doubts if doubt not in repairs]
+
+    def headline(doubts: list[Doubt]) -> Headline:
+        return headline_of(analysed([*repairs, *doubts]).groups, by_kind)
+
+    # Faults that are left in would drown every other doubt, so those are weighed without them.
+    as_logged = headline_of(results.groups, by_kind)
+    cleaned = headline([]) if repairs else as_logged
+    found = weigh(as_logged, repairs, lambda _: cleaned, pair.flags)
+    found = weigh(cleaned, others, headline, found)
+    support = supported(pair.doubts, found)
     alarms, possible = impossible_values(results.groups, found, by_kind)
     alone = [Check(subject, "no second sensor", "") for subject in ("force", "displacement")]
     groups = {name: _relabelled(group, units) for name, group in results.groups.items()}

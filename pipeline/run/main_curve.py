@@ -7,7 +7,7 @@ import xarray as xr
 from pipeline import quality
 from pipeline.analysis import analyse_response
 from pipeline.analysis.audit.headline import headline_of, impossible_values
-from pipeline.analysis.audit.support import Headline, weigh
+from pipeline.analysis.audit.support import Headline, supported, weigh
 from pipeline.analysis.audit.verdict import audit_table, grouped
 from pipeline.analysis.without_shear import named_for_force, with_force_as_shear
 from pipeline.config.channel import Channel
@@ -59,10 +59,12 @@ def _audit(
     found = headline_of(results.groups)
     if specimen.set_point and measurements.doubts:  # a point set by eye is not in doubt
         found = otherwise([])
-    flags, support = weigh(found, measurements.doubts, otherwise, results.flags)
+    flags = weigh(found, measurements.doubts, otherwise, results.flags)
     alarms, possible = impossible_values(results.groups, flags)
     results.flags = grouped([*flags, *alarms])
-    results.groups["audit"] = audit_table([support, possible, *measurements.checks])
+    results.groups["audit"] = audit_table(
+        [supported(measurements.doubts, flags), possible, *measurements.checks]
+    )
 
 
 def _usable(measurements: Measurements, gauges: Sequence[Channel]) -> list[Array]:

@@ -50,7 +50,7 @@ def weigh(
     doubts: Sequence[Doubt],
     otherwise: Callable[[list[Doubt]], Headline],
     flags: Sequence[Flag],
-) -> tuple[list[Flag], Check]:
+) -> list[Flag]:
     """The flags, with each doubt settled as a note or as a warning that gives both values.
 
     ``otherwise`` gives the headline values with some doubts settled the other way.
@@ -66,12 +66,17 @@ def weigh(
             alone = [moves(found, otherwise([doubt]), material) for doubt in alike]
             each = alone if any(alone) else each
         settled |= {doubt.flag: _settled(doubt, m) for doubt, m in zip(alike, each, strict=True)}
-    flags = [settled.get(flag, flag) for flag in flags]
+    return [settled.get(flag, flag) for flag in flags]
+
+
+def supported(doubts: Sequence[Doubt], flags: Sequence[Flag]) -> Check:
+    """The audit's line on the ``doubts``, from the ``flags`` that ``weigh`` gave."""
     subject = "repairs, suspect readings and zeros"
-    if warned := sum(flag.severity != "info" for flag in settled.values()):
-        return flags, Check(subject, "warning", f"{warned} of them can move a headline value")
+    starts = tuple(doubt.flag.message for doubt in doubts)
+    if warned := sum(f.severity != "info" and f.message.startswith(starts) for f in flags):
+        return Check(subject, "warning", f"{warned} of them can move a headline value")
     detail = f"none moves a headline value by {MATERIAL:.0%}" if doubts else "none was in doubt"
-    return flags, Check(subject, "passed", detail)
+    return Check(subject, "passed", detail)
 
 
 def _settled(doubt: Doubt, moved: list[str]) -> Flag:

@@ -83,7 +83,7 @@ def analyse_coupon(strain: ArrayLike, stress: ArrayLike) -> Tension:
     doubts = [d for d in pair.doubts if d.trace is pair.y or d.flag.code in _STRAIN_FAULTS]
     kept = {doubt.flag for doubt in doubts}
     found = [f for f in pair.flags if f in kept or f.channel == "stress" or f.severity == "info"]
-    flags, _ = weigh(_headline(test), doubts, otherwise, found)
+    flags = weigh(_headline(test), doubts, otherwise, found)
     return replace(test, flags=(*opened, *flags, *test.flags))
 
 
