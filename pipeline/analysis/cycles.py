@@ -141,7 +141,10 @@ def _without_pauses(x: Array, y: Array, turns: Indices, pause: float) -> Indices
         if eases and change < 0.5 * max(abs(load[a]), abs(load[b])):
             return True
         slips = swing < pause * reach[after] and change < _SLIP * carried[a]
-        return not repeated[a] and (slips or unanswered(a, b) or unanswered(before, a))
+        # A broken specimen is cycled on with no force to answer.
+        broken = repeated[a] and swing > pause * reach[-1] and abs(load[a]) < _UNLOADED * strongest
+        wanders = not broken and (unanswered(a, b) or unanswered(before, a))
+        return wanders or (slips and not repeated[a])
 
     kept: list[int] = []
     for turn in range(len(turns)):

@@ -266,6 +266,18 @@ def test_a_wandering_sensor_makes_no_cycles(trial):
     assert found.cycles.sizes["cycle"] == 1
 
 
+def test_wander_through_a_long_hold_makes_no_cycles(trial):
+    x, y = records.held(hold=3000)
+    x[300:3300] += 1.5 * np.sin(np.arange(3000) / 9 + trial.seed)
+    assert trial.run(*trial.measured(x, y, y_noise=0.1)).cycles.sizes["cycle"] == 1
+
+
+def test_a_broken_specimen_that_is_cycled_on_keeps_its_cycles(trial):
+    x, y = records.cyclic()
+    y[2200:] = 3
+    assert trial.run(*trial.measured(x, y)).cycles.sizes["cycle"] == 12
+
+
 def test_noise_does_not_halve_a_cyclic_proportional_limit():
     record = records.cyclic(np.repeat([2.5, 5, 7.5, 10, 15, 20, 40], 2), step=0.25)
     limits = [
