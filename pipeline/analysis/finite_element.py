@@ -14,6 +14,7 @@ from pipeline.analysis.instruments.variables import numbers, words
 from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError, counted
+from pipeline.ingest import log_flags
 from pipeline.results import Array, Flag, Results
 
 MEASURES = {"peak": "force", "stiffness": "stiffness", "energy": "energy"}
@@ -80,6 +81,7 @@ def analyse_models(
     for name, table in specimen.analyses.items():
         log = logs[ANALYSIS_LOG + name]
         x, y, is_shear = read_curve(name, table, log)
+        flags += log_flags(log)
         if lost := log.sizes["sample"] - len(x):
             message = f"The curve of {name!r} lacks a value in {counted(lost, 'row')}, left out."
             flags.append(Flag("warning", "analysis_gaps", message, "Check that file."))

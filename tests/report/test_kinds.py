@@ -51,6 +51,14 @@ def test_the_test_is_on_the_pm_curve_at_its_axial_load(load):
     assert drawn(ax, "test, at its peak moment")[0, 1] == pytest.approx(350)
 
 
+def test_the_fibre_curve_is_drawn_as_far_as_the_gauges_went(load):
+    tree = load("example-column")
+    curve = drawn(plot(tree, "moment-curvature", axes()), "fibre analysis")
+    assert curve[-1, 0] == pytest.approx(1e3 * float(tree["profiles"]["curvature"].min()), rel=1e-5)
+    # Well past yield, it is near the plastic moment of 7,830 kip in, which is 885 kN m.
+    assert curve[-1, 1] == pytest.approx(-885, rel=0.1)
+
+
 def test_letters_of_points_that_coincide_are_set_apart(load):
     ax = plot_moment_drift(load("example-column"), axes())
     ax.figure.draw_without_rendering()
