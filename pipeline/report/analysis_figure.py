@@ -4,7 +4,16 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from pipeline.report.drawing import GREY, finish, line, names, origin_lines, shown, style
+from pipeline.report.drawing import (
+    GREY,
+    GroupFigure,
+    finish,
+    line,
+    names,
+    origin_lines,
+    shown,
+    style,
+)
 from pipeline.report.loops import draw_curve
 from pipeline.report.response_figures import load_pair
 from pipeline.report.stored import group_of
@@ -21,3 +30,8 @@ def plot_analyses(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
         line(ax, x[np.isfinite(x)], y[np.isfinite(x)], 1.3, label=name, **style(index))
     origin_lines(ax)
     return finish(ax, *pair.labels(units))
+
+
+ANALYSIS_FIGURES = {
+    "analyses": GroupFigure("Finite-element models over the test", "analyses", plot_analyses)
+}

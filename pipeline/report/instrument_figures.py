@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from pipeline.config.section import Section
 from pipeline.models import fibre_curve
 from pipeline.report import coupon_figure, field_figures
-from pipeline.report.analysis_figure import plot_analyses
 from pipeline.report.drawing import (
     BLACK,
     GREY,
@@ -173,7 +172,6 @@ def _load(tree: xr.DataTree, group: xr.Dataset, units: UnitSystem) -> Array:
 INSTRUMENT_FIGURES = {
     name: GroupFigure(*figure)
     for name, figure in {
-        "analyses": ("Finite-element models over the test", "analyses", plot_analyses),
         "rosettes": ("Rosette strains", "rosettes", plot_rosettes),
         "von-mises": ("Von Mises stress at the rosettes", "rosettes", plot_von_mises),
         "moment-curvature": (

@@ -15,6 +15,7 @@ from pipeline.report import correction_figures as corrections
 from pipeline.report import cyclic_figures as cyclic
 from pipeline.report import response_figures as response
 from pipeline.report import stored
+from pipeline.report.analysis_figure import ANALYSIS_FIGURES
 from pipeline.report.drawing import GroupFigure, mark_simulated, plain
 from pipeline.report.dynamic_figures import DYNAMIC_FIGURES
 from pipeline.report.instrument_figures import INSTRUMENT_FIGURES
@@ -150,7 +151,10 @@ KINDS: dict[str, Kind] = {
     "markers": _single(
         "Marker layout", "markers", lambda t: has(t, "markers", "u", "w"), channels.plot_markers
     )._replace(size=(WIDE[0], 5.2)),
-    **{name: _of_group(f) for name, f in (INSTRUMENT_FIGURES | DYNAMIC_FIGURES).items()},
+    **{
+        name: _of_group(f)
+        for name, f in (INSTRUMENT_FIGURES | DYNAMIC_FIGURES | ANALYSIS_FIGURES).items()
+    },
 }
 
 

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from pipeline.errors import counted
 from pipeline.report import overview, stored
 from pipeline.report import specimen_tables as tables
+from pipeline.report.analysis_figure import ANALYSIS_FIGURES
 from pipeline.report.blocks import Part, Picture, Table, picture
 from pipeline.report.channel_figures import (
     Sensor,
@@ -171,7 +172,7 @@ class _Page:
             for name in self.summary["topics"]
             if name not in placed
         }
-        figures, parts = INSTRUMENT_FIGURES | DYNAMIC_FIGURES, []
+        figures, parts = INSTRUMENT_FIGURES | DYNAMIC_FIGURES | ANALYSIS_FIGURES, []
         for title, groups in (_TOPICS | {"Other results": others}).items():
             pictures = self._pictures(*(kind for kind, f in figures.items() if f.group in groups))
             found = [each for group in groups.items() for each in self._tables(*group)]

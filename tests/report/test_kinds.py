@@ -55,7 +55,7 @@ def test_the_fibre_curve_is_drawn_as_far_as_the_gauges_went(load):
     tree = load("example-column")
     curve = drawn(plot(tree, "moment-curvature", axes()), "fibre analysis")
     assert curve[-1, 0] == pytest.approx(1e3 * float(tree["profiles"]["curvature"].min()), rel=1e-5)
-    # Well past yield, it is near the plastic moment of 7,830 kip in, which is 885 kN m.
+    # Well past yield, it is near the plastic moment of about 7,830 kip in, or 885 kN m.
     assert curve[-1, 1] == pytest.approx(-885, rel=0.1)
 
 
