@@ -89,7 +89,7 @@ def try_record(task: tuple[str, np.ndarray, np.ndarray, int, int]) -> tuple[list
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--draws", type=int, default=2, help="of each fault in each record")
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=3)
     parser.add_argument("--misses", action="store_true", help="list each silent miss")
     options = parser.parse_args()
     folder = Path(os.environ.get("CFTLAB_REFERENCE_DATA", "../shared/data"))
@@ -105,7 +105,7 @@ def main() -> None:
     outcomes = [outcome for _, some in tried for outcome in some]
     counts = Counter((kind, outcome) for kind, outcome, *_ in outcomes)
     counts += Counter(("All", outcome) for _, outcome, *_ in outcomes)
-    print(f"\n| Fault | {' | '.join(OUTCOMES).title()} |\n|---|---|---|---|")
+    print(f"\n| Fault | {' | '.join(map(str.capitalize, OUTCOMES))} |\n|---|---|---|---|")
     for kind in (*sorted(FAULTS), "All"):
         print(f"| {kind} | {' | '.join(str(counts[kind, outcome]) for outcome in OUTCOMES)} |")
     print(f"\nWrong in silence: {counts['All', OUTCOMES[2]] / len(outcomes):.2%}")

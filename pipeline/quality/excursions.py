@@ -129,7 +129,8 @@ class Judge:
     def _weigh(self, event: _Event) -> Verdict:
         if answer := max((self._answer(partner, event) for partner in self.partners), default=0):
             # Interference may strike two channels at once, and in any proportion.
-            odd = min(event.out, event.back) > 2 * _VIOLENT if answer == 2 else event.out > 2
+            faint = answer == 1 and event.sudden and event.out > 2
+            odd = faint or min(event.out, event.back) > 2 * _VIOLENT
             doubted = odd and event.rejoins and event.share > _CRACK and self.part != "other"
             return Verdict.SUSPECT if doubted else Verdict.REAL
         if not event.sudden and (min(event.out, event.back) < _VIOLENT or event.share < _CRACK):
@@ -140,7 +141,7 @@ class Judge:
         if event.out > _VIOLENT or (clear and event.share > _SLIGHT):
             return self._of_a_spike(event)
         # The samples are unevenly spaced, and such a step is not far from the usual.
-        doubted = event.out > 1 and event.share > _GRADUAL and event.rejoins and event.whole
+        doubted = event.out > 0.5 and event.share > _GRADUAL and event.rejoins and event.whole
         return Verdict.SUSPECT if doubted else Verdict.REAL
 
     def _steady(self, window: Window) -> bool:

@@ -37,10 +37,15 @@ def _noise_alone(trace: Trace, values: Array, partner: Trace | None) -> bool:
     low, high = np.partition(values, [spikes, -1 - spikes])[[spikes, -1 - spikes]]
     if high - low >= _NOISE_ALONE * trace.noise[0]:
         return False
-    if partner is None or partner.timeline is not trace.timeline:
-        return True
-    ours, theirs = np.nan_to_num(np.diff([trace.values[0], partner.values[0]]))
-    return bool(abs(ours @ theirs) <= 0.5 * np.linalg.norm(ours) * np.linalg.norm(theirs))
+    return partner is None or not moves_with(trace, partner)
+
+
+def moves_with(trace: Trace, partner: Trace) -> bool:
+    """Whether two channels of one log go up and down together, from sample to sample."""
+    if partner.timeline is not trace.timeline or trace.is_marker:
+        return False
+    ways = np.sign(np.nan_to_num(np.diff([trace.values[0], partner.values[0]])))
+    return bool(abs(ways[0] @ ways[1]) > 0.5 * ways.shape[1])
 
 
 def report_dead(trace: Trace) -> None:

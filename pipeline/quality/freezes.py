@@ -48,6 +48,10 @@ def freezes(signal: Signal, part: Part, partner: Signal) -> tuple[Mask, Mask]:
     catches_up = _leaps(signal, stops - 1, 1) & ~_leaps(partner, stops - 1, 1)
     elsewhere = values[~covering(starts + 1, stops, size)]
     lost_noise = stops - starts > unlikely_run(repeat_chance(elsewhere), size)
+    # Coarse digits repeat, but they flicker too.
+    flips = np.diff(np.sign(np.diff(elsewhere))[np.diff(elsewhere) != 0]) != 0
+    rests = np.diff(np.flatnonzero(np.diff(elsewhere))).max(initial=size * (len(flips) < 50))
+    lost_noise |= (stops - starts > 10 * rests) & (3 * flips.sum() > len(flips))
     swings = np.array([_swings(partner.values[a:b]) for a, b in zip(starts, stops, strict=True)])
     reverses = swings.min(axis=1) > _REVERSES * span
     moves = travel > _MOVES
@@ -70,7 +74,7 @@ def freezes(signal: Signal, part: Part, partner: Signal) -> tuple[Mask, Mask]:
         grows = np.array([_swings(load[a:b])[0] for a, b in zip(starts, stops, strict=True)])
         driven = grows > _MOVES * span
         sure = catches_up | drops_in | (lost_noise & (driven | (travel > 0.3)))
-        sure |= reverses & (len(starts) < 3)
+        sure |= reverses & ((len(starts) < 3) | (swings.min(axis=1) > 0.3 * span))
         doubtful = (lost_noise & moves) | (grows > 2 * _REVERSES * span)
     # The first of the repeated readings is sound, unless it is a zero or was leapt to.
     starts = starts + ~(drops_in | (values[starts] == 0))
@@ -87,6 +91,13 @@ def zero_rows(force: Signal, moved: Signal) -> Mask:
     for signal in (force, moved):
         back = _leaps(signal, stops - 1, 1) | ((stops == size) & (stops - starts > 1))
         kept |= _leaps(signal, starts - 1, -1) & back
+    # Noisy channels do not both come to exactly nought, and turn back there.
+    beside = np.clip([starts - 1, stops], 0, size - 1)
+    turned = [
+        (each.values[beside].prod(axis=0) > 0) & (each.noise > 1e-6 * extent(each.values))
+        for each in (force, moved)
+    ]
+    kept |= turned[0] & turned[1] & (np.count_nonzero(stops - starts) < size / 20)
     # Load steps that were typed by hand rest before they go to nought.
     before = np.maximum(starts - [[1], [2]], 0)
     kept &= (np.diff(force.values[before], axis=0) != 0)[0] | (

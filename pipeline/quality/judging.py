@@ -14,15 +14,18 @@ from pipeline.errors import counted
 from pipeline.quality import offsets
 from pipeline.quality.bench import at_samples_of, movement, sense
 from pipeline.quality.course import SIDE, Signal
-from pipeline.quality.excursions import Judge, Part, wild_ends
+from pipeline.quality.excursions import Judge, Part, robust_range, wild_ends
+from pipeline.quality.faults import moves_with
 from pipeline.quality.freezes import freezes, zero_rows
-from pipeline.quality.signals import Index, Mask, extent
-from pipeline.quality.swings import unanswered_swings
+from pipeline.quality.signals import Index, Mask, extent, present
+from pipeline.quality.swings import contrary_swings, unanswered_swings, unearned_peaks
 from pipeline.quality.trace import Mark, Trace
 from pipeline.results import Array
 
 _FEWEST_SAMPLES = 4 * SIDE
 _MOST_PASSES = 8
+_MOST_NOISE = 0.005
+"""Of the range, in a channel that follows its partner from sample to sample."""
 _SMALLEST_OFFSET = 0.25
 """In mm."""
 LEFT_OUT = "Without those readings"
@@ -59,6 +62,7 @@ def judge(sensors: Sensors, settings: QualitySettings, keep_ends: bool = False) 
 
     With ``keep_ends``, a wild first or last reading stays, since no bridge can replace it.
     """
+    _see_through_tips(sensors)
     _drop_freezes(sensors)
     for trace in sensors.movements:
         _check_swings(trace, sensors, settings)
@@ -70,9 +74,21 @@ def judge(sensors: Sensors, settings: QualitySettings, keep_ends: bool = False) 
             trace.mark(suspects | (ends & keep_ends), Mark.SUSPECT)
             _take_out(trace, faults | (ends & (not keep_ends)), settings)
         waiting = [(t, part) for t, part in sensors.parts() if t in found and _is_long(found[t][0])]
+    for trace in sensors.movements[:1]:
+        _check_strokes(trace, sensors)
     for trace, part in sensors.parts():
         if part != "other" or trace.kind == "length":
             _check_leaps(trace, part, sensors, settings)
+
+
+def _see_through_tips(sensors: Sensors) -> None:
+    """In a log of the tips of loops, the loops pass for noise. But noise moves no partner."""
+    force = sensors.force
+    for trace in sensors.movements:
+        if not moves_with(trace, force):
+            continue
+        for each in (force, trace):
+            each.noise = np.minimum(each.noise, _MOST_NOISE * robust_range(present(each.values[0])))
 
 
 def _is_long(faults: Mask) -> bool:
@@ -192,11 +208,25 @@ def _check_swings(trace: Trace, sensors: Sensors, settings: QualitySettings) -> 
         force = np.where(sensors.force.marked(Mark.SATURATED), np.nan, sensors.force.values[0])
         known = ~np.isnan(at_samples_of(trace, sensors.force, force)[kept])
         known[1:] &= ~np.isin(kept[1:], trace.timeline.joins)
-        faults, suspects = unanswered_swings(moved, _alike(partners[0], moved, "movement"), known)
+        partner = _alike(partners[0], moved, "movement")
+        faults, suspects = unanswered_swings(moved, partner, known)
         _take_out(trace, _spread(faults, kept, trace), settings)
         if not faults.any():
             trace.mark(_spread(suspects, kept, trace), Mark.SUSPECT)
             return
+
+
+def _check_strokes(trace: Trace, sensors: Sensors) -> None:
+    """Mark what no specimen does, where no single departure shows which reading is wrong."""
+    force = sensors.force
+    kept = np.flatnonzero(trace.seen & ~np.isnan(at_samples_of(trace, force, force.values[0])))
+    if len(kept) >= _FEWEST_SAMPLES and (partners := _partners(trace, "movement", sensors, kept)):
+        moved = _signal(trace, sense(trace)[0], kept)
+        partner = _alike(partners[0], moved, "movement")
+        contrary, unearned = contrary_swings(moved, partner), unearned_peaks(moved, partner)
+        trace.mark(_spread(contrary, kept, trace), Mark.SUSPECT)  # either channel may be at fault
+        if (either := _spread(contrary | unearned, kept, trace)).any():
+            force.mark(at_samples_of(force, trace, either.astype(float)) > 0, Mark.SUSPECT)
 
 
 def _check_leaps(trace: Trace, part: Part, sensors: Sensors, settings: QualitySettings) -> None:

@@ -11,6 +11,8 @@ from pipeline.results import Array
 
 _LEAST = {"force": 0.05, "movement": 0.005, "other": 0.005}
 """The smallest leap, as a fraction of the signal's range."""
+_FRICTION = 0.4
+"""The largest leap of the force at a turn, as a fraction of its range."""
 
 
 class Leaps(NamedTuple):
@@ -32,9 +34,8 @@ def unexplained_leaps(signal: Signal, part: Part, partner: Signal, least: float)
     calm = there < stirs + 3 * np.median(steps, axis=1)
     if part == "force":  # friction lets go as the displacement turns, or sets out again
         ways = np.diff(partner.values[near[:, [SIDE, 2 * SIDE, -1 - SIDE]]])
-        calm &= (ways[:, 0] * ways[:, 1] > 0) | (
-            ways[:, 1] * sizes < 6 * partner.noise * abs(sizes)
-        )
+        turns = (ways[:, 0] * ways[:, 1] <= 0) & (ways[:, 1] * np.sign(sizes) > 6 * partner.noise)
+        calm &= ~turns | (np.abs(sizes) > _FRICTION * extent(values))
         for index in np.flatnonzero(calm):
             calm[index] = not _recovers(values, partner.values, at[index] + 1, sizes[index])
     calm &= signal.samples[at + 1] - signal.samples[at] == 1

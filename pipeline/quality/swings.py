@@ -1,4 +1,4 @@
-"""A displacement that turns back under load while the force does not answer.
+"""What the force and the displacement of a specimen cannot do together, stroke by stroke.
 
 A loaded specimen sheds force as soon as it is moved back. This finds a blocked laser or a
 wandering sensor of any shape and length, even where no calm side shows its course.
@@ -10,7 +10,7 @@ import numpy as np
 
 from pipeline.quality.course import Signal
 from pipeline.quality.excursions import force_origin, robust_range
-from pipeline.quality.signals import Mask, extent
+from pipeline.quality.signals import Mask, covering, extent
 from pipeline.results import Array
 from pipeline.reversals import turning_points
 
@@ -20,6 +20,8 @@ _SWING = 0.05
 _ANSWER = 0.1
 """Of the force that the secant stiffness would shed."""
 _LOADED = _STEADY = 0.05
+_HARDENS = 1.2
+"""No specimen gains more strength than this from one stroke to the next, going no further."""
 _FAST = 4.0
 """Times the fastest that the displacement otherwise moves."""
 
@@ -56,6 +58,40 @@ def unanswered_swings(moved: Signal, force: Signal, known: Mask) -> tuple[Mask, 
         elif not any(number + other in weak for other in (-2, 2)):
             suspects[stretch] = True
     return faults, suspects & ~faults
+
+
+def contrary_swings(moved: Signal, force: Signal) -> Mask:
+    """Where the force grows although the displacement goes the other way, and then comes back.
+
+    No specimen does that. Two sensors that are out of step seem to, but at every reversal.
+    """
+    x, load = moved.values, force.values - force_origin(force.values)
+    reach, strength = robust_range(x), robust_range(load)
+    turns = turning_points(x, max(_SWING * reach / 2, 12 * moved.noise))
+    ends = np.union1d(turns, turning_points(load, max(_SWING * strength, 12 * force.noise)))
+    starts, stops = ends[:-1], ends[1:]
+    against = -np.sign(x[stops] - x[starts])
+    grows = against * load[stops] - np.maximum(against * load[starts], 0) > 2 * _SWING * strength
+    grows &= np.abs(x[stops] - x[starts]) > max(_SWING * reach / 2, 12 * moved.noise)
+    grows &= grows.sum() <= max(2, len(turns) // 10)
+    starts, stops = starts[grows], stops[grows]
+    return covering(starts + 1, np.minimum(2 * stops - starts, len(x) - 1), len(x))
+
+
+def unearned_peaks(moved: Signal, force: Signal) -> Mask:
+    """Where the force peaks far above all before it, at a displacement that it had already seen."""
+    load, found = force.values - force_origin(force.values), np.zeros(len(force.values), dtype=bool)
+    turns = turning_points(moved.values, max(_SWING * robust_range(moved.values), 12 * moved.noise))
+    for sign in (1, -1) if len(turns) > 6 else ():
+        x, y = sign * moved.values, sign * load
+        peak = int(y.argmax())
+        earlier = slice(int(turns[max(int(np.searchsorted(turns, peak)) - 2, 0)]) + 1)
+        most = _HARDENS * np.abs(y[earlier]).max()
+        if x[peak] <= x[earlier].max() + _SWING * np.ptp(x[earlier]) and y[peak] > most > 0:
+            later = np.flatnonzero(y > most)
+            # A specimen that truly gained strength shows it again in the next strokes.
+            found[later] |= np.ptp(np.searchsorted(turns, later)) <= 1
+    return found
 
 
 def _stretch(x: Array, top: int, bottom: int, noise: float) -> tuple[slice, bool]:

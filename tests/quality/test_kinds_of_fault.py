@@ -142,6 +142,29 @@ def test_a_frozen_stretch_is_missing_and_the_energy_says_so(trial, channel):
     assert trial.said("the energy lacks")
 
 
+def test_a_slow_false_peak_in_a_repeated_cycle_is_warned_of(trial):
+    x, y = trial.measured(*records.cyclic(step=2))
+    tip = int(np.flatnonzero(x > 39.5)[1])
+    y[tip - 14 : tip + 15] += 120 * np.hanning(29)
+    trial.run(x, y)
+    assert trial.said(f"the {trial.direction} peak is")
+
+
+def test_a_force_that_grows_against_the_displacement_is_warned_of(trial):
+    x, y = trial.measured(*records.cyclic(step=2))
+    start = int(np.flatnonzero(x < -39.5)[1]) + 6
+    y[start : start + 31] -= 330 * np.hanning(31)
+    assert "suspect_readings" in trial.run(x, y).codes
+
+
+def test_a_spike_in_a_log_of_tips_is_not_taken_for_a_tip(trial):
+    x = np.append(np.zeros(5), np.outer(np.repeat([1, 2, 3, 4, 5], 20), [0, 1, 0, -1]))
+    x, y = trial.measured(x, 100 * np.tanh(x / 2), x_noise=0.002, y_noise=0.1)
+    y[trial.place(50, 350)] += 900
+    trial.run(x, y)
+    assert trial.said(f"the {trial.direction} peak is")
+
+
 def test_zeros_to_the_end_are_missing(trial):
     x, y = trial.measured(*records.cyclic())
     start = trial.place(2290, 2330)
