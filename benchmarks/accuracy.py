@@ -89,7 +89,7 @@ def try_record(task: tuple[str, np.ndarray, np.ndarray, int, int]) -> tuple[list
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--draws", type=int, default=2, help="of each fault in each record")
-    parser.add_argument("--seed", type=int, default=3)
+    parser.add_argument("--seed", type=int, default=4)
     parser.add_argument("--misses", action="store_true", help="list each silent miss")
     options = parser.parse_args()
     folder = Path(os.environ.get("CFTLAB_REFERENCE_DATA", "../shared/data"))

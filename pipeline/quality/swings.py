@@ -20,8 +20,11 @@ _SWING = 0.05
 _ANSWER = 0.1
 """Of the force that the secant stiffness would shed."""
 _LOADED = _STEADY = 0.05
-_HARDENS = 1.2
-"""No specimen gains more strength than this from one stroke to the next, going no further."""
+_OUTSIDE = 0.1
+"""Of the peak: the most by which one stroke outdoes all others where the specimen has been."""
+_ALONE = 1.5
+"""No stroke is this many times as strong as all others, if the test goes on after it."""
+_FEWEST_TURNS = 6
 _FAST = 4.0
 """Times the fastest that the displacement otherwise moves."""
 
@@ -79,19 +82,36 @@ def contrary_swings(moved: Signal, force: Signal) -> Mask:
 
 
 def unearned_peaks(moved: Signal, force: Signal) -> Mask:
-    """Where the force peaks far above all before it, at a displacement that it had already seen."""
+    """Where the stroke that holds a peak runs far outside the envelope of all the others.
+
+    A first excursion may well be the strongest. But at a displacement that it has already seen, a
+    specimen that truly gained strength shows it in other strokes too.
+    """
     load, found = force.values - force_origin(force.values), np.zeros(len(force.values), dtype=bool)
-    turns = turning_points(moved.values, max(_SWING * robust_range(moved.values), 12 * moved.noise))
-    for sign in (1, -1) if len(turns) > 6 else ():
+    least = max(_SWING * robust_range(moved.values) / 2, 12 * moved.noise)
+    turns = turning_points(moved.values, least)
+    for sign in (1, -1) if len(turns) > _FEWEST_TURNS else ():
         x, y = sign * moved.values, sign * load
         peak = int(y.argmax())
-        earlier = slice(int(turns[max(int(np.searchsorted(turns, peak)) - 2, 0)]) + 1)
-        most = _HARDENS * np.abs(y[earlier]).max()
-        if x[peak] <= x[earlier].max() + _SWING * np.ptp(x[earlier]) and y[peak] > most > 0:
-            later = np.flatnonzero(y > most)
-            # A specimen that truly gained strength shows it again in the next strokes.
-            found[later] |= np.ptp(np.searchsorted(turns, later)) <= 1
+        tip = int(np.clip(np.searchsorted(turns, peak), 1, len(turns) - 1))
+        tip -= int(x[turns[tip]] < x[turns[tip - 1]])
+        stroke = slice(turns[max(tip - 1, 0)], turns[min(tip + 1, len(turns) - 1)])
+        seen, others = x[: stroke.start + 1].max(), np.delete(y, stroke)
+        excess = y[stroke] - _envelope(np.delete(x, stroke), others, x[stroke] + 0.1 * abs(seen))
+        high = (y[stroke] > 0.6 * y[peak]) & (y[peak] > max(20 * force.noise, 0.2 * -y.min()))
+        outside = excess[high & (x[stroke] <= seen)].max(initial=0) > _OUTSIDE * y[peak]
+        alone = y[peak] > _ALONE * np.abs(others).max() and len(turns) - tip > _FEWEST_TURNS
+        if outside or alone:
+            found[stroke] |= high & (excess > 0)
     return found
+
+
+def _envelope(x: Array, y: Array, at: Array) -> Array:
+    """The largest ``y`` at any ``x`` up to each of ``at``, to a thousandth of the range."""
+    low, width = x.min(), (extent(x) or 1.0) / 1000
+    tops = np.full(1001, y.min())
+    np.maximum.at(tops, ((x - low) / width).astype(np.intp), y)
+    return np.maximum.accumulate(tops)[np.clip((at - low) / width + 1, 0, 1000).astype(np.intp)]
 
 
 def _stretch(x: Array, top: int, bottom: int, noise: float) -> tuple[slice, bool]:

@@ -150,6 +150,14 @@ def test_a_slow_false_peak_in_a_repeated_cycle_is_warned_of(trial):
     assert trial.said(f"the {trial.direction} peak is")
 
 
+def test_a_first_stroke_far_stronger_than_all_later_ones_is_warned_of(trial):
+    x, y = trial.measured(*records.cyclic(step=2))
+    tip = int(np.flatnonzero(np.diff(x[5:]) < 0)[0]) + 5
+    y[: 2 * tip + 1] += 2 * y.max() * np.hanning(2 * tip + 1)
+    trial.run(x, y)
+    assert trial.said(f"the {trial.direction} peak is")
+
+
 def test_a_force_that_grows_against_the_displacement_is_warned_of(trial):
     x, y = trial.measured(*records.cyclic(step=2))
     start = int(np.flatnonzero(x < -39.5)[1]) + 6
