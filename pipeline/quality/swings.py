@@ -111,7 +111,8 @@ def _envelope(x: Array, y: Array, at: Array) -> Array:
     low, width = x.min(), (extent(x) or 1.0) / 1000
     tops = np.full(1001, y.min())
     np.maximum.at(tops, ((x - low) / width).astype(np.intp), y)
-    return np.maximum.accumulate(tops)[np.clip((at - low) / width + 1, 0, 1000).astype(np.intp)]
+    places = np.clip((at - low) / width + 1, 0, 1000).astype(np.intp)
+    return np.maximum.accumulate(tops).take(places)
 
 
 def _stretch(x: Array, top: int, bottom: int, noise: float) -> tuple[slice, bool]:

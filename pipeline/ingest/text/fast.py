@@ -94,4 +94,4 @@ def _single_spaced(data: bytes) -> bytes:
     codes = np.frombuffer(data.translate(_AS_SPACES), np.uint8)
     kept = codes != ord(" ")
     kept[1:] |= codes[:-1] > ord(" ")
-    return codes[kept].tobytes().replace(b" \n", b"\n")
+    return bytes(codes[kept]).replace(b" \n", b"\n")
