@@ -41,7 +41,7 @@ _STYLE = _FILE_STYLE | {
     "hatch.linewidth": 0.6,
 }
 _TAG = re.compile(r"<[^>]*>")
-_EXCESS_DIGITS = re.compile(r"(\.\d\d)\d+(?= )")
+_EXCESS_DIGITS = re.compile(r"(?<=\.\d\d)\d+(?= )")
 _NEEDLESS_ID = re.compile(r'^(<g|<image [^ ]*) id="[^"]*"')
 _REFERENCE = re.compile(r'(url\(#|href="#|<(?:path|clipPath|pattern) id=")')
 
@@ -103,5 +103,5 @@ def inline_svg(draw: Callable[[Axes], object], name: str, size: tuple[float, flo
 def _tidied(tag: str, name: str) -> str:
     """Only tags are touched: users' text is between them, where matplotlib has escaped it."""
     if tag.startswith("<path"):
-        tag = _EXCESS_DIGITS.sub(r"\1", tag).replace(" \n", " ")
+        tag = _EXCESS_DIGITS.sub("", tag).replace(" \n", " ")
     return _REFERENCE.sub(rf"\1{name}-", _NEEDLESS_ID.sub(r"\1", tag))

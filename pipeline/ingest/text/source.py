@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -166,7 +166,7 @@ class Source:
         held, zeros = b"", 0
         with self.path.open("rb") as file:
             file.seek(len(self._mark[0]))
-            while block := file.read(size):
+            while block := _read_to_a_line_end(file, size):
                 zeros += 0 if block[0] or block.count(0) < len(block) else len(block)
                 if zeros > _MOST_ZEROS:
                     raise InputError(
@@ -180,6 +180,15 @@ class Source:
                     block, held = block.rstrip(b"\r"), b"\r"
                 yield block
         yield held
+
+
+def _read_to_a_line_end(file: BinaryIO, size: int) -> bytes:
+    """About ``size`` bytes. A block that ends with a line need not be copied to be cut."""
+    start = file.tell()
+    file.seek(start + size)
+    more = len(file.readline(size // 16))
+    file.seek(start)
+    return file.read(size + more)
 
 
 def decode_labels(labels: list[bytes], stated: str | None) -> tuple[list[str], list[Flag]]:
