@@ -4,7 +4,7 @@ import re
 import shutil
 import sys
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 
 import pytest
@@ -32,6 +32,7 @@ def documented_flags(monkeypatch):
     """Fails any test in which the product raises a flag that the manual does not list."""
     make, unlisted = Flag.__init__, set()
 
+    @wraps(make)
     def checked(flag, *arguments, **keywords):
         make(flag, *arguments, **keywords)
         if sys._getframe(1).f_globals["__name__"].startswith(("pipeline", "flows")):

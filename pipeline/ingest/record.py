@@ -40,7 +40,7 @@ class Record:
     flags: list[Flag] = field(default_factory=list)
     time: Array | None = None
     """In seconds, where the format itself keeps the time."""
-    time_column: int | None = None
+    time_column: int | None = field(default=None, kw_only=True)
     """The position of the column that the format says is the time."""
     time_from: str = "the file's own timing"
     rate: float | None = None

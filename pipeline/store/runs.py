@@ -35,7 +35,7 @@ class SpecimenOutcome:
     peak_shear: float | None = None
     peak_moment: float | None = None
     peak_drift: float | None = None
-    peak_axial_force: float | None = None
+    peak_axial_force: float | None = field(default=None, kw_only=True)
     """Of a column that is tested in compression."""
     ratios: dict[str, float] = field(default_factory=dict)
     lower_bounds: list[str] = field(default_factory=list)
