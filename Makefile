@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel-check bench accuracy
+.PHONY: demo test test-wine lint wheel-check bench accuracy
 
 demo: .venv/.installed
 	$(BIN)/cftlab process
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile
+
+test-wine: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/python .ci/wine.py -m pytest $(ONLY)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
