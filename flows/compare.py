@@ -23,6 +23,8 @@ def compare_flow(
     compared = Database(workspace).compare(models or (), where or (), by or (), along_ray=along_ray)
     for specimen, reason in compared.left_out.items():
         get_run_logger().info("%s is left out: %s", specimen, reason)
+    for specimen, reason in compared.stale.items():
+        get_run_logger().warning("%s is counted, but stale: %s", specimen, reason)
     table = compared.statistics
     markdown = markdown_table(list(table.columns), table.itertuples(index=False))
     create_markdown_artifact(markdown, key="cftlab-comparison", description="Test / predicted")

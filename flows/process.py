@@ -8,12 +8,13 @@ from prefect.blocks.core import Block
 
 from flows import tasks
 from flows.flow_log import FlowLog
-from pipeline.config.lab import load_lab
 from pipeline.config.workspace import Workspace
 from pipeline.errors import CftlabError
+from pipeline.run.faults import describe, retrying
 from pipeline.run.process import Request, process
 from pipeline.store.layout import Store
-from pipeline.store.runs import RunOutcome, as_markdown
+from pipeline.store.morning import open_items, summary
+from pipeline.store.runs import RunOutcome
 
 __all__ = ["RunFailedError", "process_flow"]
 
@@ -39,19 +40,27 @@ def process_flow(
     workers: int | None = None,
     units: Literal["us", "si"] | None = None,
     dask: str | None = None,
+    notify: str | None = None,
 ) -> RunOutcome:
-    """Process the stale specimens of a workspace: ingest, analysis, comparison and report."""
-    store = Store(Workspace.open(workspace))
+    """Process the stale specimens of a workspace: ingest, analysis, comparison and report.
+
+    The parameters are the options of ``cftlab process``. ``notify`` names the notification block
+    to tell if the workspace cannot be opened, and so neither can its ``lab.toml``.
+    """
+    try:
+        store = Store(retrying(Workspace.open, workspace))
+    except (CftlabError, OSError) as error:
+        if notify:
+            _notify(notify, "cftlab: the workspace cannot be opened", describe(error))
+        raise
     request = Request(
         tuple(specimens or ()), only, procedure, force, dry_run, report, scheduled, workers, units
     )
     log = FlowLog()
-    outcome = process(store, request, (lambda _: tasks.on_dask(dask)) if dask else tasks.local, log)
-    summary = as_markdown(outcome)
-    create_markdown_artifact(summary, key="cftlab-summary", description=outcome.headline())
-    block = load_lab(store.workspace.root).schedule.notify
-    if block and scheduled and (outcome.specimens or outcome.without_specimen_file):
-        _notify(block, outcome, summary)
+    engine = (lambda _: tasks.on_dask(dask)) if dask else tasks.local
+    outcome = process(store, request, engine, log, _notify if scheduled else None)
+    text = summary(open_items(store, outcome), [outcome])
+    create_markdown_artifact(text, key="cftlab-summary", description=outcome.headline())
     for failed in outcome.having("failed"):
         log.logger.error("%s: %s", failed.specimen, failed.message)
     if outcome.failed:
@@ -59,13 +68,7 @@ def process_flow(
     return outcome
 
 
-def _notify(name: str, outcome: RunOutcome, summary: str) -> None:
-    try:
-        block = Block.load(name)
-        with block.raise_on_failure():  # type: ignore[union-attr]
-            block.notify(summary, f"cftlab: {outcome.headline()}")  # type: ignore[union-attr]
-    except Exception as error:  # each kind of block fails in its own way
-        outcome.problems.append(
-            f"The notification through {name!r} was not sent ({error}). "
-            "Check schedule.notify in configs/lab.toml."
-        )
+def _notify(name: str, subject: str, text: str) -> None:
+    block = Block.load(name)
+    with block.raise_on_failure():  # type: ignore[union-attr]
+        block.notify(text, subject)  # type: ignore[union-attr]

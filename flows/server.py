@@ -1,13 +1,15 @@
 """Provides the Prefect API that flows report to."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
 import tempfile
 import time
+import urllib.request
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO
 
 import httpx
@@ -40,12 +42,8 @@ def prefect_api(
         return
     arguments = [str(_free_port(port or 0)), *([] if port is not None else ["--temporary"])]
     url = f"http://127.0.0.1:{arguments[0]}/api"
-    # A proxy set for the lab's network must not be asked for this machine's own server.
-    no_proxy = ",".join(
-        filter(None, [os.environ.get("no_proxy", os.environ.get("NO_PROXY")), "127.0.0.1"])
-    )
     with (
-        _environment(PREFECT_API_URL=url, no_proxy=no_proxy),
+        _environment(PREFECT_API_URL=url, **proxy_settings()),
         temporary_settings({PREFECT_API_URL: url}),
         tempfile.TemporaryFile() as output,
         _server(arguments, output) as server,
@@ -56,6 +54,34 @@ def prefect_api(
             yield url
         finally:
             _send_last_logs()
+
+
+def proxy_settings() -> dict[str, str]:
+    """The environment in which a proxy serves all that it did, but not this machine's own server.
+
+    Once any proxy variable is set, Python no longer looks at the settings of Windows or macOS.
+    So those are carried over, or a notification would not find its way out.
+    """
+    proxies = urllib.request.getproxies()
+    direct = [proxies.pop("no", "")]
+    if not proxies:
+        return {}
+    if not urllib.request.getproxies_environment():
+        direct += _system_exceptions()
+    proxies["no"] = ",".join(filter(None, [*direct, "127.0.0.1"]))
+    return {f"{scheme}_proxy": address for scheme, address in proxies.items()}
+
+
+def _system_exceptions() -> list[str]:
+    """The hosts and domains that Windows reaches without its proxy."""
+    if sys.platform == "win32":
+        import winreg
+
+        settings = r"Software\Microsoft\Windows\CurrentVersion\Internet Settings"
+        with suppress(OSError), winreg.OpenKey(winreg.HKEY_CURRENT_USER, settings) as key:
+            listed = winreg.QueryValueEx(key, "ProxyOverride")[0]
+            return re.findall(r"(?:^|;)\s*\*?([\w.-]+)\s*(?=;|$)", listed)
+    return []
 
 
 @contextmanager

@@ -13,7 +13,7 @@ _GRACE_SECONDS = 10
 
 def main() -> None:
     stopping = threading.Event()
-    threading.Thread(target=_watch_parent, args=[stopping], daemon=True).start()
+    threading.Thread(target=_watch_parent, args=[take_input(), stopping], daemon=True).start()
 
     import uvicorn
     from prefect.server.api.server import create_app
@@ -31,8 +31,21 @@ def main() -> None:
     os._exit(0)  # tearing the interpreter down takes seconds, and there is nothing left to save
 
 
-def _watch_parent(stopping: threading.Event) -> None:
-    os.read(sys.stdin.fileno(), 1)  # returns when the parent closes the pipe, or dies
+def take_input() -> int:
+    """Standard input under another descriptor, with nothing left to read in its place.
+
+    On Windows, while a thread waits on standard input, loading numpy's libraries waits for that
+    thread (numpy issue 24290).
+    """
+    pipe = os.dup(0)
+    nothing = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
+    return pipe
+
+
+def _watch_parent(pipe: int, stopping: threading.Event) -> None:
+    os.read(pipe, 1)  # returns when the parent closes the pipe, or dies
     stopping.set()
     time.sleep(_GRACE_SECONDS)
     os._exit(1)

@@ -1,7 +1,9 @@
 """The stages as Prefect tasks, and the engines that run them here or on a Dask cluster."""
 
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from typing import Any, get_args
 
 from prefect import Task, get_run_logger
@@ -15,6 +17,8 @@ from pipeline.run.plan import Job
 from pipeline.run.workers import Workers
 
 _CONNECT_SECONDS = 30
+_POLL_SECONDS = 2
+WITHOUT_WORKERS_SECONDS = 60
 
 
 def _stage(specimen: str, work: Callable[[], Any]) -> Any:
@@ -79,16 +83,47 @@ def on_dask(address: str) -> Iterator[Engine]:
             remedy="Check the address, and that its workers are running",
         ) from None
     with DaskTaskRunner(address=address) as runner:
+        cluster = _Cluster(address)
 
         def call(stage: StageName, job: Job, *arguments: Any) -> Any:
             def work() -> Any:
                 return run_stage(stage, job, *arguments)
 
+            cluster.check()
             future = runner.submit(TASKS[stage], {"specimen": job.specimen.id, "work": work})
             try:
-                state = future.wrapped_future.result()
+                state = cluster.result(future.wrapped_future)
             except KilledWorker:
                 raise WorkerDiedError from None
             return state.result()
 
         yield Engine(call, width)
+
+
+class _Cluster:
+    """Dask would wait for ever for a new worker, and the run would keep its lock as long."""
+
+    def __init__(self, address: str) -> None:
+        self._address, self._lost = address, ""
+
+    def check(self) -> None:
+        if self._lost:
+            remedy = "Start its scheduler and workers, then run it again"
+            raise CftlabError(f"the Dask cluster {self._lost}", file=self._address, remedy=remedy)
+
+    def result(self, future: Any) -> Any:
+        last_seen = time.monotonic()
+        while True:
+            try:
+                return future.result(timeout=_POLL_SECONDS)
+            except CancelledError:
+                self._lost = "no longer answers"
+            except TimeoutError:
+                if future.status == "error":
+                    raise
+                with suppress(OSError):
+                    if future.client.nthreads():
+                        last_seen = time.monotonic()
+                if time.monotonic() - last_seen > WITHOUT_WORKERS_SECONDS:
+                    self._lost = f"has had no worker for {WITHOUT_WORKERS_SECONDS} s"
+            self.check()

@@ -6,7 +6,7 @@ The names here are loaded when first used, so that every command starts quickly.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from pipeline.errors import CftlabError, InputError, StoreError
+from pipeline.errors import CftlabError, CftlabWarning, InputError, StoreError
 from pipeline.version import __version__
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CftlabError",
+    "CftlabWarning",
     "Database",
     "InputError",
     "Section",

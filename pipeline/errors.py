@@ -6,6 +6,7 @@ from pathlib import PurePath
 from typing import SupportsInt
 
 _MOST_NAMES_LISTED = 12
+_NETWORK_PATH_NOT_FOUND, _NETWORK_NAME_NOT_FOUND = 53, 67
 
 
 class CftlabError(Exception):
@@ -43,6 +44,15 @@ class InputError(CftlabError):
 
 class StoreError(CftlabError):
     """Something under ``processed/`` cannot be read or written."""
+
+
+class CftlabWarning(UserWarning):
+    """An answer is given, but it is stale or incomplete. Commands print it as one line."""
+
+
+def is_share_gone(error: BaseException) -> bool:
+    """Whether Windows has lost a network share, which Python reports as a missing file."""
+    return getattr(error, "winerror", None) in (_NETWORK_PATH_NOT_FOUND, _NETWORK_NAME_NOT_FOUND)
 
 
 def nearest(name: object, valid: Iterable[object]) -> str:

@@ -3,14 +3,19 @@
 import gc
 import importlib
 import io
+import os
 import sys
-from typing import Annotated
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 from flows.cli.common import WorkspaceOption, set_default_workspace
 from flows.cli.terminal import say
-from pipeline.errors import CftlabError
+from pipeline.errors import CftlabError, CftlabWarning, is_share_gone
 from pipeline.startup import start_lean
 from pipeline.version import __version__
 
@@ -54,10 +59,18 @@ for _name in _COMMANDS:
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exit status: 0 done, 1 a specimen or file failed, 2 wrong usage."""
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe cannot encode every name
-            stream.reconfigure(errors="backslashreplace")
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows would write to a file or a pipe in a code page that lacks most letters.
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    if arguments is None and os.name == "nt":  # Its shells leave "~" to the program.
+        arguments = [
+            str(Path(a).expanduser()) if a[:2] in ("~/", "~\\") else a for a in sys.argv[1:]
+        ]
     try:
-        app(arguments, prog_name="cftlab")
+        with _plain_warnings():
+            # On Windows every argument would be taken for a pattern of file names.
+            app(arguments, prog_name="cftlab", windows_expand_args=False)
     except CftlabError as error:
         say(f"Error: {error}", stderr=True)
         sys.exit(1)
@@ -65,8 +78,26 @@ def main(arguments: list[str] | None = None) -> None:
         where = f"{error.filename}: " if error.filename else ""
         held = " Close it if another program has it open, or check its permissions."
         remedy = held if isinstance(error, PermissionError) else ""
+        remedy = " Connect the network share." if is_share_gone(error) else remedy
         say(f"Error: {where}{error.strerror or error}.{remedy}", stderr=True)
         sys.exit(1)
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Our own are said once each, without a line of source."""
+    show_other, said = warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        if category is not CftlabWarning:
+            show_other(message, category, *where, **more)
+        elif str(message) not in said:
+            said.add(str(message))
+            say(f"Warning: {message}", stderr=True, style="yellow")
+
+    with warnings.catch_warnings(action="always", category=CftlabWarning):
+        warnings.showwarning = show
+        yield
 
 
 def script() -> None:

@@ -103,6 +103,7 @@ def command(
         tables = {"statistics": compared.statistics, "ratios": listed}
         data = {name: table.to_dict("records") for name, table in tables.items()}
         missing = {"left_out": compared.left_out, "not_covered": compared.not_covered}
+        missing["stale"] = compared.stale
         print_json(data | missing | {"fit": fitted and asdict(fitted), "along_ray": along_ray})
         return
     if as_csv:
@@ -185,6 +186,9 @@ def _print_remarks(compared: "Compared", *, stderr: bool, every: bool, named: bo
     if by_reason:
         remarks.append(f"Specimens left out: {len(compared.left_out)}.")
     remarks += _listing(by_reason, every)
+    if compared.stale:
+        remarks.append("Counted, since none of their files has changed, but due to be run again:")
+        remarks += _listing({"stale": list(compared.stale)}, every)
     if compared.not_covered and (named or every):
         remarks.append("Tests that a model does not cover, for their section or a missing length:")
         remarks += _listing(compared.not_covered, every)

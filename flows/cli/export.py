@@ -31,4 +31,4 @@ def command(
     shown = export(store, specimen, target, revision, unit_system(units, workspace))
     source = f"revision {shown['revision']}" if shown["revision"] else shown["origin"]
     say(f"Wrote {target} ({source}{', simulated' if shown['simulated'] else ''}).", stderr=True)
-    say_if_stale(store, shown)
+    say_if_stale(shown)

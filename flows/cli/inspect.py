@@ -1,5 +1,6 @@
 """``cftlab inspect``."""
 
+import glob
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -25,6 +26,7 @@ def command(
     """Show the format, channels, units, rate and gaps of any log."""
     from pipeline.ingest import describe_log, read_log
 
+    files = [match for file in files for match in _expanded(file)]
     inside = [workspace_folder(workspace) / file for file in files]
     paths = [i if i.exists() and not f.exists() else f for f, i in zip(files, inside, strict=True)]
     found = describe_log(read_log(paths, log_format))
@@ -47,6 +49,14 @@ def command(
     for flag in found["flags"]:
         label = "Note" if flag["severity"] == "info" else flag["severity"].capitalize()
         say(f"\n{label}: {flag['message']} {flag['remedy']}".rstrip())
+
+
+def _expanded(file: Path) -> list[Path]:
+    """Windows' shells leave ``*`` and ``?`` to the program. Brackets are part of a name."""
+    from pipeline.config.workspace import natural
+
+    found = [] if file.exists() else glob.glob(str(file).replace("[", "[[]"))  # noqa: PTH207
+    return sorted(map(Path, found), key=lambda path: natural(path.stem)) or [file]
 
 
 def _facts(found: dict[str, Any]) -> list[tuple[str, str]]:

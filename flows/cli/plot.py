@@ -38,6 +38,7 @@ def command(
     """Draw a figure of one specimen, or of several together."""
     if not as_list and not (specimens and target):
         raise typer.BadParameter("name the specimens and -o OUT, or ask for --list")
+    from pipeline import Database
     from pipeline.errors import InputError
     from pipeline.report.kinds import KINDS, common_kinds, figure_of, find_kind
     from pipeline.report.saving import check_figure_path, house_style, save_figure
@@ -52,14 +53,10 @@ def command(
         trees = []
         if specimens:
             store = open_store(workspace)
+            database = Database(store.workspace.root)
             opened.enter_context(netcdf.reading(store.root / "specimens"))
             for name in dict.fromkeys(specimens):
-                found = store.find(name, revision)
-                trees.append(
-                    opened.enter_context(netcdf.open_tree(store.revision_file(name, found)))
-                )
-                if found == store.current(name) and (failure := store.failure(name)):
-                    say(f"{name} is stale. Its last run failed: {failure['message']}", stderr=True)
+                trees.append(opened.enter_context(database.load(name, store.find(name, revision))))
         if as_list:
             several = {True: "overlaid", False: "a panel each"}
             rows = [(n, KINDS[n].title, several[KINDS[n].overlays]) for n in common_kinds(trees)]

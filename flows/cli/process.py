@@ -1,4 +1,6 @@
 import importlib
+import warnings
+from contextlib import ExitStack
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn, cast
 
@@ -13,6 +15,7 @@ from flows.cli.common import (
     unit_system,
 )
 from flows.cli.terminal import print_json, say
+from pipeline.errors import CftlabWarning
 from pipeline.startup import allow_dask
 
 if TYPE_CHECKING:
@@ -53,9 +56,11 @@ def command(
     if dask:
         allow_dask()
     from flows.cli.progress import ProgressDisplay, print_failures, print_outcome
+    from pipeline.run.faults import retrying
     from pipeline.run.process import Request, process
 
-    store = open_store(workspace)
+    warnings.simplefilter("ignore", CftlabWarning)  # The run reports the same as its problems.
+    store = retrying(open_store, workspace)
     request = Request(
         specimens=tuple(specimens or ()),
         procedure=procedure,
@@ -64,7 +69,7 @@ def command(
         report=report,
         scheduled=scheduled,
         workers=workers,
-        units=unit_system(units, workspace),
+        units=None if units is None else unit_system(units, workspace),
     )
     with ProgressDisplay() as display:
         if direct:
@@ -93,8 +98,8 @@ def _if_idle(store: "Store", request: "Request", display: "Listener") -> "RunOut
     """The whole run if no specimen needs processing, which spares Prefect's slow start."""
     from pipeline.run.process import process
 
-    class ThereIsWorkError(Exception):
-        pass
+    class ThereIsWorkError(BaseException):
+        """Not an ``Exception``, which the run would report as its fault."""
 
     def refuse(_workers: int) -> NoReturn:
         raise ThereIsWorkError
@@ -109,10 +114,20 @@ def _through_prefect(
     store: "Store", request: "Request", dask: str | None, display: "Listener"
 ) -> "RunOutcome":
     from flows.server import prefect_api, quiet_console
+    from pipeline.run.process import process
 
     quiet_console()
     display.note("Starting Prefect (--direct does without it).")
-    with prefect_api(meanwhile=lambda: importlib.import_module("flows.process")):
+    with ExitStack() as started:
+        try:
+            started.enter_context(
+                prefect_api(meanwhile=lambda: importlib.import_module("flows.process"))
+            )
+        except Exception as error:
+            if not request.scheduled:
+                raise
+            problem = f"This run did without Prefect, so it could send no notification: {error}"
+            return process(store, request, listener=display, problems=[problem])
         from flows.flow_log import displayed_by
         from flows.process import RunFailedError, process_flow
 

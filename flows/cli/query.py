@@ -20,9 +20,11 @@ def command(
     """
     if as_json and as_csv:
         raise typer.BadParameter("choose --json or --csv")
-    from pipeline.store.sql import query
+    from pipeline.store.sql import query, warn_of_unmarked
 
-    columns, rows, units = query(open_store(workspace), sql)
+    store = open_store(workspace)
+    columns, rows, units = answer = query(store, sql)
+    warn_of_unmarked(store, answer)
     if as_json:
         print_json([dict(zip(columns, row, strict=True)) for row in rows])
     elif as_csv:

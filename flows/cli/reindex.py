@@ -14,5 +14,5 @@ def command(workspace: WorkspaceOption = None) -> None:
         faults = catalog.update(store, rebuild=True)
     for fault in faults:
         say(f"Error: {fault}", stderr=True)
-    say(f"The catalog is rebuilt{f', less {len(faults)} revisions' if faults else ''}.")
+    say(f"The catalog is rebuilt{', less what is named above' if faults else ''}.")
     raise typer.Exit(int(bool(faults)))

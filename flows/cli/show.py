@@ -33,10 +33,10 @@ def command(
     shown = results(store, specimen, revision, unit_system(units, workspace))
     if as_json:
         print_json(shown)
-        say_if_stale(store, shown)
+        say_if_stale(shown)
         return
     _print_heading(shown)
-    say_if_stale(store, shown, stderr=False)
+    say_if_stale(shown, stderr=False)
     topics = shown["results"]
     # Material tests and dynamic records have no key points: their tables are the results.
     everything = "all" in topic if topic else not any(shown["points"].values())

@@ -1,12 +1,9 @@
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from flows.cli.common import JsonOption, SpecimensArgument, WorkspaceOption, open_store
 from flows.cli.terminal import print_json, say
-
-if TYPE_CHECKING:
-    from pipeline.store.layout import Store
 
 
 def command(
@@ -53,21 +50,6 @@ def command(
     raise typer.Exit(int(any(standing.problem for standing in standings)))
 
 
-def say_if_stale(store: "Store", shown: dict[str, Any], *, stderr: bool = True) -> None:
-    """For a command that hands out results: whether they still follow from the files."""
-    text = shown["stale"] and f"The last run failed: {shown['stale']}"
-    workspace = store.workspace
-    if (
-        not text
-        and shown.get("current")
-        and workspace.specimens.is_dir()
-        and workspace.raw.is_dir()
-    ):
-        from pipeline.run.plan import plan
-
-        (standing,) = plan(store, workspace.chosen([shown["specimen"]]))
-        text = standing.problem
-        if standing.job:
-            text = f"'cftlab process' would run it again: {'; '.join(standing.reasons)}."
-    if text:
-        say(f"These results are stale. {text}", stderr=stderr, style="red")
+def say_if_stale(shown: dict[str, Any], *, stderr: bool = True) -> None:
+    if shown["stale"]:
+        say(f"These results are stale: {shown['stale']}", stderr=stderr, style="red")

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import typer
 
 from flows.cli.common import JsonOption, SpecimensArgument, WorkspaceOption, open_store
@@ -13,7 +15,10 @@ def command(
     from pipeline.store.upkeep import verify
 
     store = open_store(workspace)
-    faults = [str(fault) for fault in verify(store, specimens or ())]
+    archived: list[Path] = []
+    faults = [str(fault) for fault in verify(store, specimens or (), archived.append)]
+    for file in archived:
+        say(f"{file}: this raw file is missing, and is taken to be archived.", stderr=as_json)
     if as_json:
         print_json({"faults": faults})
     elif faults:

@@ -29,6 +29,14 @@ class Compared:
     not_covered: dict[str, list[str]] = field(default_factory=dict)
     """For each model, the specimens with such a result whose section or loading it does not fit."""
 
+    @property
+    def stale(self) -> dict[str, str]:
+        """The specimens that count although they are stale, as after an upgrade, with why."""
+        if "stale_reason" not in self.ratios:
+            return {}
+        rows = self.ratios.dropna(subset="stale_reason")
+        return dict(zip(rows["specimen"], rows["stale_reason"], strict=True))
+
 
 def compare(
     frame: pd.DataFrame,

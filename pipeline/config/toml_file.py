@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from pipeline.config.base import Key
 from pipeline.config.explain import explain
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, is_share_gone, nearest
 
 MOST_CONFIG_BYTES = 1_000_000
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -74,7 +74,9 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
             content = file.read(MOST_CONFIG_BYTES + 1)
-    except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
+    except (FileNotFoundError, IsADirectoryError, NotADirectoryError) as error:
+        if is_share_gone(error):
+            raise
         raise InputError("there is no such file", file=path, remedy=_neighbours(path)) from None
     if len(content) > MOST_CONFIG_BYTES:
         raise InputError(

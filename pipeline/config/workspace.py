@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, is_share_gone, nearest
 
 # What Windows or POSIX would read as a path, a drive or a device, or would quietly trim.
 _UNSAFE_ID = re.compile(
@@ -39,6 +39,11 @@ class Workspace:
         """An existing workspace. A copy of ``processed/`` alone will do, for reading."""
         root = Path(os.path.abspath(Path(folder).expanduser()))  # noqa: PTH100 - keeps drive letters
         if not any((root / part).is_dir() for part in ("configs", "processed")):
+            try:
+                root.stat()
+            except OSError as error:
+                if is_share_gone(error):
+                    raise
             raise InputError(
                 "this is not a workspace: it has no configs or processed folder",
                 file=root,

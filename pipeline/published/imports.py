@@ -6,7 +6,7 @@ value, in N and mm, and its kind. Later releases must open every format that was
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -28,24 +28,52 @@ IMPORT_AGAIN = "Import its table again with --replace."
 _MEND = "Restore it from a backup, or delete it and import its table again"
 
 
-def imported_records(folder: Path) -> list[Record]:
-    """The specimens that ``cftlab import`` put in ``folder``, which need not exist."""
-    return [_judged(record) for record in stored_records(folder)]
+def imported_records(
+    folder: Path, on_fault: Callable[[InputError], None] | None = None
+) -> list[Record]:
+    """The specimens that ``cftlab import`` put in a folder.
+
+    Parameters
+    ----------
+    folder : Path
+        A workspace's ``imports/``, which need not exist.
+    on_fault : callable, optional
+        Is given the error of each file that cannot be read, which is then passed over. By
+        default the error is raised.
+    """
+    return [_judged(record) for record in stored_records(folder, on_fault)]
 
 
-def stored_records(folder: Path) -> list[Record]:
+def stored_records(
+    folder: Path, on_fault: Callable[[InputError], None] | None = None
+) -> list[Record]:
     """The same, before they are held against real tests."""
     records: dict[str, Record] = {}
     for path in stored_files(folder):
-        for row in read_rows(path):
-            try:
-                record = record_of(row, "imported")
-            except (InputError, KeyError, TypeError, ValueError, ZeroDivisionError) as error:
-                raise InputError(
-                    f"a specimen in it is damaged ({error})", file=path, remedy=_MEND
-                ) from None
-            records.setdefault(record.id, record)  # a copy of a file must not count twice
+        try:
+            for record in _records_in(path):
+                records.setdefault(record.id, record)  # a copy of a file must not count twice
+        except InputError as error:
+            if on_fault is None:
+                raise
+            on_fault(error)
     return list(records.values())
+
+
+def _records_in(path: Path) -> list[Record]:
+    try:
+        rows = read_rows(path)
+    except OSError as error:
+        remedy = "Close it if another program has it open, or move it out of imports/"
+        raise InputError(
+            f"this cannot be read ({error.strerror})", file=path, remedy=remedy
+        ) from None
+    try:
+        return [record_of(row, "imported") for row in rows]
+    except (InputError, KeyError, TypeError, ValueError, ZeroDivisionError) as error:
+        raise InputError(
+            f"a specimen in it is damaged ({error})", file=path, remedy=_MEND
+        ) from None
 
 
 def _judged(record: Record) -> Record:
@@ -74,7 +102,9 @@ def read_rows(path: Path) -> list[Row]:
         return [_from_format_1(row) if stored["format"] == 1 else row for row in rows]
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(
-            "this is not a file of imported specimens", file=path, remedy=_MEND
+            "this is not a file of imported specimens",
+            file=path,
+            remedy=f"If it is another program's, move it out of imports/. If not, {_MEND.lower()}",
         ) from None
 
 

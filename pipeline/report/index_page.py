@@ -1,10 +1,10 @@
 """The index: the last run first, then every specimen, their curves and their statistics."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from pipeline.comparison.specimen import basis_of
-from pipeline.config.workspace import natural
+from pipeline.config.workspace import is_plain_id, natural
 from pipeline.errors import counted
 from pipeline.report.blocks import Cell, Column, Part, Table, ratio_cell, table
 from pipeline.report.markup import local_time, render
@@ -15,6 +15,7 @@ from pipeline.report.saving import house_style
 from pipeline.report.statistics import statistics
 from pipeline.store import sql
 from pipeline.store.layout import Store
+from pipeline.store.morning import Item, open_items
 from pipeline.store.names import HEADLINE_MODELS, headline_ratios
 from pipeline.store.runs import RunOutcome, change_lines, recent_runs
 from pipeline.units import UnitSystem
@@ -58,21 +59,12 @@ _RATIO_NOTE = (
 )
 
 
-class Item(NamedTuple):
-    """Something that needs a person."""
-
-    tone: str
-    label: str
-    message: str
-    specimen: str = ""
-
-
 def index_page(store: Store, units: UnitSystem, lab: str, problems: Sequence[str]) -> str:
     rows, runs = _catalog_rows(store), recent_runs(store)
     own = {row["specimen"]: row for row in rows if row["origin"] == "processed"}
     statement = "SELECT specimen FROM flags WHERE severity = 'error'"
     errors = {specimen for (specimen,) in sql.query(store, statement).rows}
-    items = _items(store, runs[0] if runs else None, problems, errors)
+    items = _items(store, runs[0] if runs else None, problems, errors, own)
     specimens = table(
         "", _COLUMNS, _own_rows(store, own, errors), units, sortable=True, note=_RATIO_NOTE
     )
@@ -125,14 +117,16 @@ def _own_rows(
     run, rows = set(store.specimen_ids()), []
     for name in sorted({*own, *store.workspace.specimen_ids()}, key=natural):
         if (row := own.get(name)) is None:
-            failed = name in run and store.failure(name)
+            failed = not is_plain_id(name) or (name in run and store.failure(name))
             unread = name in run and store.current(name)
             status = "failed" if failed else "unreadable" if unread else "not processed"
             rows.append(
                 {"name": name, "status": Cell(status, tone="error" if failed or unread else "note")}
             )
             continue
-        if row["stale"] or name in errors:
+        if row["stale"] and not row["excluded"]:
+            status_cell = Cell("stale, but counted", tone="warning")
+        elif row["stale"] or name in errors:
             status_cell = Cell("stale" if row["stale"] else "do not trust", tone="error")
         elif row["warnings"]:
             status_cell = Cell(counted(row["warnings"], "warning"), tone="warning")
@@ -162,38 +156,27 @@ def _references(rows: list[dict[str, Any]], units: UnitSystem) -> Table:
 
 
 def _items(
-    store: Store, run: RunOutcome | None, problems: Sequence[str], errors: set[str]
+    store: Store,
+    run: RunOutcome | None,
+    problems: Sequence[str],
+    errors: set[str],
+    own: dict[str, Any],
 ) -> list[Item]:
-    """Every failure that still stands, whichever run it was in, and the last run's other faults."""
-    items = []
-    for name in store.specimen_ids():
-        failure, current = store.failure(name), store.current(name)
-        if failure and (current or store.workspace.specimen_file(name).is_file()):
-            kept = " Its earlier results are kept, marked stale." if current else ""
-            items.append(Item("error", "Failed", f"{failure['message']}{kept}", name))
-    items += [
-        Item("error", "Fault", p)
-        for p in dict.fromkeys([*problems, *(run.problems if run else ())])
-    ]
-    if run is None:
-        return items
-    items += [Item("warning", "Waiting", s.message, s.specimen) for s in run.having("waiting")]
-    items += [
-        Item(
-            "warning", "No specimen file", f"raw/{name} has logs. Draft its file with 'cftlab new'."
-        )
-        for name in run.without_specimen_file
-        if name not in store.workspace.specimen_ids()
-    ]
-    for outcome in run.specimens:
-        if warnings := outcome.warnings:
+    """All that still stands, whichever run it was in, and the last run's warnings."""
+    items = open_items(store, run)
+    items += [Item("error", "Fault", problem) for problem in problems]
+    for outcome in run.specimens if run else ():
+        if (warnings := outcome.warnings) and outcome.specimen not in errors:
             more = f" Its page has {len(warnings) - 1} more." if warnings[1:] else ""
             label = counted(len(warnings), "warning")
-            tone, label = (
-                ("error", "Do not trust") if outcome.specimen in errors else ("warning", label)
-            )
-            items.append(Item(tone, label, warnings[0] + more, outcome.specimen))
-    return sorted(items, key=lambda item: item.tone != "error")
+            items.append(Item("warning", label, warnings[0] + more, outcome.specimen))
+    named = {item.specimen for item in items if item.label in ("Failed", "Waiting")}
+    items += [
+        Item("warning", "Stale", row["stale_reason"], name)
+        for name, row in own.items()
+        if row["stale"] and name not in named
+    ]
+    return sorted(dict.fromkeys(items), key=lambda item: item.tone != "error")
 
 
 def _verdict(runs: list[RunOutcome], items: list[Item], processed: int) -> Verdict:

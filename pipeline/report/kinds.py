@@ -209,7 +209,8 @@ def figure_of(trees: Sequence[xr.DataTree], kind: str | None, units: UnitSystem)
     for index, panel in enumerate(panels, 1):
         ax = plot(panel, kind, figure.add_subplot(down, across, index), units=units)
         if len(panel) == 1:
-            ax.set_title(plain(stored.name_of(panel[0])), loc="left", parse_math=False)
+            title = stored.name_of(panel[0]) + stored.stale_tag(panel[0])
+            ax.set_title(plain(title), loc="left", parse_math=False)
     return figure
 
 

@@ -71,13 +71,14 @@ class Tile(NamedTuple):
 
 
 def verdict(summary: Summary, failure: dict[str, Any] | None) -> Verdict:
-    if failure:
-        return Verdict(
-            "error",
-            "Do not use these results: they are stale",
-            f"The run of {local_time(failure['time'])} failed, so this page shows the revision "
-            "before it. Fix the fault below, then run 'cftlab process'.",
-        )
+    if failure and not failure.get("counts"):
+        detail = "Its files have changed since this revision was made. Run 'cftlab process'."
+        if "time" in failure:
+            detail = (
+                f"The run of {local_time(failure['time'])} failed, so this page shows the revision "
+                "before it. Fix the fault below, then run 'cftlab process'."
+            )
+        return Verdict("error", "Do not use these results: they are stale", detail)
     warnings = warnings_in(summary)
     if errors := [flag for flag in warnings if flag["severity"] == "error"]:
         return Verdict(

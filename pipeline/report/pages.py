@@ -5,18 +5,19 @@ page, so the two cannot disagree. Nothing heavy is imported until a page has to 
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pipeline.atomic import write_json, write_text
+from pipeline.atomic import read_json, write_json, write_text
 from pipeline.config.lab import load_lab
 from pipeline.errors import CftlabError
 from pipeline.report.places import index_file, outline_file, outlines_folder, page_file
 from pipeline.store.fingerprint import REFERENCE_CODE, code_digest, digest, signature
 from pipeline.store.layout import Store
+from pipeline.store.staleness import Stale, stale_results
 from pipeline.units import UnitSystem
 
 _CODE = (("report",), REFERENCE_CODE)
@@ -35,10 +36,26 @@ class Refreshed:
 
 def write_specimen_page(store: Store, specimen: str, units: UnitSystem) -> None:
     """Draw the page of a specimen's current revision. It writes only that specimen's files."""
+    store.find(specimen)
+    _write_page(store, specimen, store.revisions(specimen)[-2:], store.failure(specimen), units)
+
+
+def _mark(store: Store, specimen: str, stale: dict[str, Stale]) -> dict[str, Any] | None:
+    """The specimen's failure, or else why its results are stale and whether it ``counts``."""
+    found = stale.get(specimen)
+    mark = {"message": found.reason, "counts": found.counts} if found else None
+    return store.failure(specimen) or mark
+
+
+def _write_page(
+    store: Store,
+    specimen: str,
+    revisions: list[str],
+    failure: dict[str, Any] | None,
+    units: UnitSystem,
+) -> None:
     from pipeline.report.specimen_page import specimen_page
 
-    store.find(specimen)
-    revisions, failure = store.revisions(specimen)[-2:], store.failure(specimen)
     html, outline = specimen_page(store, specimen, revisions, failure, units)
     write_json(outline_file(store, specimen), outline)
     write_text(page_file(store, specimen), _head(units, revisions, failure) + html)
@@ -50,12 +67,23 @@ def refresh_report(
     *,
     force: bool = False,
     on_page: Callable[[str], None] = lambda specimen: None,
+    unrecorded: Sequence[str] = (),
 ) -> Refreshed:
-    """Draw what is out of date, or with ``force`` everything. The caller holds the lock."""
+    """Draw what is out of date, or with ``force`` everything. The caller holds the lock.
+
+    The index also shows the ``unrecorded`` faults, of a run that could not write its record.
+    """
     done = Refreshed(index_file(store))
-    states = {
-        name: (store.revisions(name)[-2:], store.failure(name)) for name in store.specimen_ids()
-    }
+    try:
+        stale = stale_results(store)
+        states = {
+            name: (store.revisions(name)[-2:], _mark(store, name, stale))
+            for name in store.specimen_ids()
+        }
+    except OSError as error:
+        done.problems.append(f"No page could be drawn: {_in_words(error)}")
+        _withdraw(store, None, done.problems[-1])
+        return done
     with_results = [name for name, (revisions, _) in states.items() if revisions]
     outlined = {name.removesuffix(".json") for name in _names(outlines_folder(store), ".json")}
     for name in with_results:
@@ -65,7 +93,7 @@ def refresh_report(
             continue
         on_page(name)
         try:
-            write_specimen_page(store, name, units)
+            _write_page(store, name, *states[name], units)
             done.drawn.append(name)
         except Exception as error:  # whatever is wrong with one page, the others are wanted
             done.problems.append(f"The page of {name} could not be drawn: {_in_words(error)}")
@@ -75,7 +103,8 @@ def refresh_report(
             page_file(store, name).unlink(missing_ok=True)
             outline_file(store, name).unlink()
     try:
-        done.index_drawn = _refresh_index(store, units, states, done.problems, force)
+        problems = [*unrecorded, *done.problems]
+        done.index_drawn = _refresh_index(store, units, states, problems, force)
     except Exception as error:
         done.problems.append(f"The index page could not be drawn: {_in_words(error)}")
         _withdraw(store, None, done.problems[-1])
@@ -86,10 +115,13 @@ def _refresh_index(
     store: Store, units: UnitSystem, states: object, problems: list[str], force: bool
 ) -> bool:
     workspace = store.workspace
-    lab = load_lab(workspace.root).name
+    lab = ""
+    with suppress(CftlabError):  # The run has reported that, and this page must show it.
+        lab = load_lab(workspace.root).name
     imports = {f.name: signature(f)[:2] for f in workspace.imports.rglob("[!.]*") if f.is_file()}
     last_run = max(_names(store.runs, "Z.json"), default=None)
-    head = _head(units, states, problems, lab, imports, last_run, workspace.specimen_ids())
+    told = last_run and [last_run, read_json(store.runs / last_run)]
+    head = _head(units, states, problems, lab, imports, told, workspace.specimen_ids())
     if not force and _starts_with(index_file(store), head):
         return False
     from pipeline.report.index_page import index_page

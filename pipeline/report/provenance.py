@@ -20,6 +20,7 @@ def provenance(header: Header, units: UnitSystem) -> Part:
         "procedure": header.procedure["name"],
         "cftlab version": header.code_version,
         "processing code": header.inputs["code"][:16],
+        "libraries": ", ".join(map(" ".join, header.libraries.items())) or "not recorded",
     }
     files = [
         {"file": name, "hash": Cell(found, tone="digest")}

@@ -22,7 +22,11 @@ def name_of(tree: xr.DataTree) -> str:
 
 
 def label_of(tree: xr.DataTree) -> str:
-    return name_of(tree) + " (simulated)" * is_simulated(tree)
+    return name_of(tree) + " (simulated)" * is_simulated(tree) + stale_tag(tree)
+
+
+def stale_tag(tree: xr.DataTree) -> str:
+    return " (stale)" * ("stale" in tree.attrs)
 
 
 def is_simulated(tree: xr.DataTree) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pipeline.errors import CftlabError
+from pipeline.errors import CftlabError, is_share_gone
 
 RETRY_WAITS = (2.0, 10.0)
 _LASTING = {
@@ -23,7 +23,7 @@ class WorkerDiedError(CftlabError):
 
 def is_passing(error: BaseException) -> bool:
     """A share that dropped or a file that another program holds; never bad input or a full disk."""
-    return isinstance(error, OSError) and error.errno not in _LASTING
+    return isinstance(error, OSError) and (error.errno not in _LASTING or is_share_gone(error))
 
 
 def retrying(step: Callable[..., _Result], *arguments: Any) -> _Result:
@@ -47,6 +47,7 @@ def describe(error: BaseException, specimen_file: Path | None = None) -> str:
         where = f"{error.filename}: " if error.filename else ""
         full = error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
         remedy = "Free some disk space" if full else "Check the disk and the file's permissions"
+        remedy = "Connect the network share" if is_share_gone(error) else remedy
         return f"{where}{error.strerror or error}. {remedy}, then run it again."
     if isinstance(error, MemoryError):
         return "Memory ran out. Run it again with fewer --workers."

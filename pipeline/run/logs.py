@@ -7,8 +7,12 @@ from pathlib import Path, PureWindowsPath
 from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.log import Log
 from pipeline.config.workspace import natural
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, is_share_gone, nearest
 from pipeline.ingest.file_sets import with_companions
+
+
+class MissingLogError(InputError):
+    """No file answers to a log's name."""
 
 
 def log_files(folder: Path, name: str, log: Log) -> list[Path]:
@@ -33,11 +37,21 @@ def relative_name(file: Path, folder: Path) -> str:
     return Path(os.path.relpath(file, folder)).as_posix()
 
 
+def shared_folders(folder: Path, log: Log) -> list[Path]:
+    """The other folders of ``raw/`` that a log reaches with ``..``."""
+    typed = (_steps(pattern) for pattern in log.file)
+    return [f for s in typed if s[0] == ".." and len(s) > 2 for f in _step(folder.parent, s[1])]
+
+
+def _steps(pattern: str) -> list[str]:
+    parts = PureWindowsPath(pattern).parts  # This takes either kind of slash.
+    return os.path.normpath("/".join(parts)).split(os.sep)  # noqa: PTH206
+
+
 def _matching(folder: Path, pattern: str) -> list[Path]:
-    typed = PureWindowsPath(pattern)  # takes either kind of slash
     # One step up is allowed, for a record such as a coupon's that several specimens share.
-    steps = os.path.normpath("/".join(typed.parts)).split(os.sep)  # noqa: PTH206
-    if typed.anchor or steps[:2] == ["..", ".."]:
+    steps = _steps(pattern)
+    if PureWindowsPath(pattern).anchor or steps[:2] == ["..", ".."]:
         raise InputError(
             f"{pattern!r} leads outside raw/", remedy=f"Put the log in {folder} and give its name"
         )
@@ -47,11 +61,17 @@ def _matching(folder: Path, pattern: str) -> list[Path]:
     files = [path for path in paths if path.is_file()]
     if files:
         return files
-    if not folder.is_dir():
-        raise InputError(f"there is no folder {folder}", remedy=f"Make it and put {pattern} in it")
+    try:
+        folder.stat()
+    except (FileNotFoundError, NotADirectoryError) as error:
+        if is_share_gone(error):
+            raise
+        raise MissingLogError(
+            f"there is no folder {folder}", remedy=f"Make it and put {pattern} in it"
+        ) from None
     present = [relative_name(path, folder) for path in sorted(folder.rglob("*")) if path.is_file()]
     remedy = nearest(pattern, present) if present else "Put the log there"
-    raise InputError(f"there is no file {pattern!r} in {folder}", remedy=remedy)
+    raise MissingLogError(f"there is no file {pattern!r} in {folder}", remedy=remedy)
 
 
 def _step(folder: Path, name: str) -> list[Path]:

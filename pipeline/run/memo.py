@@ -44,8 +44,8 @@ class FingerprintMemo:
             layers = [
                 path for path, _ in read_document(self._workspace.specimen_file(specimen)).layers
             ]
-            files = [*layers, *(folder / log for log in logs)]
-            settled = all(is_settled(signature(file), self._made_ns) for file in [*files, folder])
+            files = filter(Path.exists, [*layers, folder, *(folder / log for log in logs)])
+            settled = all(is_settled(signature(file), self._made_ns) for file in files)
             if self._shared and settled:
                 # With any ".." kept, since through a link it leads somewhere else.
                 configs = [layer.relative_to(root).as_posix() for layer in layers]
@@ -70,12 +70,14 @@ class FingerprintMemo:
 
     def _state(self, specimen: str, configs: list[str], logs: list[str]) -> str:
         root, folder = self._workspace.root, self._workspace.raw_folder(specimen)
+        # Logs may have been archived, with or without their folder.
+        present = sorted(entry.name for entry in os.scandir(folder)) if folder.is_dir() else []
         return digest(
             [
                 self._shared,
                 [_content(root / config) for config in configs],
-                sorted(entry.name for entry in os.scandir(folder)),
-                [signature(folder / log) for log in logs],
+                present,
+                [signature(folder / log) for log in logs if log in present],
             ]
         )
 

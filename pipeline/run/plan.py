@@ -1,6 +1,7 @@
 """Works out which specimens are stale, and why."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -9,17 +10,17 @@ from typing import Any, TypeVar
 from pipeline.config.correction_settings import corrections_that_matter
 from pipeline.config.load import load_procedure, load_specimen
 from pipeline.config.log import Log
-from pipeline.config.log_format import LogFormat
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.config.workspace import natural
 from pipeline.cores import cores
 from pipeline.errors import CftlabError, InputError, StoreError
+from pipeline.run.archive import Archived, FoundLogs, find_logs, reading_options
 from pipeline.run.faults import describe, retrying
-from pipeline.run.logs import log_files, relative_name
+from pipeline.run.logs import relative_name, shared_folders
 from pipeline.run.memo import FingerprintMemo
 from pipeline.run.same_logs import SAME_LOGS, SameLogs
-from pipeline.store.changes import changed_inputs, raw_files
+from pipeline.store.changes import CODE_CHANGED, changed_inputs, raw_files
 from pipeline.store.fingerprint import (
     PROCESSING_CODE,
     READING_CODE,
@@ -29,6 +30,7 @@ from pipeline.store.fingerprint import (
 )
 from pipeline.store.layout import Store, fingerprint_of, revision_name, revision_number
 from pipeline.store.revision import Header, read_header
+from pipeline.store.soundness import SoundRevisions
 from pipeline.store.version import NewerFormatError
 
 _KEY_DIGITS = 32
@@ -38,6 +40,7 @@ _Found = TypeVar("_Found")
 @dataclass(frozen=True)
 class LogSource:
     files: tuple[Path, ...]
+    """None are left of a log that has been archived."""
     signatures: tuple[list[int], ...]
     """As they were when hashed."""
     key: str
@@ -67,6 +70,8 @@ class Standing:
     problem: str | None = None
     reasons: list[str] = field(default_factory=list)
     previous: Header | None = None
+    upgraded: bool = False
+    """Whether it is stale only because cftlab has changed."""
 
 
 def plan(
@@ -76,6 +81,7 @@ def plan(
     procedure: str | None = None,
     force: bool = False,
     remember: bool = False,
+    find_damage: bool = True,
 ) -> list[Standing]:
     """With ``remember``, hashes and fingerprints are kept for next time."""
     workspace = store.workspace
@@ -84,18 +90,23 @@ def plan(
         procedures(procedure)
     hashes = RawHashes(store.raw_hashes, workspace.root)
     same_logs = SameLogs(store, hashes)
-    memo = FingerprintMemo(store, procedure)
+    memo, sound = FingerprintMemo(store, procedure), SoundRevisions(store)
 
-    def load(store: Store, name: str) -> Standing | tuple[Specimen, dict[str, list[Path]]]:
+    def is_damaged(name: str, current: str | None) -> bool:
+        return find_damage and current is not None and not sound.includes(name, current)
+
+    def load(store: Store, name: str) -> Standing | tuple[Specimen, FoundLogs]:
         current = store.current(name)
-        if not force and _is_up_to_date(store, name, current, memo.recall(name)):
+        remembered = not force and _is_up_to_date(store, name, current, memo.recall(name))
+        if remembered and not is_damaged(name, current):
             return Standing(name, current)
-        return _load(store, name)
+        return _load(store, name, hashes)
 
     loaded = {name: _attempt(store, name, load) for name in specimens}
-    sound = [found for found in loaded.values() if not isinstance(found, Standing)]
-    files = (file for _, logs in sound for parts in logs.values() for file in parts)
-    hashes.prefetch(files, cores())
+    logs = (
+        log for found in loaded.values() if isinstance(found, tuple) for log in found[1].values()
+    )
+    hashes.prefetch((file for log in logs if isinstance(log, list) for file in log), cores())
 
     def assess(store: Store, name: str) -> Standing:
         found = loaded[name]
@@ -113,20 +124,46 @@ def plan(
         # its own files for a change that would end its likeness to another specimen.
         if remember and not original and not {"/", "\\"} & set(patterns):
             memo.note(name, fingerprint_of(job.revision), list(raw_files(job.inputs)))
-        return _standing(job)
+        return _standing(job, is_damaged)
 
     standings = [_attempt(store, name, assess) for name in loaded]
     if remember:
         hashes.save()
         memo.save()
+        sound.save()
     return standings
+
+
+def would_run_again(store: Store, specimens: Sequence[str]) -> dict[str, tuple[str, bool]]:
+    """For readers: why each stale one is, and whether it still follows from the lab's files."""
+    found = {}
+    for standing in plan(store, specimens, find_damage=False):
+        name, job, previous = standing.specimen, standing.job, standing.previous
+        if standing.problem:
+            found[name] = standing.problem, False
+        elif job:
+            counts = standing.upgraded
+            if previous and (tried := previous.procedure["name"]) != job.procedure.name:
+                # Results made with --procedure hold for as long as that procedure gives them.
+                with suppress(CftlabError):
+                    (trial,) = plan(store, [name], procedure=tried, find_damage=False)
+                    counts = trial.upgraded or not (trial.job or trial.problem)
+            reason = f"'cftlab process' would run it again: {'; '.join(standing.reasons)}."
+            found[name] = reason, counts
+    return found
 
 
 def without_specimen_file(store: Store) -> list[str]:
     """The folders in ``raw/`` that no specimen file speaks for."""
-    known = set(store.workspace.specimen_ids())
-    folders = (path.name for path in store.workspace.raw.glob("[!._]*") if path.is_dir())
-    return sorted((name for name in folders if name not in known), key=natural)
+    workspace, known = store.workspace, store.workspace.specimen_ids()
+    folders = {path.name for path in workspace.raw.glob("[!._]*") if path.is_dir()} - set(known)
+    for name in known:
+        if folders:
+            with suppress(Exception):  # Its own run reports its faults.
+                own = workspace.raw_folder(name)
+                for log in load_specimen(workspace.specimen_file(name)).logs.values():
+                    folders -= {shared.name for shared in shared_folders(own, log)}
+    return sorted(folders, key=natural)
 
 
 def results_without_file(store: Store) -> list[str]:
@@ -140,29 +177,27 @@ def results_without_file(store: Store) -> list[str]:
 
 def _attempt(store: Store, name: str, step: Callable[[Store, str], _Found]) -> _Found | Standing:
     """One specimen's fault must not stop the others."""
-    file = current = None
+    file, current = store.workspace.specimens / f"{name}.toml", None
     try:
-        file = store.workspace.specimen_file(name)
-        current = store.current(name)
+        current = retrying(store.current, name)
         return retrying(step, store, name)
-    except (CftlabError, OSError) as error:
+    except Exception as error:
         return Standing(name, current, problem=describe(error, file))
 
 
-def _load(store: Store, name: str) -> tuple[Specimen, dict[str, list[Path]]]:
+def _load(store: Store, name: str, hashes: RawHashes) -> tuple[Specimen, FoundLogs]:
     workspace = store.workspace
     if not workspace.specimen_file(name).is_file():
         raise workspace.no_such_specimen(name)
     specimen = load_specimen(workspace.specimen_file(name))
-    folder = workspace.raw_folder(name)
-    return specimen, {key: log_files(folder, key, log) for key, log in specimen.logs.items()}
+    return specimen, find_logs(store, name, specimen.logs, hashes)
 
 
 def _job(
     store: Store,
     specimen: Specimen,
     procedure: Procedure,
-    files: dict[str, list[Path]],
+    files: FoundLogs,
     hashes: RawHashes,
     force: bool,
     original: dict[str, Any] | None,
@@ -170,6 +205,9 @@ def _job(
     folder = store.workspace.raw_folder(specimen.id)
     raw, logs = {}, {}
     for name, parts in files.items():
+        if isinstance(parts, Archived):
+            raw[name], logs[name] = parts.raw, LogSource((), (), parts.key)
+            continue
         hashed = [hashes.of(part) for part in parts]
         raw[name] = [
             {"file": relative_name(part, folder), "sha256": found}
@@ -190,8 +228,7 @@ def _job(
 
 
 def _log_key(raw: list[dict[str, str]], log: Log) -> str:
-    options = log.model_dump(mode="json", include=set(LogFormat.model_fields))
-    return digest([raw, options, code_digest(READING_CODE)])[:_KEY_DIGITS]
+    return digest([raw, reading_options(log), code_digest(READING_CODE)])[:_KEY_DIGITS]
 
 
 def _settings_that_matter(procedure: Procedure, specimen: Specimen) -> dict[str, Any]:
@@ -209,25 +246,41 @@ def _is_up_to_date(store: Store, name: str, current: str | None, fingerprint: st
     return (store.failure(name) or {}).get("fingerprint") != fingerprint
 
 
-def _standing(job: Job) -> Standing:
+def _standing(job: Job, is_damaged: Callable[[str, str], bool]) -> Standing:
     name, store = job.specimen.id, job.store
     current = store.current(name)
     if current is None:
         return Standing(name, None, job, reasons=["it has not been processed"])
     fingerprint = fingerprint_of(job.revision)
-    if not job.force and _is_up_to_date(store, name, current, fingerprint):
+    damaged = is_damaged(name, current)
+    if not (job.force or damaged) and _is_up_to_date(store, name, current, fingerprint):
         return Standing(name, current)
     try:
-        previous = read_header(store.revision_file(name, current))
+        previous = None if damaged else read_header(store.revision_file(name, current))
     except NewerFormatError:
         raise
     except StoreError:
         previous = None
+    standing = Standing(name, current, job, previous=previous)
     if previous is None:
-        reasons = ["its current revision cannot be read"]
+        standing.reasons = ["its current revision is damaged"]
     elif fingerprint_of(current) == fingerprint:
-        reasons = ["--force was given" if job.force else "its last run failed"]
+        standing.reasons = ["--force was given" if job.force else "its last run failed"]
     else:
-        names = (previous.procedure["name"], job.procedure.name)
-        reasons = changed_inputs(previous.inputs, job.inputs, names) or ["its settings changed"]
-    return Standing(name, current, job, reasons=reasons, previous=previous)
+        names, before = (previous.procedure["name"], job.procedure.name), _inputs_today(previous)
+        standing.reasons = changed_inputs(before, job.inputs, names) or ["its settings changed"]
+        standing.upgraded = standing.reasons == [CODE_CHANGED]
+    return standing
+
+
+def _inputs_today(header: Header) -> dict[str, Any]:
+    """With the defaults of settings that later releases added, which no user has changed."""
+    if header.inputs["code"] != code_digest(PROCESSING_CODE):
+        with suppress(ValueError, CftlabError):
+            specimen = Specimen.model_validate(header.inputs["specimen"])
+            settings = _settings_that_matter(Procedure.model_validate(header.procedure), specimen)
+            return header.inputs | {
+                "specimen": specimen.model_dump(mode="json"),
+                "procedure": settings,
+            }
+    return header.inputs

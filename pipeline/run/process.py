@@ -1,28 +1,33 @@
 """The main job: process all that is stale, and say how it went."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from contextvars import copy_context
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal
 
 from pipeline.atomic import beside
-from pipeline.config.lab import load_lab
+from pipeline.config.lab import Lab, Schedule, load_lab
+from pipeline.config.load import load_procedure
 from pipeline.cores import cores, using_cores
-from pipeline.errors import CftlabError
+from pipeline.errors import CftlabError, InputError
 from pipeline.run.engine import Engine, Listener, StageName, direct
 from pipeline.run.faults import describe
 from pipeline.run.plan import Standing, plan, results_without_file, without_specimen_file
 from pipeline.run.publisher import Publisher
-from pipeline.run.settle import still_to_come
+from pipeline.run.reporter import Notify, Reporter, noting_faults
+from pipeline.run.settle import UNSETTLED, LogWatch, logs_changed
 from pipeline.store import catalog
 from pipeline.store.changes import changed_values
 from pipeline.store.layout import Store
 from pipeline.store.lock import writing
 from pipeline.store.names import headline_ratios, peak, warnings_in
 from pipeline.store.revision import Header
-from pipeline.store.runs import RunOutcome, SpecimenOutcome, now, record_run
+from pipeline.store.runs import RunOutcome, SpecimenOutcome, now
+from pipeline.store.soundness import forget_soundness
 from pipeline.units import UnitSystem, display_unit, to_display
 
 # Each worker may hold a whole parsed log, so many cores do not mean as many workers.
@@ -49,44 +54,61 @@ def process(
     request: Request,
     start_engine: Callable[[int], AbstractContextManager[Engine]] = direct,
     listener: Listener | None = None,
+    notify: Notify | None = None,
+    problems: Sequence[str] = (),
 ) -> RunOutcome:
-    """``start_engine`` is given the number of workers, and only if there is work for them."""
-    lab, listener = load_lab(store.workspace.root), listener or Listener()
-    run = _Run(store, request, request.units or lab.units, listener, Publisher(store))
-    outcome = RunOutcome(now(), {k: display_unit(k, run.units) for k in ("force", "moment")})
+    """``start_engine`` is given the number of workers, and only if there is work for them.
+
+    A scheduled run is told through ``notify``. ``problems`` are those met before it began.
+    """
+    listener, outcome = listener or Listener(), RunOutcome(now(), {}, problems=list(problems))
+    lab = _lab(store, request, outcome)
+    units = request.units or lab.units
+    outcome.units = {kind: display_unit(kind, units) for kind in ("force", "moment")}
     names = _chosen(store, request)
-    waiting = still_to_come(store, names, lab.schedule, listener.note) if request.scheduled else {}
-    done = {name: SpecimenOutcome(name, "waiting", why) for name, why in waiting.items()}
-    asked = request.workers or lab.workers
-    with (
-        writing(store, listener.note),
-        using_cores(asked),
-    ):
-        if request.dry_run:
-            run.publisher.close()
-        catalog.update(store)
-        ready = [name for name in names if name not in waiting]
-        standings = plan(
-            store, ready, procedure=request.procedure, force=request.force, remember=True
-        )
-        for standing in standings:
-            if standing.problem:
-                done[standing.specimen] = run.failed(standing, standing.problem)
-            elif standing.job is None:
-                run.publisher.clear_failure(standing.specimen)
-        for name in results_without_file(store):
-            run.disown(name)
-        if stale := [standing for standing in standings if standing.job]:
-            workers = asked or min(cores(), _MOST_DEFAULT_WORKERS)
-            with start_engine(min(workers, len(stale))) as engine:
-                listener.begin([standing.specimen for standing in stale])
-                done |= {found.specimen: found for found in run.all(stale, engine)}
-        outcome.specimens = [done[name] for name in names if name in done]
-        outcome.up_to_date = len(names) - len(done)
-        outcome.without_specimen_file = without_specimen_file(store)
+    if request.procedure and not request.scheduled:  # A mistyped name is no news for the summary.
+        load_procedure(request.procedure, store.workspace.procedures)
+    run = _Run(store, request, units, listener, Publisher(store), LogWatch(store), outcome)
+    page_units = units if request.report else None
+    reporter = Reporter(store, outcome, page_units, notify, lab.schedule.notify)
+    if request.dry_run:
+        run.publisher.close()
+    if request.scheduled:
+        with noting_faults(outcome):
+            for name, why in run.watch.wait(names, lab.schedule, listener.note).items():
+                outcome.specimens.append(SpecimenOutcome(name, "waiting", why))
+    with ExitStack() as held:
+        try:
+            held.enter_context(writing(store, listener.note))
+        except OSError as error:  # Nothing can be written, so only a notification can tell.
+            outcome.problems.append(describe(error))
+            reporter.send()
+            return outcome
+        reporter.take_over(names)
+        if request.scheduled and not request.dry_run:
+            reporter.say_begun()
+        with noting_faults(outcome), using_cores(request.workers or lab.workers):
+            run.everything(names, start_engine, request.workers or lab.workers)
+        order = {name: index for index, name in enumerate(names)}
+        outcome.specimens.sort(key=lambda found: order[found.specimen])
         if not request.dry_run:
-            run.finish(outcome)
+            reporter.tell(always=request.scheduled)
     return outcome
+
+
+def _lab(store: Store, request: Request, outcome: RunOutcome) -> Lab:
+    """At night nobody can mend ``lab.toml``, and no result depends on it."""
+    try:
+        return load_lab(store.workspace.root)
+    except (CftlabError, OSError) as error:
+        if not request.scheduled:
+            raise
+        outcome.problems.append(f"{describe(error)} This run used the default settings.")
+    named = None
+    with suppress(OSError):
+        text = (store.workspace.root / "configs" / "lab.toml").read_text("utf-8", "replace")
+        named = re.search(r"""(?m)^\s*(?:schedule\.)?notify\s*=\s*["'](.+?)["']""", text)
+    return Lab(schedule=Schedule(notify=named[1] if named else None))
 
 
 @dataclass(frozen=True)
@@ -96,6 +118,54 @@ class _Run:
     units: UnitSystem
     listener: Listener
     publisher: Publisher
+    watch: LogWatch
+    outcome: RunOutcome
+
+    def everything(
+        self,
+        names: list[str],
+        start_engine: Callable[[int], AbstractContextManager[Engine]],
+        workers: int | None,
+    ) -> None:
+        store, request, outcome = self.store, self.request, self.outcome
+        with noting_faults(outcome):
+            # A damaged revision is for the plan to find, and to make again.
+            imports = store.workspace.imports
+            faults = (
+                f for f in catalog.update(store) if Path(f.file or "").is_relative_to(imports)
+            )
+            outcome.problems += map(str, faults)
+        with noting_faults(outcome):
+            outcome.without_specimen_file = without_specimen_file(store)
+            for name in results_without_file(store):
+                self.mark_orphaned(name)
+        if request.scheduled:
+            forget_soundness(store)
+        waiting = {found.specimen for found in outcome.specimens}
+        ready = [name for name in names if name not in waiting]
+        stale = []
+        for standing in plan(
+            store, ready, procedure=request.procedure, force=request.force, remember=True
+        ):
+            if standing.problem:
+                outcome.specimens.append(self.failed(standing, standing.problem))
+            elif standing.job and not self.watch.saw_settle(standing.job):
+                outcome.specimens.append(SpecimenOutcome(standing.specimen, "waiting", UNSETTLED))
+            elif standing.job:
+                stale.append(standing)
+            else:
+                outcome.up_to_date += 1
+                with noting_faults(outcome):
+                    self.publisher.clear_failure(standing.specimen)
+        if not stale:
+            return
+        message = "a fault of the run kept it from being processed; the next run will take it"
+        done = [SpecimenOutcome(standing.specimen, "waiting", message) for standing in stale]
+        count = min(workers or min(cores(), _MOST_DEFAULT_WORKERS), len(stale))
+        with noting_faults(outcome), start_engine(count) as engine:
+            self.listener.begin([standing.specimen for standing in stale])
+            done = self.all(stale, engine)
+        outcome.specimens += done
 
     def all(self, stale: list[Standing], engine: Engine) -> list[SpecimenOutcome]:
         if engine.width == 1:
@@ -124,6 +194,11 @@ class _Run:
         try:
             stage("ingest")
             header = stage("comparison", draft, stage("analysis", draft))
+            if logs_changed(job) or self.watch.has_changed(name):
+                raise InputError(
+                    "its logs changed while it was being processed",
+                    remedy="Run it again once the logger or the copy has finished",
+                )
             self.publisher.publish(draft, header)
         except Exception as error:
             message = describe(error, self.store.workspace.specimen_file(name))
@@ -131,7 +206,7 @@ class _Run:
         else:
             outcome = _succeeded(standing, header, self.request.dry_run, self.units)
             if self.request.report and not self.request.dry_run:
-                with suppress(Exception):  # `finish` tries the page again, and reports it then
+                with suppress(Exception):  # The page is tried again at the end, and reported then.
                     stage("report", self.units)
         finally:
             with suppress(OSError):
@@ -142,13 +217,15 @@ class _Run:
     def failed(
         self, standing: Standing, message: str, error: Exception | None = None
     ) -> SpecimenOutcome:
+        if self.watch.has_changed(standing.specimen):  # Half a log is no fault of anyone's.
+            return SpecimenOutcome(standing.specimen, "waiting", UNSETTLED)
         marked = self.publisher.mark_failed(standing, message, error)
         if standing.current:
             stale = ", marked stale" if marked else ""
             message += f" Its earlier results ({standing.current}) are kept{stale}."
         return SpecimenOutcome(standing.specimen, "failed", message, standing.current)
 
-    def disown(self, name: str) -> None:
+    def mark_orphaned(self, name: str) -> None:
         """Or a renamed specimen would pass for current, and count twice in statistics."""
         message = (
             f"configs/specimens/{name}.toml is gone. Put it back or, if the specimen was renamed "
@@ -159,31 +236,18 @@ class _Run:
         if unmarked and self.publisher.mark_failed(standing, message, None):
             self.listener.note(f"The results of {name} are marked stale: {message}")
 
-    def finish(self, outcome: RunOutcome) -> None:
-        """The results are safe by now, so a fault here is reported and does not end the run."""
-        store = self.store
-
-        def attempt(step: Callable[[], object]) -> None:
-            try:
-                step()
-            except (CftlabError, OSError) as error:
-                outcome.problems.append(describe(error))
-
-        if store.catalog_behind.exists():
-            attempt(lambda: catalog.update(store))
-        if outcome.specimens or self.request.scheduled:
-            attempt(lambda: record_run(store, outcome))
-        if self.request.report:
-            from pipeline.report import refresh_report
-
-            attempt(lambda: outcome.problems.extend(refresh_report(store, self.units).problems))
-
 
 def _chosen(store: Store, request: Request) -> list[str]:
     names = store.workspace.chosen(request.specimens)
     if request.only is None:
         return names
-    return [name for name in names if (store.current(name) is None) == (request.only == "new")]
+
+    def is_new(name: str) -> bool:
+        with suppress(CftlabError, OSError):  # The run of new tests reports what is wrong.
+            return store.current(name) is None
+        return True
+
+    return [name for name in names if is_new(name) == (request.only == "new")]
 
 
 def _succeeded(

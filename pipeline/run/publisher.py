@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from pipeline.atomic import publish, write_json
+from pipeline.config.workspace import is_plain_id
 from pipeline.errors import CftlabError
 from pipeline.run.plan import Standing
 from pipeline.store import catalog
@@ -51,7 +52,7 @@ class Publisher:
         # A mistyped id gets no folder.
         known = standing.current is not None or name in store.workspace.specimen_ids()
         with self._lock, suppress(OSError):
-            if known and not self._closed:
+            if known and is_plain_id(name) and not self._closed:
                 with catalog.changing(store, name):
                     write_json(store.failure_file(name), failure)
                 return True

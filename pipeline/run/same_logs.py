@@ -3,17 +3,15 @@
 import math
 from contextlib import suppress
 from functools import cached_property
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.load import load_specimen
-from pipeline.config.log_format import LogFormat
 from pipeline.config.specimen import Specimen
 from pipeline.config.workspace import natural
 from pipeline.errors import CftlabError
 from pipeline.results import Flag
-from pipeline.run.logs import log_files
+from pipeline.run.archive import Archived, FoundLogs, find_logs, reading_options
 from pipeline.store.fingerprint import RawHashes
 from pipeline.store.layout import Store
 from pipeline.store.revision import read_header
@@ -28,9 +26,11 @@ class _Test(NamedTuple):
     specimen: Specimen
     log: str
     column: int | str
-    files: dict[str, list[Path]]
+    files: FoundLogs
     outline: object
     """What two specimens must share before their logs are worth hashing."""
+    sizes: list[int] | None
+    """Those of the force's files, which they must share too, unless the files are archived."""
 
 
 class SameLogs:
@@ -52,28 +52,32 @@ class SameLogs:
     def _tests(self) -> dict[str, _Test]:
         workspace, tests = self._store.workspace, {}
         for name in workspace.specimen_ids():
-            with suppress(CftlabError, OSError):  # Its own run reports its faults.
+            with suppress(Exception):  # Its own run reports its faults.
                 specimen = load_specimen(workspace.specimen_file(name))
                 if specimen.channels:
-                    force, folder = specimen.channels.force, workspace.raw_folder(name)
-                    files = {
-                        key: log_files(folder, key, log)
-                        for key, log in specimen.logs.items()
-                        if not key.startswith(ANALYSIS_LOG)
+                    force = specimen.channels.force
+                    logs = {
+                        k: v for k, v in specimen.logs.items() if not k.startswith(ANALYSIS_LOG)
                     }
+                    files = find_logs(self._store, name, logs, self._hashes)
                     outline = (
-                        [file.stat().st_size for file in files[force.log]],
                         str(force.column).casefold(),
-                        specimen.logs[force.log].model_dump(include=set(LogFormat.model_fields)),
+                        reading_options(specimen.logs[force.log]),
                     )
-                    tests[name] = _Test(specimen, force.log, force.column, files, outline)
+                    parts = files[force.log]
+                    sizes = (
+                        None if isinstance(parts, Archived) else [p.stat().st_size for p in parts]
+                    )
+                    tests[name] = _Test(specimen, force.log, force.column, files, outline, sizes)
         return tests
 
     def _content(self, test: _Test, log: str) -> tuple[str, ...]:
-        return tuple(self._hashes.of(file)[0] for file in test.files[log])
+        if isinstance(parts := test.files[log], Archived):
+            return tuple(part["sha256"] for part in parts.raw)
+        return tuple(self._hashes.of(file)[0] for file in parts)
 
     def _is_same(self, one: _Test, other: _Test) -> bool:
-        if one.outline != other.outline:
+        if one.outline != other.outline or (one.sizes and other.sizes and one.sizes != other.sizes):
             return False
         starts, ends = zip(_kept(one.specimen), _kept(other.specimen), strict=True)
         with suppress(OSError):

@@ -5,7 +5,7 @@ the run's parent process publishes the finished draft.
 """
 
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,10 +23,11 @@ from pipeline.comparison.verdict import judge
 from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
-from pipeline.errors import InputError
+from pipeline.errors import InputError, StoreError
 from pipeline.quality.survey import survey
 from pipeline.results import Flag, Results, described
 from pipeline.rigs.unused import unused_column_flags
+from pipeline.run.archive import archive_flags, check_parsed
 from pipeline.run.main_curve import analyse_main_curve
 from pipeline.run.materials import with_materials
 from pipeline.run.plan import Job, LogSource
@@ -54,8 +55,13 @@ def ingest_logs(job: Job) -> None:
     """Parse the logs that the store does not hold yet."""
     for name, source in job.logs.items():
         target = job.store.log_file(source.key)
-        if target.is_file() and not job.force:
+        if not source.files:
+            check_parsed(name, target)
             continue
+        if target.is_file() and not job.force:
+            with suppress(StoreError):  # A damaged one is parsed again.
+                netcdf.check_seal(target)
+                continue
         log = ingest.read_log(source.files, job.specimen.logs[name])
         _check_unchanged(source)
         log = log.assign(survey(log)).assign_attrs(cftlab_format=FORMAT_VERSION)
@@ -96,6 +102,7 @@ def compare(job: Job, draft: Path, analysed: Analysed) -> Header:
     """Set the test against its predictions, and finish ``draft``."""
     specimen, tables = analysed.specimen, analysed.tables
     flags = [*analysed.flags, *same_logs_flags(job.inputs.get(SAME_LOGS))]
+    flags += archive_flags([name for name, source in job.logs.items() if not source.files])
     record, comparisons, results = judge(specimen, tables, flags)
     summary = summarise(record, comparisons, tables | results.groups, results.flags)
     header = Header(

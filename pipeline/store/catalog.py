@@ -12,7 +12,7 @@ from urllib.parse import quote
 from pipeline.errors import StoreError
 from pipeline.store.layout import Store
 from pipeline.store.revision import Header
-from pipeline.store.stamps import out_of_step, outdated_origins
+from pipeline.store.stamps import import_faults, out_of_step, outdated_origins, read_stamps
 from pipeline.store.version import check_format
 
 _PATIENCE_SECONDS = 60
@@ -25,8 +25,8 @@ def open_for_reading(store: Store) -> sqlite3.Connection:
     One that is missing, damaged or behind is made good in memory, so a reader never has to
     wait for a run or be given old rows.
     """
-    memory = sqlite3.connect(":memory:")
-    with suppress(sqlite3.DatabaseError):
+    memory, was_lost = sqlite3.connect(":memory:"), True
+    with suppress(sqlite3.DatabaseError, UnicodeError):
         on_disk = _connect(store.catalog, "ro")
         try:
             # Files may also be restored, copied in or deleted, which leaves no mark.
@@ -35,23 +35,26 @@ def open_for_reading(store: Store) -> sqlite3.Connection:
                 memory.close()
                 return on_disk
             on_disk.backup(memory)
+            was_lost = False
         except BaseException:
             on_disk.close()
             raise
         on_disk.close()
-    _catch_up(memory, store)
+    _catch_up(memory, store, was_lost=was_lost)
     return memory
 
 
 def update(store: Store, *, rebuild: bool = False) -> list[StoreError]:
-    """Bring the catalog on disk up to date; returns the revisions that could not be read.
+    """Bring the catalog on disk up to date; returns the files that could not be read.
 
     The caller holds the workspace's lock.
     """
     if _is_damaged(store.catalog, thorough=rebuild):
         store.catalog.unlink()
+    was_lost = not store.catalog.is_file() or not store.catalog.stat().st_size
     with _transaction(store) as connection:
-        faults = _catch_up(connection, store, rebuild)
+        faults = _catch_up(connection, store, rebuild, was_lost=was_lost)
+        faults += import_faults(connection, store)
     store.catalog_behind.unlink(missing_ok=True)
     return faults
 
@@ -77,7 +80,6 @@ def changing(store: Store, specimen: str, newest: Header | None = None) -> Itera
 
 def audit(store: Store) -> list[StoreError]:
     """What is wrong with the catalog on disk."""
-    from pipeline.store.indexing import has_schema
 
     def fault(problem: str) -> list[StoreError]:
         return [StoreError(problem, file=store.catalog, remedy="Run 'cftlab reindex'")]
@@ -87,24 +89,39 @@ def audit(store: Store) -> list[StoreError]:
     if _is_damaged(store.catalog, thorough=True):
         return fault("the catalog is damaged")
     with closing(_connect(store.catalog, "ro")) as connection:
-        if not has_schema(connection):
-            return fault("the catalog is of another release")
-        differing = out_of_step(connection, store)
-    return fault(f"it differs from the files for {', '.join(differing)}") if differing else []
+        try:
+            problem = _problem_in(connection, store)
+            return fault(problem) if problem else import_faults(connection, store)
+        except (sqlite3.DatabaseError, ValueError):
+            return fault("the catalog is damaged")
+
+
+def _problem_in(connection: sqlite3.Connection, store: Store) -> str | None:
+    from pipeline.store import schema
+    from pipeline.store.checksums import altered_specimens
+    from pipeline.store.indexing import has_schema
+
+    made = dict(connection.execute("SELECT name, sql FROM sqlite_master"))
+    if not has_schema(connection):
+        # The first release's has no checksums. Readers pass it over, and any run replaces it.
+        is_first = read_stamps(connection) and "checksums" not in made
+        return None if is_first else "the catalog is of another release"
+    units = connection.execute("SELECT * FROM units").fetchall()
+    if not set(made.values()) >= set(schema.statements()) or units != schema.unit_rows():
+        return "the catalog is damaged"
+    if altered := altered_specimens(connection):
+        return f"the catalog is damaged in the rows of {', '.join(altered)}"
+    differing = out_of_step(connection, store)
+    return f"it differs from the files for {', '.join(differing)}" if differing else None
 
 
 def _catch_up(
-    connection: sqlite3.Connection, store: Store, rebuild: bool = False
+    connection: sqlite3.Connection, store: Store, rebuild: bool = False, *, was_lost: bool
 ) -> list[StoreError]:
     from pipeline.store import indexing
 
     if rebuild or not indexing.has_schema(connection):
-        tables = connection.execute(
-            "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'"
-        )
-        for (name,) in tables.fetchall():
-            connection.execute('DROP TABLE "{}"'.format(name.replace('"', '""')))
-        indexing.create_schema(connection)
+        indexing.rebuild_schema(connection, store, was_lost=was_lost)
     indexing.index_references(connection, store)
     return [
         fault
@@ -141,9 +158,11 @@ def _connect(path: Path, mode: str) -> sqlite3.Connection:
 
 
 def _is_damaged(path: Path, *, thorough: bool) -> bool:
-    check = "PRAGMA quick_check" if thorough else "SELECT 'ok', count(*) FROM sqlite_master"
+    check = "PRAGMA integrity_check" if thorough else "SELECT 'ok', count(*) FROM sqlite_master"
     try:
         with closing(_connect(path, "ro")) as connection:
             return bool(connection.execute(check).fetchone()[0] != "ok")
     except sqlite3.DatabaseError as error:
-        return error.sqlite_errorcode in _DAMAGED
+        return getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) in _DAMAGED
+    except UnicodeError:  # SQLite's message quotes the damaged text.
+        return True

@@ -8,6 +8,7 @@ from typing import Any
 from pipeline.store.names import point_kinds, row_names
 from pipeline.units import UnitSystem, display_unit, to_display
 
+CODE_CHANGED = "the processing code changed"
 # Differences this small are the order of floating-point sums, not results.
 _SAME = 1e-9
 _HEADLINE_POINTS = ("yield", "proportional", "ultimate", "failure")
@@ -69,12 +70,7 @@ def changed_inputs(
         "procedure": _in_play_in_both(before["procedure"], after["procedure"]),
     }
     for label, sides in compared.items():
-        old, new = (dict(_flat(side)) for side in sides)
-        reasons += [
-            f"{label}: {key} changed from {_typed(old.get(key))} to {_typed(new.get(key))}"
-            for key in new | old
-            if old.get(key) != new.get(key)
-        ]
+        reasons += [f"{label}: {change}" for change in changed_settings(*sides)]
     old, new = raw_files(before), raw_files(after)
     for name in new | old:
         if old.get(name) != new.get(name):
@@ -86,8 +82,17 @@ def changed_inputs(
         other = (same or before["same_logs"])["specimen"]
         reasons.append(f"it {'now' if same else 'no longer'} has the same logs as {other}")
     if before["code"] != after["code"]:
-        reasons.append("the processing code changed")
+        reasons.append(CODE_CHANGED)
     return reasons
+
+
+def changed_settings(before: dict[str, Any], after: dict[str, Any]) -> list[str]:
+    old, new = dict(_flat(before)), dict(_flat(after))
+    return [
+        f"{key} changed from {_typed(old.get(key))} to {_typed(new.get(key))}"
+        for key in new | old
+        if old.get(key) != new.get(key)
+    ]
 
 
 def raw_files(inputs: dict[str, Any]) -> dict[str, str]:

@@ -16,10 +16,12 @@ from pipeline.comparison.statistics import Compared, compare
 from pipeline.config.lab import Lab
 from pipeline.config.workspace import Workspace
 from pipeline.errors import InputError, StoreError, nearest
+from pipeline.results import described
 from pipeline.store import gather, netcdf, sql
 from pipeline.store.layout import Store, is_reference
 from pipeline.store.presentation import history, reference_summary, results
 from pipeline.store.revision import read_header
+from pipeline.store.staleness import stale_reason, stale_results, warn_stale
 from pipeline.units import UnitSystem
 
 
@@ -37,11 +39,13 @@ class Database:
         return f"Database({str(self._store.workspace.root)!r})"
 
     def query(self, statement: str, parameters: sql.Parameters = ()) -> pd.DataFrame:
-        """A SELECT on the catalog. Pass values as ``parameters``, with ``?`` in their place."""
+        """A SELECT on the catalog. Pass values as ``parameters``, with ``?`` in their place.
+
+        It warns of stale specimens in an answer that has no column ``stale``.
+        """
         answer = sql.query(self._store, statement, parameters)
-        frame = pd.DataFrame(answer.rows, columns=answer.columns)
-        frame.attrs["units"] = answer.units
-        return frame
+        sql.warn_of_unmarked(self._store, answer)
+        return _as_frame(answer)
 
     def specimens(self, *where: str, **filters: Any) -> pd.DataFrame:
         """A row a specimen: processed, published and imported.
@@ -87,12 +91,15 @@ class Database:
         """Everything stored of a specimen. Curves are read when first used.
 
         A published or imported one has only its points, predictions and reported values.
+        If current results are stale, it warns, and the attribute ``stale`` says why.
         """
         if is_reference(specimen) and revision is None:
             return gather.reference_tree(specimen, reference_summary(self._store, specimen))
-        tree = netcdf.open_tree(self._revision_file(specimen, revision))
-        if revision is None and (failure := self._store.failure(specimen)):
-            tree.attrs["stale"] = failure["message"]
+        found = self._store.find(specimen, revision)
+        tree = netcdf.open_tree(self._store.revision_file(specimen, found))
+        if found == self._store.current(specimen) and (why := stale_reason(self._store, specimen)):
+            tree.attrs["stale"] = why
+            warn_stale(specimen, why)
         return tree
 
     def log(self, specimen: str, name: str, revision: str | int | None = None) -> xr.Dataset:
@@ -103,6 +110,7 @@ class Database:
         if not (file := self._store.log_file(logs[name])).is_file():
             remedy = f"Restore it from a backup, or run 'cftlab process --force {specimen}'"
             raise StoreError(f"the parsed log {name!r} is missing", file=file, remedy=remedy)
+        netcdf.check_seal(file)
         return netcdf.open_dataset(file)
 
     def results(
@@ -119,8 +127,8 @@ class Database:
         """Properties, key points and test/predicted ratios along one dimension, ``specimen``."""
         return gather.along_specimen(
             self.specimens(*where, **filters),
-            self.query("SELECT * FROM points"),
-            self.query("SELECT specimen, prediction, value, ratio, kind FROM predictions"),
+            self._select("SELECT * FROM points"),
+            self._select("SELECT specimen, prediction, value, ratio, kind FROM predictions"),
             self._kinds(),
         )
 
@@ -133,6 +141,7 @@ class Database:
         """Shear and moment backbones on one axis of drift (percent), never extrapolated.
 
         By default, of every processed specimen that has a drift, over all that any reached.
+        A stale one gives a warning, and is marked in the coordinate ``stale``.
         """
         if specimens is None:
             processed = self.specimens(origin="processed")
@@ -140,10 +149,15 @@ class Database:
         names: Sequence[str] = [specimens] if isinstance(specimens, str) else list(specimens)
         curves = {}
         for name in names:
-            with self.load(name) as tree:
+            with netcdf.open_tree(self._revision_file(name, None)) as tree:
                 curves[name] = gather.signed_backbone(name, tree, kind)
         axis = None if drift is None else np.atleast_1d(np.asarray(drift, dtype=float))
-        return gather.on_common_drift(curves, axis)
+        stale = stale_results(self._store, curves)
+        for name, found in stale.items():
+            warn_stale(name, found.reason)
+        marks = np.array([name in stale for name in curves], dtype=bool)
+        label = described("ratio", "whether its results are stale")
+        return gather.on_common_drift(curves, axis).assign_coords(stale=("specimen", marks, label))
 
     def _revision_file(self, specimen: str, revision: str | int | None) -> Path:
         return self._store.revision_file(specimen, self._store.find(specimen, revision))
@@ -151,14 +165,17 @@ class Database:
     def _kinds(self) -> dict[str, str]:
         return dict(sql.query(self._store, "SELECT column_name, kind FROM units").rows)
 
+    def _select(self, statement: str) -> pd.DataFrame:
+        return _as_frame(sql.query(self._store, statement))
+
     def _table(self, statement: str) -> pd.DataFrame:
         """With numbers as floats, even in a column that has none."""
-        frame = self.query(statement)
+        frame = self._select(statement)
         units = frame.attrs["units"]
         return frame.astype({name: float for name in units if frame[name].dtype == object})
 
     def _comparisons(self, restriction: str = "") -> pd.DataFrame:
-        reported = self.query(
+        reported = self._select(
             "SELECT specimen, name, value, unit, text FROM results "
             "WHERE item IS NULL AND topic IN ('reported', 'failure_mode')"
         )
@@ -171,6 +188,12 @@ class Database:
         frame = specimens.merge(predictions, on="specimen")
         frame.attrs["units"] = specimens.attrs["units"] | predictions.attrs["units"]
         return with_reported(frame, reported)
+
+
+def _as_frame(answer: sql.Answer) -> pd.DataFrame:
+    frame = pd.DataFrame(answer.rows, columns=answer.columns)
+    frame.attrs["units"] = answer.units
+    return frame
 
 
 def _filtered(frame: pd.DataFrame, where: Where) -> pd.DataFrame:

@@ -43,10 +43,15 @@ def export(
         source = store.revision_file(specimen, store.find(specimen, shown["revision"]))
     with replacing(target) as temporary:
         if source and ending == ".nc":
+            netcdf.check_seal(source)
             shutil.copyfile(source, temporary)
+            if shown["stale"]:
+                netcdf.add_attrs(temporary, {"stale": shown["stale"]})
             return shown
         try:
             response = dict(_response(source, units)) if source else {}
+            if shown["stale"] and response and ending == ".csv":  # It has no table "about".
+                response["response"][0]["stale"] = 1
             _WRITERS[ending](temporary, response | dict(_tables(shown)))
         except InputError as error:
             raise error.at(target) from None
@@ -99,7 +104,7 @@ def _csv(path: Path, tables: dict[str, Table]) -> None:
     if "response" not in tables:
         raise InputError("this specimen has no response curve", remedy="Export it as .xlsx")
     frame, units = tables["response"]
-    header = [f"{name} [{unit}]" for name, unit in units.items()]
+    header = [f"{name} [{units[name]}]" if name in units else name for name in frame.columns]
     frame.to_csv(path, index=False, header=header, float_format="%.12g")
 
 

@@ -2,40 +2,42 @@
 
 import hashlib
 import json
+import re
 import time
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from pipeline.atomic import read_json, write_json
 
 _PACKAGE = Path(__file__).parent.parent
+# tests/store/test_fingerprint.py holds these two against what the code imports.
 READING_CODE = (
-    "units",
-    "ingest",
-    "config/log_format.py",
+    *("units", "ingest", "results.py", "config/log_format.py", "config/base.py"),
     *(f"quality/{name}.py" for name in ("survey", "signals", "overflow")),
 )
 PROCESSING_CODE = (
-    *(
-        "units",
-        "results.py",
-        "reversals.py",
-        "config",
-        "models",
-        "ingest",
-        "quality",
-        "rigs",
-        "analysis",
-    ),
-    *("comparison", "store/summary.py"),
-    *(f"published/{name}.py" for name in ("record", "plausibility", "ratios", "slips")),
-    *(f"run/{name}.py" for name in ("stages", "main_curve", "materials", "same_logs")),
+    *("units", "results.py", "reversals.py", "config", "models", "ingest", "quality", "rigs"),
+    *("analysis", "published", "comparison", "store/summary.py", "store/names.py"),
+    *(f"run/{name}.py" for name in ("stages", "main_curve", "materials")),
+    *(f"run/{name}.py" for name in ("logs", "same_logs", "archive")),
 )
-REFERENCE_CODE = ("units", "config", "models", "published", "comparison", "store")
+REFERENCE_CODE = (*PROCESSING_CODE, "store")
+
+_NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "pint", "netCDF4")
+
+# Parsing all the source would cost every command a second, and differ between Pythons. Strings
+# are matched whole, so that nothing in one is taken for a comment.
+_LONG_STRING = rb'"""(?:[^"\\]++|\\.|"(?!""))*+"""'
+_CODE_OR_PROSE = re.compile(
+    rb"""((?:[^"'\#\n]++|%b|"(?:[^"\\]++|\\.)*+"|'(?:[^'\\]++|\\.)*+')++)|\#[^\n]*+"""
+    % _LONG_STRING,
+    re.DOTALL,
+)
+_DOCSTRING = re.compile(rb" *+r?%b" % _LONG_STRING, re.DOTALL)
 
 # A file system's clock may tick only every two seconds, so a file this fresh could change
 # again and keep its time.
@@ -54,15 +56,37 @@ def file_digest(path: Path) -> str:
 
 @cache
 def code_digest(parts: tuple[str, ...]) -> str:
-    """Of the source and tables of some parts of this package, whatever their line ends."""
-    found = hashlib.sha256()
-    for part in parts:
-        path = _PACKAGE / part
-        files = [path] if path.is_file() else path.rglob("*")
-        for file in sorted(files, key=Path.as_posix):
-            if file.suffix in (".py", ".txt", ".csv", ".html", ".css", ".js"):
-                found.update(file.read_bytes().replace(b"\r\n", b"\n"))
-    return found.hexdigest()
+    """Of the code and tables of some parts of this package, whatever their line ends."""
+    return hashlib.sha256(b"".join(map(_part_digest, parts))).hexdigest()
+
+
+@cache
+def _part_digest(part: str) -> bytes:
+    found, path = hashlib.sha256(), _PACKAGE / part
+    for file in sorted([path] if path.is_file() else path.rglob("*"), key=Path.as_posix):
+        if file.suffix in (".py", ".txt", ".csv", ".html", ".css", ".js"):
+            content = file.read_bytes().replace(b"\r\n", b"\n")
+            found.update(without_prose(content) if file.suffix == ".py" else content)
+    return found.digest()
+
+
+def without_prose(source: bytes) -> bytes:
+    """Python source without its comments, docstrings and blank lines."""
+    lines = (line.rstrip() for line in _CODE_OR_PROSE.findall(source))
+    return b"\n".join(line for line in lines if line and not _DOCSTRING.fullmatch(line))
+
+
+def library_versions() -> dict[str, str]:
+    """They are recorded but make nothing stale, or two computers would undo each other's runs."""
+    return dict(_installed_versions())
+
+
+@cache
+def _installed_versions() -> dict[str, str]:
+    import platform
+    from importlib.metadata import version
+
+    return {"python": platform.python_version(), **{n: version(n) for n in _NUMERICAL_LIBRARIES}}
 
 
 def signature(path: Path) -> list[int]:
@@ -79,6 +103,9 @@ def is_settled(file_signature: list[int], at_ns: int) -> bool:
 class RawHashes:
     """Content hashes of raw files, remembered so that an untouched file is not read again."""
 
+    _of_this_process: ClassVar[dict[Path, list[Any]]] = {}
+    """For readers, which save nothing and may ask many times."""
+
     def __init__(self, memory: Path, root: Path) -> None:
         self._memory, self._root = memory, root
         self._known: dict[str, Any] = read_json(memory) or {}
@@ -92,7 +119,10 @@ class RawHashes:
             if isinstance(entry, list) and entry[1:] == now:
                 return entry[0], now
         settled = is_settled(now, time.time_ns())
-        found = file_digest(path)
+        before = self._of_this_process.get(path, [])
+        found = before[0] if before[1:] == now else file_digest(path)
+        if settled:
+            self._of_this_process[path] = [found, *now]
         (self._known if settled else self._fresh)[name] = [found, *now]
         self._changed |= settled
         return found, now

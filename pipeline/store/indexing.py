@@ -1,46 +1,98 @@
 """Brings a catalog up to date with the files that it is an index of."""
 
+import json
 import sqlite3
+from pathlib import Path
 from typing import Any
 
 from pipeline.comparison import compare_record
-from pipeline.errors import StoreError
-from pipeline.published import imported_records, published_records
+from pipeline.errors import InputError, StoreError
+from pipeline.published import Record, imported_records, published_records
 from pipeline.store import schema
+from pipeline.store.checksums import altered_specimens, is_as_written, write_checksum
 from pipeline.store.fingerprint import digest
-from pipeline.store.layout import Store, revision_number
+from pipeline.store.layout import Store, is_reference, revision_number
 from pipeline.store.revision import Header, read_header
-from pipeline.store.stamps import outdated_origins, read_stamps, write_stamp
+from pipeline.store.stamps import is_copy, outdated_origins, read_stamps, write_stamp
 from pipeline.store.summary import summarise_record
 from pipeline.store.version import FORMAT_VERSION, NewerFormatError
+
+_Tables = dict[str, list[schema.Row]]
 
 
 def has_schema(connection: sqlite3.Connection) -> bool:
     return read_stamps(connection).get("schema") == digest(schema.statements())
 
 
-def create_schema(connection: sqlite3.Connection) -> None:
+def rebuild_schema(connection: sqlite3.Connection, store: Store, *, was_lost: bool) -> None:
+    """Empty the catalog, but for imported specimens of which it holds the only copy here."""
+    kept: dict[str, _Tables] = {}
+    lost = False
+    if not store.workspace.imports.is_dir():
+        kept, lost = _imported_rows(connection, store)
+        lost |= (was_lost and is_copy(store)) or "imports lost" in read_stamps(connection)
+    tables = connection.execute(
+        "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'"
+    )
+    for (name,) in tables.fetchall():
+        connection.execute('DROP TABLE "{}"'.format(name.replace('"', '""')))
     for statement in schema.statements():
         connection.execute(statement)
     connection.executemany("INSERT INTO units VALUES (?, ?, ?, ?)", schema.unit_rows())
     connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
     write_stamp(connection, "schema", digest(schema.statements()))
+    for specimen, rows in kept.items():
+        _insert(connection, specimen, rows)
+        write_checksum(connection, specimen)
+    if lost:
+        write_stamp(connection, "imports lost", "")
+
+
+def _imported_rows(connection: sqlite3.Connection, store: Store) -> tuple[dict[str, _Tables], bool]:
+    """The sound ones, from a catalog of any release, and whether any may be missing."""
+    kept: dict[str, _Tables] = {}
+    try:
+        altered = set(altered_specimens(connection)) if has_schema(connection) else set()
+        for table in schema.TABLES:
+            cursor = connection.execute(
+                f"SELECT * FROM {table} WHERE specimen IN "
+                "(SELECT specimen FROM specimens WHERE origin = 'imported') ORDER BY rowid"
+            )
+            for values in cursor:
+                row = dict(zip((column[0] for column in cursor.description), values, strict=True))
+                row = schema.before_shapes(row) | row
+                kept.setdefault(row["specimen"], {}).setdefault(table, []).append(row)
+    except sqlite3.DatabaseError:
+        return {}, is_copy(store)
+    sound = {name: rows for name, rows in kept.items() if name not in altered}
+    published = {record.id for record in published_records()} if altered else set()
+    return sound, any(map(is_reference, altered - published))
 
 
 def index_references(connection: sqlite3.Connection, store: Store) -> None:
     """The published and imported specimens, where they or the models have changed."""
     for origin, stamp in outdated_origins(connection, store).items():
-        for table in reversed(schema.TABLES):
+        for table in ("checksums", *reversed(schema.TABLES)):
             connection.execute(
                 f"DELETE FROM {table} WHERE specimen IN "
                 "(SELECT specimen FROM specimens WHERE origin = ?)",
                 [origin],
             )
-        imports = store.workspace.imports
-        for record in published_records() if origin == "published" else imported_records(imports):
+        records = published_records() if origin == "published" else _imported(connection, store)
+        for record in records:
             summary = summarise_record(record, compare_record(record))
             _insert(connection, record.id, schema.rows(summary))
+            write_checksum(connection, record.id)
         write_stamp(connection, origin, stamp)
+
+
+def _imported(connection: sqlite3.Connection, store: Store) -> list[Record]:
+    """A file that cannot be read stops no other. The catalog keeps why, for its readers."""
+    faults: list[InputError] = []
+    records = imported_records(store.workspace.imports, faults.append)
+    unread = [[Path(fault.file or "").name, fault.problem, fault.remedy] for fault in faults]
+    write_stamp(connection, "unread", json.dumps(unread))
+    return records
 
 
 def index_specimen(
@@ -53,6 +105,8 @@ def index_specimen(
     revisions = store.revisions(specimen)
     cursor = connection.execute("SELECT * FROM revisions WHERE specimen = ?", [specimen])
     listed = {row[1]: dict(zip(schema.TABLES["revisions"], row, strict=True)) for row in cursor}
+    if not is_as_written(connection, specimen):
+        listed = {}
     for table in schema.TABLES:
         connection.execute(f"DELETE FROM {table} WHERE specimen = ?", [specimen])
     faults = []
@@ -70,12 +124,11 @@ def index_specimen(
             faults.append(error)
             continue
         _insert(connection, specimen, _revision_rows(header, is_current, store.failure(specimen)))
+    write_checksum(connection, specimen)
     return faults
 
 
-def _revision_rows(
-    header: Header, is_current: bool, failure: dict[str, Any] | None
-) -> dict[str, list[schema.Row]]:
+def _revision_rows(header: Header, is_current: bool, failure: dict[str, Any] | None) -> _Tables:
     made = {
         "revision": header.revision,
         "created": header.created,
@@ -89,18 +142,11 @@ def _revision_rows(
     if not is_current:
         return {"revisions": [listing]}
     rig = (header.inputs["specimen"]["rig"] or {}).get("kind")
-    stale: schema.Row = {
-        "stale": failure is not None,
-        "stale_reason": (failure or {}).get("message"),
-    }
-    if failure:
-        stale["excluded"] = f"its results are stale: {failure['message']}"
+    stale = schema.stale_cells(failure["message"]) if failure else {}
     return {"revisions": [listing], **schema.rows(header.summary, rig=rig, **made, **stale)}
 
 
-def _insert(
-    connection: sqlite3.Connection, specimen: str, tables: dict[str, list[schema.Row]]
-) -> None:
+def _insert(connection: sqlite3.Connection, specimen: str, tables: _Tables) -> None:
     for table, rows in tables.items():
         columns = list(schema.TABLES[table])
         connection.executemany(

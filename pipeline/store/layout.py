@@ -8,7 +8,7 @@ from typing import Any
 
 from pipeline.atomic import read_json
 from pipeline.config.workspace import Workspace, check_id, is_plain_id, natural
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, is_share_gone, nearest
 
 FINGERPRINT_DIGITS = 12
 _REVISION_FILE = re.compile(rf"([0-9]{{4,}}-[0-9a-f]{{{FINGERPRINT_DIGITS}}})\.nc")
@@ -60,6 +60,10 @@ class Store:
         return self.root / ".raw-hashes.json"
 
     @property
+    def sound_revisions(self) -> Path:
+        return self.root / ".sound-revisions.json"
+
+    @property
     def logs(self) -> Path:
         return self.root / "logs"
 
@@ -89,7 +93,9 @@ class Store:
         """Oldest first."""
         try:
             names = [entry.name for entry in os.scandir(self.folder(specimen))]
-        except FileNotFoundError:
+        except FileNotFoundError as error:
+            if is_share_gone(error):
+                raise
             return []
         found = (match[1] for match in map(_REVISION_FILE.fullmatch, names) if match)
         return sorted(found, key=lambda name: (revision_number(name), name))

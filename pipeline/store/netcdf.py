@@ -2,39 +2,63 @@
 
 import errno
 import math
+import os
 import shutil
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pipeline.errors import StoreError
+from pipeline.store.seal import SEAL_ATTRS, is_intact, seal
 from pipeline.store.version import check_format
 
 if TYPE_CHECKING:
     import xarray as xr
 
 LOCK = threading.RLock()
+_CHANGING_FOLDER = threading.Lock()
 _CHUNK_SAMPLES = 2**18
 _LEAST_SAMPLES = 32
 _HEADROOM = 2**20
+MEND = "Restore it from a backup, or run 'cftlab process --force' on its specimen"
+
+
+def _open(path: Path, mode: str = "r") -> Any:
+    """On Windows the C library finds no folder with a letter outside ASCII in its name.
+
+    So there the file, whose own name is always ASCII, is opened from inside its folder
+    (netcdf4-python issues 941 and 1482).
+    """
+    import netCDF4
+
+    if os.name != "nt" or str(path).isascii():
+        return netCDF4.Dataset(path, mode)  # type: ignore[arg-type]
+    try:
+        with _CHANGING_FOLDER, chdir(path.parent):
+            return netCDF4.Dataset(path.name, mode)  # type: ignore[arg-type]
+    except OSError as error:
+        error.filename = str(path)
+        raise
 
 
 def write_groups(
     path: Path, groups: "Mapping[str, xr.Dataset]", attrs: Mapping[str, Any] | None = None
 ) -> None:
-    """Add groups (``"/"`` for the root) and root attributes to a file, making it if need be."""
-    import netCDF4
+    """Add groups (``"/"`` for the root) and root attributes to a file, making it if need be.
 
+    The write that gives a file its format version is its last, and seals it.
+    """
+    is_last = any("cftlab_format" in a for a in (attrs or {}, *(g.attrs for g in groups.values())))
     # HDF5 copes badly with a full disk, so look before writing.
     needed = sum(dataset.nbytes for dataset in groups.values()) + _HEADROOM
     if shutil.disk_usage(path.parent).free < needed:
         raise OSError(errno.ENOSPC, f"the disk has less than the {needed / 1e6:.0f} MB needed")
     try:
-        with LOCK, netCDF4.Dataset(path, "a" if path.exists() else "w") as root:
+        with LOCK, _open(path, "a" if path.exists() else "w") as root:
             root.set_fill_off()
-            root.setncatts(dict(attrs or {}))
+            root.setncatts({**(attrs or {}), **(SEAL_ATTRS if is_last else {})})
             # xarray's own writer defines and fills by turns, and each turn flushes the whole
             # file's metadata. Defining everything first is three times as fast.
             defined = [
@@ -50,6 +74,13 @@ def write_groups(
         with path.open("ab") as file:
             file.write(bytes(min(needed, 8 * _HEADROOM)))
         raise OSError(errno.EIO, f"writing failed ({error})") from error
+    if is_last:
+        seal(path)
+
+
+def add_attrs(path: Path, attrs: Mapping[str, Any]) -> None:
+    """To a copy of a stored file, which is then sealed again."""
+    write_groups(path, {}, {**attrs, "cftlab_format": read_attrs(path)["cftlab_format"]})
 
 
 def _define(group: Any, dataset: "xr.Dataset") -> Iterator[tuple[Any, Any]]:
@@ -112,15 +143,15 @@ def reading(path: Path) -> Iterator[None]:
     except (OSError, RuntimeError) as error:
         if "NetCDF:" not in str(error):  # the system's faults, and any others, pass on
             raise
-        raise _damaged(path, error) from None
+        raise damaged(path, error) from None
 
 
-def _damaged(path: Path, error: Exception) -> StoreError:
+def damaged(path: Path, error: Exception | str) -> StoreError:
     what = "a file here" if path.is_dir() else "this file"
     return StoreError(
         f"{what} is damaged ({getattr(error, 'strerror', None) or error})",
         file=path,
-        remedy="Restore it from a backup, or run 'cftlab process --force' on its specimen",
+        remedy=MEND,
     )
 
 
@@ -143,39 +174,48 @@ def read_attrs(path: Path) -> dict[str, Any]:
         except (OSError, KeyError, RuntimeError, ValueError, OverflowError) as error:
             if getattr(error, "errno", None):
                 raise
-            raise _damaged(path, error) from None
+            raise damaged(path, error) from None
     check_format(attrs.get("cftlab_format"), path)
     return attrs
 
 
+def check_seal(path: Path) -> bool:
+    """Raises if any bit of the file has changed. False for an older file, which has no seal."""
+    intact = is_intact(path)  # This comes first, since HDF5 can crash on a damaged file.
+    if intact is False or (SEAL_ATTRS.keys() <= read_attrs(path).keys() and not intact):
+        raise damaged(path, "its checksum is wrong")
+    return bool(intact)
+
+
 def open_tree(path: Path) -> "xr.DataTree":
     """A revision, lazily."""
-    import xarray as xr
+    from pipeline.store.lazy import open_lazily
 
+    check_seal(path)
     with reading(path):
-        tree = xr.open_datatree(path, engine="netcdf4", decode_timedelta=False)
-    check_format(tree.attrs.get("cftlab_format"), path)
-    return tree
+        return open_lazily(_open, path, cache=True)
 
 
 def open_dataset(path: Path) -> "xr.Dataset":
-    """A parsed log, lazily."""
-    import xarray as xr
+    """A parsed log, lazily. It may be large, so the caller checks its seal, and only once."""
+    from pipeline.store.lazy import open_lazily
 
+    read_attrs(path)
     with reading(path):
-        dataset = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
+        tree = open_lazily(_open, path, cache=False)
+        dataset = tree.to_dataset()
+        dataset.set_close(tree.close)
         for variable in dataset.variables.values():
             if variable.dims == ("channel",):  # names and units, which are looked up often
                 variable.load()
-    check_format(dataset.attrs.get("cftlab_format"), path)
     return dataset
 
 
 def read_everything(path: Path) -> None:
-    """Read every value, a row at a time, so that every checksum is tested."""
-    import netCDF4
-
-    with reading(path), netCDF4.Dataset(path) as root:
+    """Test the seal or, in a file that has none, the checksum of every history."""
+    if check_seal(path):
+        return
+    with reading(path), _open(path) as root:
         for group in (root, *root.groups.values()):
             for variable in group.variables.values():
                 large = variable.ndim > 1 and variable.size > _CHUNK_SAMPLES

@@ -7,6 +7,7 @@ from pipeline.store.changes import changed_inputs, changed_values, raw_files
 from pipeline.store.layout import Store, is_reference
 from pipeline.store.names import POINT_KINDS, point_kinds, rows_of, value_of
 from pipeline.store.revision import Header, read_header
+from pipeline.store.staleness import stale_reason
 from pipeline.store.version import NewerFormatError
 from pipeline.units import KINDS, UnitSystem, display_unit, to_display
 
@@ -22,18 +23,18 @@ def results(
         return head | shown_summary(reference_summary(store, specimen), units)
     header = _header(store, specimen, revision)
     is_current = header.revision == store.current(specimen)
-    failure = store.failure(specimen) if is_current else None
     return {
         "specimen": specimen,
         "revision": header.revision,
         "current": is_current,
         "procedure": header.procedure["name"],
-        "stale": failure and failure.get("message"),
+        "stale": stale_reason(store, specimen) if is_current else None,
         **shown_summary(header.summary, units),
         "provenance": {
             "created": header.created,
             "code_version": header.code_version,
             "code": header.inputs["code"],
+            "libraries": header.libraries,
             "raw": raw_files(header.inputs),
         },
     }
@@ -137,8 +138,12 @@ def reference_summary(store: Store, specimen: str) -> dict[str, Any]:
     from pipeline.published import imported_records, published_records
     from pipeline.store.summary import summarise_record
 
-    records = {r.id: r for r in (*published_records(), *imported_records(store.workspace.imports))}
+    faults: list[InputError] = []
+    imported = imported_records(store.workspace.imports, faults.append)
+    records = {record.id: record for record in (*published_records(), *imported)}
     if specimen not in records:
+        if faults:  # It may be in the file that cannot be read.
+            raise faults[0]
         raise InputError(f"there is no specimen {specimen!r}", remedy=nearest(specimen, records))
     return summarise_record(records[specimen], compare_record(records[specimen]))
 

@@ -1,13 +1,13 @@
 """The header of a revision: its provenance and the summary of its results."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from pipeline.errors import StoreError
-from pipeline.store.fingerprint import digest
-from pipeline.store.netcdf import read_attrs
+from pipeline.store.fingerprint import digest, library_versions
+from pipeline.store.netcdf import MEND, read_attrs
 from pipeline.store.version import FORMAT_VERSION
 
 
@@ -26,6 +26,8 @@ class Header:
     """The key of each parsed log in the store."""
     summary: dict[str, Any]
     """The results but for their histories, in base units: see ``pipeline.store.summary``."""
+    libraries: dict[str, str] = field(default_factory=library_versions)
+    """The versions of Python and the numerical libraries. The first release kept none."""
 
     def to_attrs(self) -> dict[str, Any]:
         simulated = bool(self.inputs["specimen"]["simulated"])
@@ -39,6 +41,7 @@ class Header:
             "procedure": self.procedure["name"],
             "fingerprint": digest(self.inputs),
             **{f"{name}_json": text for name, text in details.items()},
+            "libraries_json": json.dumps(self.libraries),
             "header_sha256": digest(details),
         }
 
@@ -54,9 +57,10 @@ def read_header(path: Path) -> Header:
         raise StoreError(
             "this revision's header is damaged",
             file=path,
-            remedy="Restore it from a backup, or run 'cftlab process --force' on its specimen",
+            remedy=MEND,
         )
     return Header(
         **{name: attrs[name] for name in _TEXT_FIELDS},
         **{name: json.loads(text) for name, text in details.items()},
+        libraries=json.loads(attrs.get("libraries_json", "{}")),
     )

@@ -1,4 +1,4 @@
-"""The record of a run, and the morning summary made from the latest ones."""
+"""The record of a run, and its results as Markdown."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -7,7 +7,8 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, Literal
 
-from pipeline.atomic import read_json, write_json, write_text
+from pipeline.atomic import read_json, write_json
+from pipeline.errors import counted
 from pipeline.store.layout import Store
 from pipeline.store.version import FORMAT_VERSION
 from pipeline.units import rounded
@@ -66,6 +67,13 @@ class RunOutcome:
     """Folders in ``raw/``."""
     problems: list[str] = field(default_factory=list)
     """Faults of the run as a whole, such as a page or the catalog that could not be written."""
+    earlier: list[SpecimenOutcome] = field(default_factory=list)
+    """Those that an earlier run left failed or waiting, and that this one did not look at."""
+    not_notified: str | None = None
+    """Why the last notification, of this run or an earlier one, was not sent."""
+
+    def unfinished(self) -> list[SpecimenOutcome]:
+        return [*self.having("failed", "waiting"), *self.earlier]
 
     def having(self, *statuses: Status) -> list[SpecimenOutcome]:
         return [outcome for outcome in self.specimens if outcome.status in statuses]
@@ -80,6 +88,8 @@ class RunOutcome:
         counts_text = [f"{count} {status}" for status, count in counts.items() if count]
         if self.up_to_date:
             counts_text.append(f"{self.up_to_date} up to date")
+        if self.problems:
+            counts_text.insert(0, counted(len(self.problems), "fault"))
         return ", ".join(counts_text) or "nothing to process"
 
     def table(self) -> tuple[list[str], list[list[Any]]]:
@@ -104,11 +114,12 @@ class RunOutcome:
         ]
 
 
-def record_run(store: Store, outcome: RunOutcome) -> None:
-    """Keep the outcome, and rewrite ``summary.md`` with the runs of the last day."""
-    name = datetime.now(UTC).strftime("%Y%m%dT%H%M%S%fZ")
-    write_json(store.runs / f"{name}.json", {"format": FORMAT_VERSION, **asdict(outcome)})
-    write_text(store.root / "summary.md", "\n".join(map(as_markdown, recent_runs(store))))
+def new_run_file(store: Store) -> Path:
+    return store.runs / f"{datetime.now(UTC).strftime('%Y%m%dT%H%M%S%fZ')}.json"
+
+
+def write_run(file: Path, outcome: RunOutcome) -> None:
+    write_json(file, {"format": FORMAT_VERSION, **asdict(outcome)})
 
 
 def recent_runs(store: Store) -> list[RunOutcome]:
@@ -132,31 +143,27 @@ def _read_run(path: Path) -> RunOutcome | None:
     try:
         run = RunOutcome(**_known(RunOutcome, data))
         run.specimens = [SpecimenOutcome(**_known(SpecimenOutcome, s)) for s in data["specimens"]]
+        run.earlier = [
+            SpecimenOutcome(**_known(SpecimenOutcome, s)) for s in data.get("earlier", ())
+        ]
         as_markdown(run)
     except (AttributeError, KeyError, TypeError, ValueError):
         return None
     return run
 
 
-def as_markdown(run: RunOutcome) -> str:
-    """What needs a person comes first."""
+def as_markdown(run: RunOutcome, headline: str | None = None) -> str:
+    """A run's results, warnings and changes."""
     local = datetime.fromisoformat(run.started).astimezone().strftime("%Y-%m-%d %H:%M %Z")
-    lines = [f"# cftlab, {local}: {run.headline()}", ""]
-    sections = {
-        "To fix": [f"{s.specimen}: {s.message}" for s in run.having("failed")] + run.problems,
-        "Waiting": [f"{s.specimen}: {s.message}" for s in run.having("waiting")],
-        "Logs with no specimen file": [
-            f"raw/{name}: draft one with 'cftlab new'" for name in run.without_specimen_file
-        ],
-    }
-    for title, items in sections.items():
-        lines += _bullets(title, items)
+    lines = [f"## Run of {local}: {headline or run.headline()}", ""]
     headings, rows = run.table()
     if rows:
-        lines += ["## Results", "", markdown_table(headings, rows), ""]
-    lines += _bullets("Warnings", [f"{s.specimen}: {w}" for s in run.specimens for w in s.warnings])
+        lines += [markdown_table(headings, rows), ""]
+    lines += bullets(
+        "Warnings", [f"{s.specimen}: {w}" for s in run.specimens for w in s.warnings], level=3
+    )
     for outcome in run.specimens:
-        lines += _bullets(f"What changed in {outcome.label}", change_lines(outcome))
+        lines += bullets(f"What changed in {outcome.label}", change_lines(outcome), level=3)
     return "\n".join(lines)
 
 
@@ -170,7 +177,8 @@ def change_lines(outcome: SpecimenOutcome) -> list[str]:
     """The change summary of a re-run: why, and what moved."""
     if outcome.changes is None:
         return []
-    largest = sorted(outcome.changes, key=lambda c: -abs(c["percent"] or float("inf")))
+    # Values that moved alike keep their order, whatever their last digits.
+    largest = sorted(outcome.changes, key=lambda c: -round(abs(c["percent"] or float("inf")), 6))
     shown = [change for change in outcome.changes if change in largest[:_MOST_CHANGES]]
     lines = [f"because {reason}" for reason in outcome.reasons]
     for change in shown:
@@ -188,9 +196,9 @@ def figure(value: Any, digits: int = 4) -> str:
     return "none" if value is None else str(value)
 
 
-def _bullets(title: str, items: list[str]) -> list[str]:
+def bullets(title: str, items: list[str], level: int = 2) -> list[str]:
     lines = [f"- {_escaped(item)}" for item in items]
-    return [f"## {_escaped(title)}", "", *lines, ""] if items else []
+    return [f"{'#' * level} {_escaped(title)}", "", *lines, ""] if items else []
 
 
 def _escaped(text: str) -> str:

@@ -99,6 +99,7 @@ def statements() -> list[str]:
         "CREATE INDEX predictions_by_name ON predictions (prediction)",
         "CREATE TABLE units (table_name TEXT, column_name TEXT, unit TEXT, kind TEXT)",
         "CREATE TABLE stamps (name TEXT PRIMARY KEY, stamp TEXT)",
+        "CREATE TABLE checksums (specimen TEXT PRIMARY KEY, checksum TEXT)",
     ]
 
 
@@ -125,7 +126,7 @@ def rows(summary: dict[str, Any], **processed: Any) -> dict[str, list[Row]]:
     # These columns are in seconds, so numbers of samples stay out of them.
     times = () if point_kinds(summary)["time"] == "time" else ("time", "start_time", "end_time")
     return {
-        "specimens": [derived | _before_shapes(summary["row"]) | summary["row"] | processed],
+        "specimens": [derived | before_shapes(summary["row"]) | summary["row"] | processed],
         "points": [row | dict.fromkeys(times) for row in _point_rows(summary)],
         "cycles": [row | dict.fromkeys(times) for row in cycles],
         "predictions": [
@@ -137,7 +138,13 @@ def rows(summary: dict[str, Any], **processed: Any) -> dict[str, list[Row]]:
     }
 
 
-def _before_shapes(row: Row) -> Row:
+def stale_cells(reason: str, counts: bool = False) -> Row:
+    """What marks a specimen's row as stale. Unless it ``counts``, it leaves the statistics."""
+    excluded = {} if counts else {"excluded": f"its results are stale: {reason}"}
+    return {"stale": 1, "stale_reason": reason, **excluded}
+
+
+def before_shapes(row: Row) -> Row:
     """A revision from before there were other shapes is of a circular tube."""
     size = row.get("diameter")
     return {"shape": "circular", "depth": size, "width": size} if size else {}

@@ -2,13 +2,16 @@
 
 import re
 import sqlite3
+import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from typing import Any, NamedTuple
 
-from pipeline.errors import InputError, nearest
+from pipeline.errors import CftlabWarning, InputError, nearest
 from pipeline.store.catalog import open_for_reading
 from pipeline.store.layout import Store
+from pipeline.store.staleness import stale_results, warn_stale
+from pipeline.store.stamps import import_faults
 
 Parameters = Sequence[Any] | Mapping[str, Any]
 _READS = {sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, 33}  # 33: RECURSIVE
@@ -25,6 +28,10 @@ class Answer(NamedTuple):
 def query(store: Store, sql: str, parameters: Parameters = ()) -> Answer:
     with closing(open_for_reading(store)) as connection:
         units = dict(connection.execute("SELECT column_name, unit FROM units"))
+        for fault in import_faults(connection, store):
+            warnings.warn(str(fault), CftlabWarning, stacklevel=1)
+        if "specimens" in sql.lower():
+            _mark_stale(connection, store)
         connection.set_authorizer(_only_reads)
         try:
             cursor = connection.execute(sql, _plain(parameters))
@@ -38,6 +45,32 @@ def query(store: Store, sql: str, parameters: Parameters = ()) -> Answer:
         key: name for key, name in named.items() if name in units and not _is_alias(name, sql)
     }
     return Answer(list(named), rows, {key: units[name] for key, name in stored.items()})
+
+
+def warn_of_unmarked(store: Store, answer: Answer) -> None:
+    """Warn of each stale specimen that an answer names, unless it has the column ``stale``."""
+    if "specimen" in answer.columns and not {"stale", "stale_reason"} & set(answer.columns):
+        index = answer.columns.index("specimen")
+        named = {row[index] for row in answer.rows}
+        stale = stale_results(store, [name for name in store.specimen_ids() if name in named])
+        for name, found in stale.items():
+            warn_stale(name, found.reason, stacklevel=4)
+
+
+def _mark_stale(connection: sqlite3.Connection, store: Store) -> None:
+    """The catalog knows only of failed runs, so a temporary table stands in for its own."""
+    if not (stale := stale_results(store)):
+        return
+    from pipeline.store.schema import stale_cells
+
+    connection.execute("PRAGMA temp_store = MEMORY")
+    connection.execute("CREATE TEMP TABLE specimens AS SELECT * FROM main.specimens ORDER BY rowid")
+    connection.execute("CREATE INDEX temp.by_specimen ON specimens (specimen)")
+    for name, found in stale.items():
+        cells = stale_cells(*found)
+        changes = ", ".join(f"{column} = ?" for column in cells)
+        statement = f"UPDATE temp.specimens SET {changes} WHERE specimen = ?"
+        connection.execute(statement, [*cells.values(), name])
 
 
 def _plain(parameters: Parameters) -> Parameters:
@@ -80,7 +113,7 @@ def _explained(error: Exception, connection: sqlite3.Connection) -> InputError:
     elif unknown := re.match(r"no such (table|column): (?:\w+\.)?(\S+)", text):
         names = connection.execute(
             "SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c "
-            "WHERE t.type = 'table' AND t.name != 'stamps'"
+            "WHERE t.type = 'table' AND t.name NOT IN ('stamps', 'checksums')"
         )
         remedy = nearest(unknown[2], (row[unknown[1] == "column"] for row in names))
     return InputError(f"the query failed: {text}", remedy=remedy)

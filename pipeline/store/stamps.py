@@ -1,8 +1,11 @@
 """Tells whether a catalog's rows are up to date, without loading what they are made from."""
 
+import json
 import sqlite3
 from collections import defaultdict
+from pathlib import Path
 
+from pipeline.errors import StoreError
 from pipeline.store.fingerprint import REFERENCE_CODE, code_digest, digest, file_digest
 from pipeline.store.layout import Store
 
@@ -16,14 +19,45 @@ def write_stamp(connection: sqlite3.Connection, name: str, stamp: str) -> None:
     connection.execute("INSERT OR REPLACE INTO stamps VALUES (?, ?)", [name, stamp])
 
 
+def is_copy(store: Store) -> bool:
+    """Whether this is ``processed/`` alone, without the workspace that it came from."""
+    return not store.workspace.specimens.parent.is_dir()
+
+
+def import_faults(connection: sqlite3.Connection, store: Store) -> list[StoreError]:
+    """Why the catalog's imported specimens may not be those of ``imports/``.
+
+    Without that folder the catalog keeps the ones that it has.
+    """
+    folder, stamps = store.workspace.imports, read_stamps(connection)
+    if folder.is_dir():
+        unread = json.loads(stamps.get("unread", "[]"))
+        return [StoreError(why, file=folder / name, remedy=remedy) for name, why, remedy in unread]
+    imported = "SELECT 1 FROM specimens WHERE origin = 'imported'"
+    if "imports lost" in stamps:
+        problem = "this folder is not here, and the catalog has lost any specimens imported to it"
+    elif not is_copy(store) and connection.execute(imported).fetchone():
+        problem = "this folder is gone, so its specimens are kept as the catalog had them"
+    else:
+        return []
+    remedy = "Put the workspace's imports folder here, or make an empty one to have no imports"
+    return [StoreError(problem, file=folder, remedy=remedy)]
+
+
+def _content(file: Path) -> str | None:
+    try:
+        return file_digest(file)
+    except OSError:  # Reading its specimens says what is wrong.
+        return None
+
+
 def outdated_origins(connection: sqlite3.Connection, store: Store) -> dict[str, str]:
     """The origins whose rows must be made again, each with the stamp that it will then have."""
-    code, workspace = code_digest(REFERENCE_CODE), store.workspace
+    code = code_digest(REFERENCE_CODE)
     wanted = {"published": code}
-    # A copy of processed/ alone has no imports to read, and keeps those that its catalog holds.
-    if workspace.imports.is_dir() or workspace.specimens.parent.is_dir():
-        files = (file for file in workspace.imports.rglob("[!.]*") if file.is_file())
-        wanted["imported"] = digest([code, {file.name: file_digest(file) for file in files}])
+    if store.workspace.imports.is_dir():
+        files = store.workspace.imports.glob("[!.]*.json")
+        wanted["imported"] = digest([code, {file.name: _content(file) for file in files}])
     stamps = read_stamps(connection)
     return {origin: stamp for origin, stamp in wanted.items() if stamps.get(origin) != stamp}
 

@@ -35,7 +35,7 @@ def summarise(
     flags: Sequence[Flag],
 ) -> dict[str, Any]:
     """Of a processed specimen."""
-    points, reasons = _points(groups.get("points"))
+    points, reasons = points_of(groups.get("points"))
     if not (record.section and record.section.rebar):
         for side in filter(None, (*points.values(), *reasons.values())):
             side.pop("bar_yield", None)
@@ -103,7 +103,7 @@ def _common(record: Record, comparisons: Sequence[Comparison]) -> dict[str, Any]
     return {"row": row, "predictions": predictions}
 
 
-def _points(group: "xr.Dataset | None") -> tuple[dict[str, Any], dict[str, Any]]:
+def points_of(group: "xr.Dataset | None") -> tuple[dict[str, Any], dict[str, Any]]:
     points: dict[str, Any] = {"positive": None, "negative": None}
     reasons: dict[str, Any] = {}
     if group is None:

@@ -14,7 +14,7 @@ from tests.support.pages import Page
 def first_run(tmp_path_factory):
     lab = tmp_path_factory.mktemp("first")
     write_curve(lab, "a")
-    write_curve(lab, "b")
+    write_curve(lab, "b", 70)
     with pytest.raises(SystemExit) as stopped:
         main(["process", "--direct", "--workers", "1", "--units", "si", "-w", str(lab)])
     assert not stopped.value.code
@@ -106,7 +106,7 @@ def test_a_damaged_revision_withdraws_its_page_and_spares_the_rest(lab, report):
     (problem,) = done["problems"]
     assert problem.startswith("The page of a could not be drawn") and "damaged" in problem
     assert "Key points" not in Page(lab / "processed/report/a.html").text
-    assert "Peak shear 13.49 kip" in Page(lab / "processed/report/b.html").text
+    assert "Peak shear 15.74 kip" in Page(lab / "processed/report/b.html").text
     assert "The page of a" in Page(lab / "processed/index.html").of["verdict"]
 
 

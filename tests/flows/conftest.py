@@ -1,13 +1,16 @@
+import json
 import signal
 import socket
+import threading
 from dataclasses import dataclass
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import httpx
 import psutil
 import pytest
 
-from tests.support.labs import environment, eventually, start
+from tests.support.labs import environment, python, serving
 
 
 @dataclass
@@ -49,19 +52,35 @@ def served(tmp_path_factory, prefect_home):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     url = f"http://127.0.0.1:{port}/api"
-    log = workspace.parent / "serve.log"
     quick = {
         "PREFECT_RUNNER_POLL_FREQUENCY": "2",
         "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "5",
     }
-    with log.open("w") as output:
-        arguments = ("serve", "--cron", "* * * * *", "--port", port, "-w", workspace)
-        process = start(*arguments, env=prefect_home | quick, stdout=output, stderr=output)
-    server = Served(workspace, url, process, prefect_home | {"PREFECT_API_URL": url})
-    try:
-        eventually(lambda: "dashboard" in log.read_text() or process.poll() is not None, pause=0.2)
-        assert process.poll() is None, log.read_text()
-        yield server
-    finally:
-        if process.poll() is None:
-            server.stop()
+    arguments = ("--cron", "* * * * *", "--port", port, "-w", workspace)
+    with serving(*arguments, env=prefect_home | quick) as (process, _):
+        yield Served(workspace, url, process, prefect_home | {"PREFECT_API_URL": url})
+
+
+@pytest.fixture(scope="module")
+def webhook(served):
+    """The subjects and texts sent through the notification block ``custom-webhook/lab``."""
+    received = []
+
+    class Hook(BaseHTTPRequestHandler):
+        def do_POST(self):
+            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(200)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Hook) as hook:
+        threading.Thread(target=hook.serve_forever, daemon=True).start()
+        python(
+            "import sys\n"
+            "from prefect.blocks.notifications import CustomWebhookNotificationBlock as Block\n"
+            "sent = {'subject': '{{subject}}', 'text': '{{body}}'}\n"
+            "Block(name='lab', url=sys.argv[1], json_data=sent).save('lab')",
+            served.env,
+            f"http://127.0.0.1:{hook.server_port}/",
+        )
+        yield received
+        hook.shutdown()

@@ -2,23 +2,26 @@
 
 import json
 import os
+import re
+import socket
 import subprocess
 import sys
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
 
 import psutil
 import pytest
 
 from pipeline import Database
-from tests.support.labs import edit, environment, eventually, revisions, run, write_curve
-
-
-def python(script, env, *arguments):
-    command = [sys.executable, "-c", script, *map(str, arguments)]
-    done = subprocess.run(command, env=env, capture_output=True, text=True, timeout=400)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+from tests.support.labs import (
+    edit,
+    environment,
+    eventually,
+    python,
+    revisions,
+    run,
+    serving,
+    write_curve,
+)
 
 
 def flow_run(served, workspace):
@@ -54,34 +57,17 @@ def test_serve_has_two_deployments_with_the_schedule_from_the_file_and_the_flags
     write_curve(served.workspace, "dropped")
 
 
-def test_the_flow_has_named_tasks_logs_and_an_artifact_and_notifies(served, tmp_path):
-    received = []
-
-    class Hook(BaseHTTPRequestHandler):
-        def do_POST(self):
-            received.append(self.rfile.read(int(self.headers["Content-Length"])).decode())
-            self.send_response(200)
-            self.end_headers()
-
-    hook = HTTPServer(("127.0.0.1", 0), Hook)
-    threading.Thread(target=hook.serve_forever, daemon=True).start()
-    python(
-        "import sys\nfrom prefect.blocks.notifications import CustomWebhookNotificationBlock as B\n"
-        "B(name='lab', url=sys.argv[1], json_data={'text': '{{subject}}'}).save('lab')",
-        served.env,
-        f"http://127.0.0.1:{hook.server_port}/",
-    )
+def test_the_flow_has_named_tasks_logs_and_an_artifact_and_notifies(served, webhook, tmp_path):
     write_curve(tmp_path, "good")
     edit(write_curve(tmp_path, "bad"), '"Force"', '"Forse"')
     (tmp_path / "configs/lab.toml").write_text(
         '[schedule]\nsettle = "0 s"\nnotify = "custom-webhook/lab"'
     )
     done = run("process", "--scheduled", "--no-report", "-w", tmp_path, env=served.env)
-    hook.shutdown()
 
     assert (done.returncode, done.stderr.count("Did you mean 'Force'")) == (1, 1)
     assert "Traceback" not in done.stderr + done.stdout
-    assert [json.loads(body) for body in received] == [{"text": "cftlab: 1 failed, 1 processed"}]
+    assert [sent["subject"] for sent in webhook] == ["cftlab: 1 failed, 1 processed"]
     found = flow_run(served, tmp_path)
     assert found["state_type"] == "FAILED"
     assert task_states(served, found, 5) == {
@@ -93,6 +79,33 @@ def test_the_flow_has_named_tasks_logs_and_an_artifact_and_notifies(served, tmp_
     assert "good (simulated)" in markdown_of(served, found)
     logs = served.api("logs/filter", {"logs": {"flow_run_id": {"any_": [found["id"]]}}})
     assert "good (simulated): processed." in [entry["message"] for entry in logs]
+
+
+def test_faults_of_the_run_are_notified_and_a_failed_notification_is_shown(
+    served, webhook, tmp_path
+):
+    script = """
+import sys
+from flows.process import process_flow
+
+for workspace in sys.argv[1:]:
+    options = {"scheduled": True, "report": False, "notify": "custom-webhook/lab"}
+    print(process_flow(workspace, **options, return_state=True).is_failed())
+"""
+    for lab, block in ((tmp_path / "a", "lab"), (tmp_path / "b", "no-such-block")):
+        (lab / "configs").mkdir(parents=True)
+        (lab / "configs/lab.toml").write_text(f'schedule.notify = "custom-webhook/{block}"')
+        (lab / "imports").mkdir()
+        (lab / "imports/settings.json").write_text("{}")
+    webhook.clear()
+    labs = [tmp_path / name for name in ("a", "b", "gone")]
+    assert python(script, served.env, *labs).split() == ["True"] * 3
+    assert [sent["subject"] for sent in webhook] == [
+        "cftlab: 1 fault",
+        "cftlab: the workspace cannot be opened",
+    ]
+    assert "settings.json" in webhook[0]["text"]
+    assert "was not sent" in (tmp_path / "b/processed/summary.md").read_text("utf-8")
 
 
 def test_a_task_is_retried_after_a_passing_fault_and_compare_is_a_flow(served, tmp_path):
@@ -138,6 +151,101 @@ def test_two_dask_workers_give_the_same_values_as_a_local_run(served, examples, 
         assert (found["to"][:4], found["changes"]) == ("0002", [])
 
 
+def test_with_every_dask_worker_dead_a_run_gives_up_and_frees_the_lock(served, tmp_path, process):
+    distributed = pytest.importorskip("distributed")
+    script = (
+        "import sys\nfrom flows import cli, tasks\n"
+        "tasks.WITHOUT_WORKERS_SECONDS = 1\ncli.main(sys.argv[1:])"
+    )
+    for peak, name in enumerate("ab", 60):
+        write_curve(tmp_path, name, peak)
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=0, **local) as cluster:
+        address = cluster.scheduler_address
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
+        command += ["--no-dashboard", "--host", "127.0.0.1", "--nthreads", "1"]
+        quiet = {"env": served.env, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        with subprocess.Popen(command, **quiet) as worker:
+            eventually(lambda: cluster.scheduler.workers)
+            arguments = ["process", "--no-report", "--dask", address, "-w", tmp_path]
+            running = subprocess.Popen([sys.executable, "-c", script, *arguments], **quiet)
+            try:
+                eventually(lambda: cluster.scheduler.tasks or running.poll() is not None)
+                worker.kill()
+                printed = running.communicate(timeout=240)[0].decode()
+            finally:
+                worker.kill()
+                running.kill()
+    failed = re.findall("Error, (.): .* has had no worker for 1 s", printed)
+    assert (running.returncode, failed) == (1, ["a", "b"]), printed
+    assert "has had no worker" in (tmp_path / "processed/summary.md").read_text("utf-8")
+    assert set(process(tmp_path)) == {"a", "b"}
+
+
+def project_with_its_own_flows(folder):
+    (folder / "flows").mkdir(parents=True)
+    (folder / "flows/__init__.py").touch()
+    return folder
+
+
+def test_a_second_workspace_of_one_name_gets_its_own_deployments_and_makes_up_a_missed_run(
+    served, tmp_path
+):
+    lab = tmp_path / served.workspace.name
+    write_curve(lab, "missed")
+    leap_day = "0 0 29 2 *"
+    (lab / "configs/lab.toml").write_text(
+        f'[schedule]\ncron = "{leap_day}"\nrerun_cron = "{leap_day}"\nsettle = "0 s"'
+    )
+    env = served.env | {"PREFECT_RUNNER_POLL_FREQUENCY": "2"}
+    options = {"env": env, "cwd": project_with_its_own_flows(tmp_path / "project")}
+
+    def deployments_of(workspace):
+        found = served.api("deployments/filter", {"sort": "NAME_ASC"})
+        return [d for d in found if d["parameters"].get("workspace") == str(workspace)]
+
+    with serving("-w", lab, **options) as (_, printed):
+        assert "missed a run" not in "".join(printed)
+    assert len(deployments_of(served.workspace)) == 2
+    new_tests, reruns = deployments_of(lab)
+
+    # Its last run was before a leap day on which nothing served it.
+    state = {"type": "SCHEDULED", "state_details": {"scheduled_time": "2020-03-01T00:00:00Z"}}
+    last = served.api(f"deployments/{new_tests['id']}/create_flow_run", {"state": state})
+    served.api(f"flow_runs/{last['id']}/set_state", {"state": {"type": "COMPLETED"}, "force": True})
+    with serving("-w", lab, **options) as (_, printed):
+        missed = [line.split()[0] for line in printed if "missed a run" in line]
+        assert missed == [new_tests["name"]]
+        eventually(lambda: revisions(lab, "missed"), pause=0.5)
+    assert [d["id"] for d in deployments_of(lab)] == [new_tests["id"], reruns["id"]]
+
+
+def test_the_manuals_work_pool_recipe_runs_in_a_project_with_its_own_flows(served, tmp_path):
+    manual = (Path(__file__).parents[2] / "docs/running.md").read_text("utf-8")
+    recipe = manual.partition("### On a work pool")[2].partition("\n## ")[0]
+    blocks = dict(re.findall(r"^```(\w+)\n(.*?)^```", recipe, re.S | re.M))
+    lab, project = tmp_path / "lab", project_with_its_own_flows(tmp_path / "project")
+    write_curve(lab, "pooled")
+    (lab / "configs/lab.toml").write_text('schedule.settle = "0 s"')
+    (project / "prefect.yaml").write_text(blocks["yaml"].replace("/srv/lab", lab.as_posix()))
+    (project / "cftlab_night.py").write_text(blocks.get("py", ""))
+
+    def prefect(line):
+        command = [sys.executable, "-m", "prefect", "--no-prompt", *line.split()[1:]]
+        done = subprocess.run(command, cwd=project, env=served.env, capture_output=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return (done.stdout + done.stderr).decode(errors="replace")
+
+    *preparing, working = blocks["text"].splitlines()
+    for line in preparing:
+        prefect(line)
+    (pooled,) = served.api("deployments/filter", {"work_pools": {"name": {"any_": ["lab"]}}})
+    started = served.api(f"deployments/{pooled['id']}/create_flow_run")
+    printed = prefect(f"{working} --run-once")
+    (ended,) = served.api("flow_runs/filter", {"flow_runs": {"id": {"any_": [started["id"]]}}})
+    assert (ended["state_type"], len(revisions(lab, "pooled"))) == ("COMPLETED", 1), printed
+
+
 def test_a_scheduled_run_processes_a_newly_dropped_test(served):
     if not (served.workspace / "raw" / "dropped").exists():
         write_curve(served.workspace, "dropped")
@@ -164,6 +272,18 @@ def test_with_no_server_set_process_starts_a_temporary_one(prefect_home, tmp_pat
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout)["specimens"][0]["revision"] == revisions(tmp_path, "a")[0]
     assert done.stderr.splitlines()[1:] == ["[1/1] a: processed"]
+
+
+def test_a_scheduled_run_does_without_a_server_that_is_down(prefect_home, tmp_path):
+    write_curve(tmp_path, "a")
+    (tmp_path / "configs/lab.toml").write_text('schedule.settle = "0 s"')
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        url = f"http://127.0.0.1:{closed.getsockname()[1]}/api"
+        env = prefect_home | {"PREFECT_API_URL": url, "PREFECT_CLIENT_MAX_RETRIES": "0"}
+        done = run("process", "--scheduled", "--no-report", "-w", tmp_path, env=env)
+    assert (done.returncode, len(revisions(tmp_path, "a"))) == (1, 1)
+    assert "could send no notification" in (tmp_path / "processed/summary.md").read_text("utf-8")
 
 
 def test_telemetry_is_off_unless_the_user_turns_it_on():

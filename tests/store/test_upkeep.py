@@ -49,12 +49,13 @@ def test_a_damaged_current_revision_is_not_replaced_by_an_older_one(lab, cftlab,
     assert cftlab("verify", "-w", lab).status == 0
 
 
-def test_a_damaged_parsed_log_is_named_and_force_mends_it(lab, process):
+def test_a_damaged_parsed_log_is_named_and_parsed_again(lab, process, cftlab):
     for log in (lab / "processed/logs").glob("*.nc"):
         log.write_bytes(log.read_bytes()[:3000])
     edit(lab / "configs/specimens/a.toml", '"350 MPa"', '"360 MPa"')
-    assert "--force" in process(lab, status=1)["a"]["message"]
-    assert process(lab, "--force")["a"]["status"] == "processed"
+    assert cftlab("verify", "-w", lab).stdout.count("is damaged") == 3
+    assert process(lab)["a"]["peak_shear"] == pytest.approx(80 / 4.4482216)
+    assert cftlab("verify", "-w", lab).stdout.count("is damaged") == 2
 
 
 @pytest.mark.parametrize("damage", [b"", b"not a database" * 100, None])

@@ -4,12 +4,15 @@ import hashlib
 import os
 import subprocess
 import sys
+import threading
 import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
+import psutil
 
-COMMAND = [sys.executable, "-m", "flows"]
+COMMAND = [sys.executable, "-P", "-m", "flows"]
 CURVE = """\
 simulated = true
 {head}
@@ -88,6 +91,32 @@ def run(*arguments, **options):
     finally:
         process.kill()
     return subprocess.CompletedProcess(arguments, process.returncode, stdout, stderr)
+
+
+def python(script, env, *arguments):
+    command = [sys.executable, "-c", script, *map(str, arguments)]
+    done = subprocess.run(command, env=env, capture_output=True, text=True, timeout=400)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@contextmanager
+def serving(*arguments, **options):
+    """``cftlab serve`` once it is ready, and the lines that it has printed."""
+    process, lines = start("serve", *arguments, stderr=subprocess.STDOUT, **options), []
+    threading.Thread(target=lines.extend, args=[process.stdout], daemon=True).start()
+    try:
+        eventually(lambda: "dashboard" in "".join(lines) or process.poll() is not None, pause=0.2)
+        assert process.poll() is None, "".join(lines)
+        yield process, lines
+    finally:
+        if process.poll() is None:
+            children = psutil.Process(process.pid).children(recursive=True)
+            process.terminate()
+            process.wait(120)
+            for child in children:  # Windows gave it no chance to end them.
+                with suppress(psutil.Error):
+                    child.kill()
 
 
 def eventually(condition, patience=240, pause=0.02):

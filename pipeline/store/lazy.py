@@ -1,0 +1,51 @@
+"""Opens a stored file as xarray would, but by any path and with no search for plug-ins."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+from xarray.backends import CachingFileManager, NetCDF4DataStore
+
+
+class _Unfiltered:
+    """A netCDF variable that is not asked how it is compressed.
+
+    To answer, the library searches its plug-ins once for each variable and each kind of
+    compression, which can take a minute a file on Windows. Nothing of ours is compressed.
+    Switching plug-ins off instead would break a notebook's other files.
+    """
+
+    def __init__(self, variable: Any) -> None:
+        self._variable = variable
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._variable, name)
+
+    def filters(self) -> None:
+        return None
+
+
+class _Group(NetCDF4DataStore):
+    __slots__ = ()
+
+    def open_store_variable(self, name: str, var: Any) -> Any:
+        return super().open_store_variable(name, _Unfiltered(var))
+
+
+def open_lazily(opener: Callable[..., Any], path: Path, *, cache: bool) -> xr.DataTree:
+    """The root and its groups. ``opener`` is called again if a value is read after closing."""
+    file = CachingFileManager(opener, path, mode="r")
+    try:
+        groups = {
+            name: xr.open_dataset(_Group(file, name, "r"), decode_timedelta=False, cache=cache)  # type: ignore[no-untyped-call]
+            for name in ("/", *file.acquire().groups)
+        }
+    except BaseException:
+        file.close()
+        raise
+    tree = xr.DataTree.from_dict(groups)
+    for node in tree.subtree:
+        node.encoding["source"] = str(path)
+        node.set_close(file.close)
+    return tree

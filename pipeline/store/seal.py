@@ -1,0 +1,40 @@
+"""A checksum of a whole stored file, kept in its last bytes.
+
+netCDF's own checksums cover only chunked variables, so no scalar and no attribute. HDF5 ignores
+what follows the end of its data, so every reader still opens a sealed file.
+"""
+
+import zlib
+from pathlib import Path
+from typing import BinaryIO
+
+SEAL_ATTRS = {"cftlab_seal": "crc32"}
+"""The root attribute of a sealed file. Those of the first release have no seal."""
+_BLOCK = 2**20
+
+
+def seal(path: Path) -> None:
+    with path.open("rb+") as file:
+        file.write(_seal_of(file, path.stat().st_size))
+
+
+def is_intact(path: Path) -> bool | None:
+    """None if the file does not end in a seal."""
+    size = max(path.stat().st_size - len(_text(0)), 0)
+    with path.open("rb") as file:
+        file.seek(size)
+        if not (kept := file.read()).startswith(b"crc32 "):
+            return None
+        file.seek(0)
+        return _seal_of(file, size) == kept
+
+
+def _seal_of(file: BinaryIO, size: int) -> bytes:
+    checksum = 0
+    for start in range(0, size, _BLOCK):
+        checksum = zlib.crc32(file.read(min(_BLOCK, size - start)), checksum)
+    return _text(checksum)
+
+
+def _text(checksum: int) -> bytes:
+    return f"crc32 {checksum:08x}\n".encode()
