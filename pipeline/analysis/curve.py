@@ -16,9 +16,10 @@ from pipeline.analysis.response import analyse_response
 from pipeline.analysis.trace import DIRECTIONS
 from pipeline.config.curve_settings import CycleSettings, PointSettings
 from pipeline.errors import InputError
-from pipeline.quality.bare import CLEANED, Column, check_origin, check_pair
-from pipeline.quality.timeline import Timeline, read_timeline
-from pipeline.quality.trace import Doubt
+from pipeline.quality.pair import CLEANED, Column, check_origin, check_pair
+from pipeline.quality.traces.time_stamps import read_timeline
+from pipeline.quality.traces.timeline import Timeline
+from pipeline.quality.traces.trace import Doubt
 from pipeline.results import Array, Check, Flag, Results
 
 _POINTS = ("yield", "proportional", "ultimate", "failure")

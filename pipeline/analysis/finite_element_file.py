@@ -6,7 +6,7 @@ import xarray as xr
 from pipeline.config.analyses import Analysis
 from pipeline.errors import InputError
 from pipeline.ingest import find_channel
-from pipeline.quality.calibration import agreed_unit, readings, unit_of
+from pipeline.quality.channels.calibration import agreed_unit, readings, unit_of
 from pipeline.results import Array
 from pipeline.units import KINDS, fits, to_base
 

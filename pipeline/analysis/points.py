@@ -15,7 +15,7 @@ from pipeline.analysis.trace import DIRECTIONS, QUANTITIES, Reading, Record, rea
 from pipeline.config.curve_settings import PointSettings
 from pipeline.config.edits import PointByEye
 from pipeline.errors import InputError
-from pipeline.quality.signals import runs
+from pipeline.quality.signals.measures import runs
 from pipeline.results import Array, Flag, described
 
 POINTS = ("yield", "proportional", "ultimate", "peak_shear", "failure", "bar_yield")

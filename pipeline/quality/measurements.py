@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pipeline.config.channel import Channel
-from pipeline.quality.frame import Frame
-from pipeline.quality.trace import Doubt
+from pipeline.quality.camera.axes import Frame
+from pipeline.quality.traces.trace import Doubt
 from pipeline.results import Array, Check
 
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
-from pipeline.quality.bench import movement_roles
-from pipeline.quality.calibration import locate
-from pipeline.quality.clocks import require_time
-from pipeline.quality.edits import columns_of
-from pipeline.quality.sources import calibrated_at, in_mm, marker_rows, timed_logs
+from pipeline.quality.camera.markers import in_mm, marker_rows
+from pipeline.quality.channels.calibration import locate
+from pipeline.quality.channels.edits import columns_of
+from pipeline.quality.channels.sources import calibrated_at, timed_logs
+from pipeline.quality.clocks.placing import require_time
+from pipeline.quality.traces.trace_set import movement_roles
 
 if TYPE_CHECKING:
     import xarray as xr

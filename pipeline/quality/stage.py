@@ -12,24 +12,36 @@ from pipeline.config.quality_settings import QualitySettings
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
 from pipeline.ingest import log_flags
-from pipeline.quality import faults, judging, tables
-from pipeline.quality.agreement import check_agreement, coverage_flags
-from pipeline.quality.bench import Bench, U, W
-from pipeline.quality.clocks import place_logs, place_master
-from pipeline.quality.combined import combine, judge_all, recombined, whole_of
-from pipeline.quality.edits import Exclusions, edit_flags, exclude, resolve, within
-from pipeline.quality.field import LazyField
-from pipeline.quality.frame import Frame, find_frame, stated_axes
-from pipeline.quality.gaps import fill_gaps, report_gaps
+from pipeline.quality import tables
+from pipeline.quality.camera.axes import Frame, find_frame, stated_axes
+from pipeline.quality.camera.field import LazyField
+from pipeline.quality.camera.markers import Camera
+from pipeline.quality.camera.stand_ins import stand_in
+from pipeline.quality.channels.edits import Exclusions, edit_flags, exclude, resolve, within
+from pipeline.quality.channels.sources import read_channel, timed_logs
+from pipeline.quality.clocks.placing import place_logs, place_master
+from pipeline.quality.faults.agreement import check_agreement, coverage_flags
+from pipeline.quality.faults.detection import judge_all
+from pipeline.quality.faults.reporting import report
+from pipeline.quality.faults.sensors import (
+    check_alive,
+    check_saturation,
+    check_still_attached,
+    report_dead,
+    report_saturation,
+)
 from pipeline.quality.measurements import Measurements, Series, Track
-from pipeline.quality.parts import carry_zeros
-from pipeline.quality.signals import present
-from pipeline.quality.sources import Camera, read_channel, timed_logs
-from pipeline.quality.stand_ins import stand_in
-from pipeline.quality.survey import surveyed
-from pipeline.quality.timeline import Sampler, read_timeline
-from pipeline.quality.trace import Doubt, Mark, Trace
-from pipeline.quality.zeroing import find_quiet_start, stated_window, zero_all
+from pipeline.quality.repairs.gaps import fill_gaps, report_gaps
+from pipeline.quality.repairs.quiet_start import find_quiet_start
+from pipeline.quality.repairs.rezeroing import carry_zeros
+from pipeline.quality.repairs.zeroing import stated_window, zero_all
+from pipeline.quality.signals.measures import present
+from pipeline.quality.signals.survey import surveyed
+from pipeline.quality.traces.combined import combine, recombined, whole_of
+from pipeline.quality.traces.time_stamps import read_timeline
+from pipeline.quality.traces.timeline import Sampler
+from pipeline.quality.traces.trace import Doubt, Mark, Trace
+from pipeline.quality.traces.trace_set import Bench, U, W
 from pipeline.results import Array, Results
 
 if TYPE_CHECKING:
@@ -148,8 +160,8 @@ def _clean_each(bench: Bench, exclusions: Exclusions) -> None:
         for trace in bench.markers.get(channel.role) or channel.sensors():
             partner = next(iter(bench.movements()), None) if is_force else bench.force
             must_move = channel.role in moving and trace in channel.movers()
-            faults.check_alive(trace, partner, must_move and not bench.as_logged)
-            faults.check_saturation(trace, keep=is_force or bench.as_logged)
+            check_alive(trace, partner, must_move and not bench.as_logged)
+            check_saturation(trace, keep=is_force or bench.as_logged)
     combine(bench, placed=False)
     _require_force(bench)
     carry_zeros(bench)
@@ -185,7 +197,7 @@ def _clean_together(bench: Bench) -> None:
     for trace in (sensor for channel in bench.channels for sensor in channel.sensors()):
         # A gauge in concrete may well lose its strain to a crack nearby.
         if trace in movers or (trace.kind == "strain" and trace.role != "vibrating_wires"):
-            faults.check_still_attached(trace, bench.force)
+            check_still_attached(trace, bench.force)
     for marker, *others in bench.markers.values():
         for other in others:
             fill_gaps(other, bench.settings)
@@ -195,7 +207,7 @@ def _clean_together(bench: Bench) -> None:
     for trace in bench.reported():
         if not trace.parts:
             fill_gaps(trace, bench.settings)
-            faults.report_dead(trace)
+            report_dead(trace)
     combine(bench)
 
 
@@ -262,6 +274,6 @@ def _report(bench: Bench, time: Array) -> None:
         if bench.specimen.trim:
             trace.drop(trace.marked(Mark.TRIMMED), Mark.TRIMMED)
         if trace.marks.any() and not trace.parts:
-            judging.report(trace)
-            faults.report_saturation(trace)
+            report(trace)
+            report_saturation(trace)
             report_gaps(trace, (time[0], time[-1]), loading)

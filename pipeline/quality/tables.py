@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pipeline.config.specimen import Specimen
-from pipeline.quality.bench import Bench
-from pipeline.quality.edits import Exclusions, role_name, subject
-from pipeline.quality.signals import runs
-from pipeline.quality.sources import Camera
-from pipeline.quality.survey import surveyed
-from pipeline.quality.trace import Mark, Trace
+from pipeline.quality.camera.markers import Camera
+from pipeline.quality.channels.edits import Exclusions, role_name, subject
+from pipeline.quality.signals.measures import runs
+from pipeline.quality.signals.survey import surveyed
+from pipeline.quality.traces.trace import Mark, Trace
+from pipeline.quality.traces.trace_set import Bench
 from pipeline.results import described
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from pipeline.config.channel import OPERATIONS
-from pipeline.quality.trace import Mark
+from pipeline.quality.traces.trace import Mark
 from pipeline.report.drawing import (
     BLUE,
     COLOURS,

@@ -10,7 +10,7 @@ from pipeline.config.correction_settings import CorrectionSettings
 from pipeline.config.rig.role import MARKER
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
-from pipeline.quality.frame import AXES, Frame, nearest_axis, stated_axes, turn
+from pipeline.quality.camera.axes import AXES, Frame, nearest_axis, stated_axes, turn
 from pipeline.quality.measurements import Measurements, Track
 from pipeline.results import Array, Flag, Results, described, in_words
 from pipeline.rigs.correction import largest

@@ -12,7 +12,7 @@ from functools import cache
 
 import numpy as np
 
-from pipeline.quality.signals import is_noisy, scatter
+from pipeline.quality.signals.measures import is_noisy, scatter
 from pipeline.results import Array
 from pipeline.rigs.sensors import Reading, Sensors
 

@@ -10,8 +10,8 @@ from pipeline.config.rig.role import AXIAL_FORCE, are_a_set, is_named
 from pipeline.config.specimen import Specimen
 from pipeline.ingest import find_channel
 from pipeline.models.properties import both_units, squash_load
-from pipeline.quality.calibration import readings
-from pipeline.quality.overflow import no_reading
+from pipeline.quality.channels.calibration import readings
+from pipeline.quality.signals.overflow import no_reading
 from pipeline.results import Array, Flag
 from pipeline.rigs.correction import EFFECTS
 from pipeline.rigs.sensors import listed

@@ -19,7 +19,7 @@ from pipeline.config.toml_file import read_document
 from pipeline.config.workspace import Workspace
 from pipeline.errors import CftlabError, InputError
 from pipeline.ingest.record import NoReadingsError, listed
-from pipeline.quality.calibration import calibrated
+from pipeline.quality.channels.calibration import calibrated
 from pipeline.results import Flag
 from pipeline.run.draft import is_unknown
 from pipeline.run.faults import describe

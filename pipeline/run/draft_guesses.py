@@ -12,7 +12,7 @@ from pipeline.ingest import describe_log, read_log
 from pipeline.ingest.file_sets import with_companions
 from pipeline.ingest.header_file import is_header_file
 from pipeline.ingest.record import no_readings
-from pipeline.quality.clocks import are_late
+from pipeline.quality.clocks.placing import are_late
 from pipeline.units import fits, is_unit
 
 _NOT_LOGS = re.compile(

@@ -14,7 +14,7 @@ from pipeline.config.channel import Channel
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.quality.measurements import Measurements
-from pipeline.quality.trace import Doubt
+from pipeline.quality.traces.trace import Doubt
 from pipeline.results import Array, Results
 from pipeline.rigs import respond
 from pipeline.rigs.camera import check_camera

@@ -24,7 +24,7 @@ from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError, StoreError
-from pipeline.quality.survey import survey
+from pipeline.quality.signals.survey import survey
 from pipeline.results import Flag, Results, described
 from pipeline.rigs.unused import unused_column_flags
 from pipeline.run.archive import archive_flags, check_parsed

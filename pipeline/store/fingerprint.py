@@ -17,7 +17,7 @@ _PACKAGE = Path(__file__).parent.parent
 # tests/store/test_fingerprint.py holds these two against what the code imports.
 READING_CODE = (
     *("units", "ingest", "results.py", "config/log_format.py", "config/base.py"),
-    *(f"quality/{name}.py" for name in ("survey", "signals", "overflow")),
+    *(f"quality/signals/{name}.py" for name in ("survey", "measures", "overflow")),
 )
 PROCESSING_CODE = (
     *("units", "results.py", "reversals.py", "config", "models", "ingest", "quality", "rigs"),

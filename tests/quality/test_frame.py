@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from pipeline.config.roles import ROLES
-from pipeline.quality.frame import find_frame
+from pipeline.quality.camera.axes import find_frame
 from tests.support.simulate import Beam, Column, ThreePointBeam
 
 SCENES = {

@@ -51,7 +51,7 @@ def imported_by(file):
     ("parts", "entries"),
     [
         (fingerprint.PROCESSING_CODE, ["run/stages.py"]),
-        (fingerprint.READING_CODE, ["ingest/read.py", "quality/survey.py"]),
+        (fingerprint.READING_CODE, ["ingest/read.py", "quality/signals/survey.py"]),
     ],
     ids=["processing", "reading"],
 )

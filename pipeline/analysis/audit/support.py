@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.quality.judging import LEFT_OUT
-from pipeline.quality.trace import Doubt
+from pipeline.quality.faults.reporting import LEFT_OUT
+from pipeline.quality.traces.trace import Doubt
 from pipeline.results import Check, Flag, in_words
 
 MATERIAL = 0.02

@@ -5,8 +5,8 @@ import xarray as xr
 
 from pipeline.errors import InputError
 from pipeline.ingest import find_channel
-from pipeline.quality.calibration import agreed_unit, readings, unit_of
-from pipeline.quality.overflow import no_reading
+from pipeline.quality.channels.calibration import agreed_unit, readings, unit_of
+from pipeline.quality.signals.overflow import no_reading
 from pipeline.results import Array, Flag
 from pipeline.units import fits, to_base
 

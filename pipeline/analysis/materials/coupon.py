@@ -17,8 +17,8 @@ from pipeline.analysis.materials.elastic import (
 )
 from pipeline.analysis.materials.loading import upright
 from pipeline.errors import InputError
-from pipeline.quality.bare import Column, check_pair
-from pipeline.quality.trace import Doubt, Mark, Trace
+from pipeline.quality.pair import Column, check_pair
+from pipeline.quality.traces.trace import Doubt, Mark, Trace
 from pipeline.results import Array, Flag
 
 OFFSET = 0.002

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from pipeline.config.channel import Channel
-from pipeline.quality.calibration import measured
+from pipeline.quality.channels.calibration import measured
 from pipeline.results import Array
 from pipeline.units import parse_quantity
 

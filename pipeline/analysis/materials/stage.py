@@ -16,7 +16,7 @@ from pipeline.config.channel import Channel
 from pipeline.config.material_tests import DAY, Coupon, Cylinders, PushThrough
 from pipeline.config.specimen import Specimen, measured_keys
 from pipeline.errors import InputError
-from pipeline.quality.bare import Column, check_pair
+from pipeline.quality.pair import Column, check_pair
 from pipeline.results import Array, Flag, Results
 
 Logs = Mapping[str, xr.Dataset]

@@ -1,0 +1,1 @@
+"""Reads the channels that a specimen file names: their calibration, exclusions and trim."""

@@ -1,0 +1,148 @@
+"""Applies the exclusions and the trim of a specimen file."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pipeline.config.base import Key
+from pipeline.config.edits import Exclusion, Span
+from pipeline.config.explain import dotted
+from pipeline.config.specimen import Specimen
+from pipeline.errors import InputError, nearest
+from pipeline.ingest import find_channel, find_marker, marker_names
+from pipeline.quality.channels.sources import timed_logs
+from pipeline.quality.signals.measures import Mask
+from pipeline.quality.traces.trace import Mark, Trace
+from pipeline.quality.traces.trace_set import Bench
+from pipeline.results import Array, Flag
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+Column = tuple[str, int]
+"""A log, and a row of it."""
+Exclusions = list[tuple[Exclusion, set[Column]]]
+
+
+def role_name(key: Key) -> str:
+    """``force``, ``yield_strain[2]``, ``rosettes.north.gauges[1]``: the name in messages."""
+    return dotted(key[1:] if key[0] in ("channels", "markers") else key)
+
+
+def resolve(specimen: Specimen, logs: "Mapping[str, xr.Dataset]") -> Exclusions:
+    """Each exclusion with the columns that it covers."""
+    return [
+        (exclusion, columns_of(exclusion, f"exclude[{number}]", specimen, logs))
+        for number, exclusion in enumerate(specimen.exclude, 1)
+    ]
+
+
+def columns_of(
+    exclusion: Exclusion, place: str, specimen: Specimen, logs: "Mapping[str, xr.Dataset]"
+) -> set[Column]:
+    timed = timed_logs(specimen)
+    if exclusion.log is not None and exclusion.log not in timed:
+        problem = f"the main test has no log called {exclusion.log!r}"
+        raise InputError(problem, place=f"{place}.log", remedy=nearest(exclusion.log, timed))
+    meant = {name: logs[name] for name in timed if name in logs and exclusion.log in (None, name)}
+    if exclusion.marker is not None:
+        return _marker(exclusion.marker, f"{place}.marker", specimen, logs)
+    if exclusion.channel is not None:
+        return _channel(exclusion.channel, f"{place}.channel", specimen, meant)
+    return {(name, row) for name, log in meant.items() for row in range(log.sizes["channel"])}
+
+
+def _marker(
+    marker: int | str, place: str, specimen: Specimen, logs: "Mapping[str, xr.Dataset]"
+) -> set[Column]:
+    if specimen.markers is None:
+        raise InputError("this specimen has no markers", place=place, remedy="Use channel instead")
+    name, roles = specimen.markers.log, specimen.markers.roles()
+    if name not in logs:
+        return set()
+    try:
+        rows = find_marker(logs[name], roles[marker][0] if marker in roles else marker)
+    except InputError as error:
+        remedy = nearest(marker, [*roles, *marker_names(logs[name])])
+        raise InputError(error.problem, place=place, remedy=remedy) from None
+    return {(name, row) for row in rows}
+
+
+def _channel(
+    wanted: int | str, place: str, specimen: Specimen, logs: "Mapping[str, xr.Dataset]"
+) -> set[Column]:
+    channels = {key: c for key, c in specimen.all_channels().items() if c.log in logs}
+    by_role = [
+        (channel.log, channel.column)
+        for key, channel in channels.items()
+        if f"{role_name(key)}.".startswith((f"{wanted}.", f"{wanted}["))
+    ]
+    found = set()
+    for name, column in by_role or [(name, wanted) for name in logs]:
+        with suppress(InputError):
+            found.add((name, find_channel(logs[name], column)))
+    if by_role or len(found) == 1:
+        return found
+    if found:
+        listed = " and ".join(sorted(repr(name) for name, _ in found))
+        problem = f"logs {listed} both have a column {wanted!r}"
+        raise InputError(problem, place=place, remedy='Say which, with log = "..."')
+    known = [*map(role_name, channels), *(n for log in logs.values() for n in log["name"].values)]
+    problem = f"there is no channel {wanted!r}"
+    raise InputError(problem, place=place, remedy=nearest(wanted, known))
+
+
+def exclude(trace: Trace, exclusions: Exclusions, placed: bool = True) -> None:
+    """Drop what is excluded. Until its log is ``placed``, only a whole trace can be."""
+    for exclusion, columns in exclusions:
+        if not any((trace.timeline.log, row) in columns for row in trace.rows):
+            continue
+        if exclusion.whole:
+            trace.give_up(Mark.EXCLUDED, f"is excluded: {exclusion.reason}")
+        elif placed:
+            trace.drop(within(trace.time, exclusion), Mark.EXCLUDED)
+            if not trace.unusable and not trace.seen.any():
+                trace.give_up(Mark.EXCLUDED, f"is excluded at all times: {exclusion.reason}")
+
+
+def within(time: Array, span: Span | None) -> Mask:
+    start = -np.inf if span is None or span.start is None else span.start - 1e-9
+    end = np.inf if span is None or span.end is None else span.end + 1e-9
+    return (time >= start) & (time <= end)
+
+
+def edit_flags(bench: Bench) -> list[Flag]:
+    """A note of each exclusion and of the trim."""
+    specimen, master = bench.specimen, bench.master
+    record = f"the record runs from {master.time[0]:g} s to {master.time[-1]:g} s"
+    flags = []
+    for number, exclusion in enumerate(specimen.exclude, 1):
+        what = subject(exclusion)
+        channel = str(exclusion.channel or exclusion.marker or "") or None
+        message = f"Excluded {what}{_range(exclusion)}: {exclusion.reason}"
+        flags.append(Flag("info", "excluded", message, channel=channel))
+        if not any(within(line.time, exclusion).any() for line in bench.timelines.values()):
+            message = f"The range of exclude[{number}] holds no samples; {record}."
+            flags.append(Flag("warning", "excluded", message, "Give master times.", channel))
+    if specimen.trim:
+        if within(master.time, specimen.trim).sum() < 2:
+            problem = f"this leaves no record: {record}"
+            raise InputError(problem, place="trim", remedy="Give the times of the part to keep")
+        message = f"Kept only the record{_range(specimen.trim)}: {specimen.trim.reason}"
+        flags.append(Flag("info", "trimmed", message))
+    return flags
+
+
+def subject(exclusion: Exclusion) -> str:
+    if exclusion.marker is not None:
+        return f"marker {exclusion.marker}"
+    if exclusion.channel is not None:
+        return f"channel {exclusion.channel}"
+    return f"log {exclusion.log}" if exclusion.log else "all readings"
+
+
+def _range(span: Span) -> str:
+    ends = (("from", span.start), ("to", span.end))
+    return "".join(f" {word} {time:g} s" for word, time in ends if time is not None)

@@ -1,0 +1,1 @@
+"""Puts the logs of several loggers on one master clock."""

@@ -1,0 +1,1 @@
+"""Finds faulty readings, by comparing each sensor with itself and with the others."""

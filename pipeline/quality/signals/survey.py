@@ -1,0 +1,103 @@
+"""What can be said of every column of a log without knowing its use."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pipeline.quality.signals.measures import (
+    Mask,
+    covering,
+    extent,
+    repeat_chance,
+    runs,
+    unlikely_run,
+)
+from pipeline.quality.signals.overflow import no_reading
+from pipeline.results import Array, described
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_BLOCK = 2_000_000
+"""Readings held at a time."""
+_SHORTEST_PLATEAU = 5
+_BESIDE = np.arange(2, 12)
+_VARIABLES = {
+    "missing": ("ratio", "samples with no reading", np.int64),
+    "saturated": ("ratio", "samples held at the end of the sensor's range", np.int64),
+    "dead": ("ratio", "1 if the reading never changes", np.int8),
+    "first": ("ratio", "first reading, in the column's unit", np.float64),
+    "minimum": ("ratio", "least reading, in the column's unit", np.float64),
+    "maximum": ("ratio", "greatest reading, in the column's unit", np.float64),
+}
+
+
+def survey(log: "xr.Dataset") -> "xr.Dataset":
+    """``missing``, ``saturated``, ``dead``, ``first``, ``minimum`` and ``maximum`` by channel.
+
+    No setting changes them, so they can be stored with the parsed log.
+    """
+    import xarray as xr
+
+    reading = log.variables["reading"]
+    height = max(1, _BLOCK // max(1, log.sizes["sample"]))
+    rows = [
+        _column(values)
+        for top in range(0, log.sizes["channel"], height)
+        for values in np.asarray(reading[top : top + height].values, dtype=float)
+    ]
+    table = np.array(rows, dtype=float).reshape(-1, len(_VARIABLES))
+    return xr.Dataset(
+        {
+            name: ("channel", column.astype(dtype), described(kind, long_name))
+            for (name, (kind, long_name, dtype)), column in zip(
+                _VARIABLES.items(), table.T, strict=True
+            )
+        }
+    )
+
+
+def surveyed(log: "xr.Dataset") -> "xr.Dataset":
+    """The survey that a log carries, or else a new one."""
+    return log if all(name in log.variables for name in _VARIABLES) else survey(log)
+
+
+def _column(values: Array) -> tuple[float, ...]:
+    missing = no_reading(values)
+    good = values[~missing] if missing.any() else values
+    if not good.size:
+        return len(values), 0, 0, np.nan, np.nan, np.nan
+    low, high = good.min(), good.max()
+    dead = low == high and good.size > 1
+    return missing.sum(), 0 if dead else saturated(good).sum(), dead, good[0], low, high
+
+
+def saturated(values: Array) -> Mask:
+    """Where a sensor with noise sits perfectly still at its highest or lowest reading.
+
+    A hold at the peak keeps its noise. The level at which the record starts is not a limit:
+    many loggers show a clean zero until the test begins.
+    """
+    found = np.zeros(len(values), dtype=bool)
+    first = values[np.argmax(~np.isnan(values))]
+    for limit in (np.fmin.reduce(values), np.fmax.reduce(values)):
+        at_limit = values == limit
+        if limit in (first, 0) or np.count_nonzero(at_limit) < _SHORTEST_PLATEAU:
+            continue
+        starts, stops = runs(at_limit)
+        # A coarse reading creeps up to its extreme, and repeats on the way there as well.
+        beside = np.append(starts[:, np.newaxis] - _BESIDE, stops[:, np.newaxis] + _BESIDE)
+        beside = beside[(beside >= 0) & (beside < len(values) - 1)]
+        repeats = np.mean(values[beside] == values[beside + 1]) if len(beside) else 0.0
+        chance = max(repeat_chance(values), _repeats_near(values, limit), repeats)
+        needed = np.inf if repeats > 0.6 else unlikely_run(chance, len(values))
+        long = stops - starts >= max(_SHORTEST_PLATEAU, needed + 1)
+        if long.any():
+            found |= covering(starts, stops, len(values))
+    return found
+
+
+def _repeats_near(values: Array, limit: float) -> float:
+    """How often readings short of the limit repeat, as they do if coarse or slow to update."""
+    near = (values != limit) & (np.abs(values - limit) < 0.1 * extent(values))
+    return float(np.mean(np.diff(values)[near[1:]] == 0)) if near[1:].any() else 0.0

@@ -1,0 +1,127 @@
+"""The times of a log's samples: mended where its stamps are wrong, then put on the master clock."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pipeline.quality.signals.interpolation import bow, least_turn
+from pipeline.quality.signals.measures import Index, Mask, pauses, usual_step
+from pipeline.results import Array, Flag
+
+if TYPE_CHECKING:
+    pass
+
+_SAME_TIME = 1e-6
+"""As a share of a step: closer than this, two times differ by rounding alone."""
+
+
+@dataclass(eq=False)
+class Timeline:
+    log: str
+    own: Array
+    """By the log's own clock, strictly increasing."""
+    timed: bool
+    mended: Mask
+    """Samples whose stamp was replaced."""
+    misplaced: Mask
+    """Those of them that are out of order, so that their readings cannot be used."""
+    joins: Index
+    """The first sample of each part but the first."""
+    flags: list[Flag] = field(default_factory=list)
+    time: Array = field(init=False)
+    """On the master clock, once ``place`` has been called."""
+    wall_clock: dict[str, float] = field(default_factory=dict)
+    """When its own clock read zero: ``origin`` in s from 1970, ``time_of_day`` from midnight."""
+    drift: float = 0.0
+    confidence: float = np.nan
+    uncertainty: float = np.nan
+    found_by: str = ""
+
+    def __post_init__(self) -> None:
+        self.time = self.own
+
+    def place(self, start: float, drift: float, found_by: str) -> None:
+        self.time = start + (self.own - self.own[0]) * (1 + drift)
+        self.drift, self.found_by = drift, found_by
+
+    def place_each(self, time: Array, drift: float, found_by: str) -> None:
+        """Set every sample's time, which may open up pauses that the log's clock left out."""
+        self.time, self.drift, self.found_by = time, drift, found_by
+        self.paused = self.paused | pauses(time)
+
+    @property
+    def offset(self) -> float:
+        """The master time at which the log's own clock read zero."""
+        return float(self.time[0] - self.own[0] * (1 + self.drift))
+
+    @cached_property
+    def step(self) -> float:
+        return usual_step(self.own)
+
+    @cached_property
+    def lapses(self) -> Array:
+        return self.lapses_between(slice(None))
+
+    def lapses_between(self, samples: Index | slice) -> Array:
+        """The time from each of these samples to the next, in usual steps, and at least one."""
+        return np.asarray(np.maximum(np.diff(self.own[samples]) / self.step, 1.0))
+
+    @cached_property
+    def paused(self) -> Mask:
+        """For each step between samples, whether nothing is known of what happened in it."""
+        return pauses(self.own)
+
+    def span(self, first: int, last: int) -> str:
+        """One sample or a run of them, in words."""
+        if not self.timed:
+            return f"sample {first + 1}" + (f" to {last + 1}" if last > first else "")
+        begin, end = (f"{round(float(self.time[index]), 2):.10g}" for index in (first, last))
+        return f"{begin} s" if begin == end else f"{begin} to {end} s"
+
+
+class Sampler:
+    """Reads a log's signals at other times: linearly, and never beyond its ends or in a pause."""
+
+    def __init__(self, timeline: Timeline, times: Array) -> None:
+        own = timeline.time
+        self._own, self._times = own, times
+        place = np.interp(times, own, np.arange(len(own), dtype=float))
+        nearest = np.rint(place)
+        place = np.where(np.abs(place - nearest) < _SAME_TIME, nearest, place)
+        slack = _SAME_TIME * timeline.step
+        inside = (times >= own[0] - slack) & (times <= own[-1] + slack)
+        place[~inside] = 0
+        self.before = place.astype(np.intp)
+        self.weight = place - self.before
+        between = self.weight > 0
+        self.after = self.before + between
+        self.known = inside & ~(between & np.append(timeline.paused, False)[self.before])
+        self.weight[~self.known] = np.nan
+
+    def __call__(self, values: Array) -> Array:
+        before = values.take(self.before, axis=-1)
+        result: Array = values.take(self.after, axis=-1)
+        result -= before
+        result *= self.weight
+        result += before
+        return result
+
+    def round_peaks(self, values: Array, noises: Array) -> Array:
+        """The same for (axes, samples), but following any clear turn between two samples."""
+        result = self(values)
+        for axis, read, noise in zip(values, result, noises, strict=True):
+            steps, least = np.diff(axis), least_turn(axis, noise)
+            turning = np.abs(steps[2:] - steps[:-2]) > least
+            if turning.any():
+                at = np.flatnonzero(np.pad(turning, (1, 2))[self.before] & (self.weight > 0))
+                ends = (self.before[at], self.after[at])
+                read[at] += bow(self._own, axis, least, ends, self._times[at])
+        return result
+
+
+def counted_timeline(name: str, size: int) -> Timeline:
+    """Of a record with no time."""
+    sound = np.zeros(size, dtype=bool)
+    return Timeline(name, np.arange(size, dtype=float), False, sound, sound, np.empty(0, np.intp))
