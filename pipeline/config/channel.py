@@ -4,13 +4,13 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from pipeline.config.base import NameOrNumber, SettingError, Settings, quantity
+from pipeline.config.base import NameOrNumber, Reason, SettingError, Settings, quantity
 from pipeline.config.calibration import Factor, WireCalibration, sensitivity
 from pipeline.errors import InputError
 from pipeline.units import parse_quantity
 
 OPERATIONS = ("sum", "mean", "difference")
-_OF_THE_WHOLE = (*OPERATIONS, "column", "scale", "zero")
+_OF_THE_WHOLE = (*OPERATIONS, "column", "scale", "zero", "zero_reason")
 """Any other key beside a list of parts is a default for each of them."""
 
 
@@ -35,6 +35,7 @@ class Channel(Settings):
     """Engineering units for each unit of the reading, such as ``"20 kip/V"``."""
     zero: bool | str | None = None
     """Whether to zero it, or the calibrated reading at no load, such as ``"1.2 kip"``."""
+    zero_reason: Reason | None = None
     rezeroed: bool | None = None
     """Whether it was zeroed again for each part of its log. By default, as the log says."""
 

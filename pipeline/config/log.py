@@ -4,7 +4,15 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, field_validator, model_validator
 
-from pipeline.config.base import NameOrNumber, SettingError, Settings, Time, as_list, quantity
+from pipeline.config.base import (
+    NameOrNumber,
+    Reason,
+    SettingError,
+    Settings,
+    Time,
+    as_list,
+    quantity,
+)
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError
 from pipeline.units import parse_quantity
@@ -41,6 +49,7 @@ class Log(LogFormat):
     match: Match | None = None
     zero: bool | tuple[Time, Time] | None = None
     """Whether to zero its channels, or the master times between which to read their zeros."""
+    zero_reason: Reason | None = None
     rezeroed: bool | None = None
     """Whether its channels were zeroed again for each part. By default, as the data show."""
 

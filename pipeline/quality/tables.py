@@ -221,6 +221,15 @@ def edits_group(specimen: Specimen) -> "xr.Dataset | None":
         ("set point", f"{edit.point} ({edit.direction})", edit.time, edit.time, edit.reason)
         for edit in specimen.set_point
     ]
+    for name, log in specimen.logs.items():
+        if log.zero_reason:
+            start, end = log.zero if isinstance(log.zero, tuple) else (None, None)
+            rows.append(("zero", f"log {name}", start, end, log.zero_reason))
+    rows += [
+        ("zero", f"channel {role_name(key)}", None, None, channel.zero_reason)
+        for key, channel in specimen.all_channels().items()
+        if channel.zero_reason
+    ]
     columns = {
         "action": ("text", "edit"),
         "subject": ("text", "applies to"),
