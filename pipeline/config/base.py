@@ -65,19 +65,20 @@ class Settings(BaseModel):
 def _respelt(value: Any, annotation: Any) -> Any:
     """A choice such as ``"+Z"`` as the model spells it, whatever its case."""
     if isinstance(value, str):
-        choices = (c for t in _types(annotation) if get_origin(t) is Literal for c in get_args(t))
+        choices = (c for t in types_in(annotation) if get_origin(t) is Literal for c in get_args(t))
         return next((c for c in choices if str(c).casefold() == value.casefold()), value)
     if isinstance(value, dict) and "kind" in value:  # it picks the model, so cannot wait for it
-        for model in _types(annotation):
+        for model in types_in(annotation):
             if field := getattr(model, "model_fields", {}).get("kind"):
                 value = value | {"kind": _respelt(value["kind"], field.annotation)}
     return value
 
 
-def _types(annotation: Any) -> Iterator[Any]:
+def types_in(annotation: Any) -> Iterator[Any]:
+    """An annotation, and every type and marker inside it."""
     yield annotation
     for inner in get_args(annotation):
-        yield from _types(inner)
+        yield from types_in(inner)
 
 
 class quantity:

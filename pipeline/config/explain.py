@@ -22,14 +22,27 @@ _EXPECTED = {
 }
 
 
+class ConfigError(InputError):
+    """The first fault in a config. A form can show the ``others`` at the same time."""
+
+    others: tuple[InputError, ...] = ()
+
+
 def explain(
     error: ValidationError,
     data: Any,
     file_of: Callable[[Key], Path] | None = None,
     under: Key = (),
-) -> InputError:
-    """The first fault in ``data``. ``file_of`` tells which file a key was written in."""
-    detail = error.errors()[0]
+) -> ConfigError:
+    """The faults in ``data``. ``file_of`` tells which file a key was written in."""
+    first, *others = (_fault(detail, data, file_of, under) for detail in error.errors())
+    first.others = tuple(others)
+    return first
+
+
+def _fault(
+    detail: ErrorDetails, data: Any, file_of: Callable[[Key], Path] | None, under: Key
+) -> ConfigError:
     key = under + _typed_key(detail, data)
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, SettingError):
@@ -40,7 +53,7 @@ def explain(
     else:
         problem, remedy = _plain_words(detail)
     file = file_of(key) if file_of else None
-    return InputError(problem, file=file, place=dotted(key) or None, remedy=remedy)
+    return ConfigError(problem, file=file, place=dotted(key) or None, remedy=remedy)
 
 
 def dotted(key: Key) -> str:

@@ -15,9 +15,11 @@ BUILT_IN_PROCEDURES = Path(__file__).parent / "procedures"
 
 def load_specimen(path: Path | str) -> Specimen:
     """The specimen of a file, with all that it extends. Its id is the file's name."""
-    path = Path(path)
-    document = read_document(path)
-    data: dict[str, Any] = _typed(document, Specimen) | {"id": path.stem}
+    return specimen_of(read_document(Path(path)))
+
+
+def specimen_of(document: Document) -> Specimen:
+    data: dict[str, Any] = _typed(document, Specimen) | {"id": document.layers[0][0].stem}
     if isinstance(data.get("section"), dict) and (measured := measured_keys(data["section"])):
         # Stand-in strengths let the rest of the table be checked before any log is read.
         trial = data.pop("section") | dict.fromkeys(measured, "1 MPa")
@@ -35,7 +37,7 @@ def load_procedure(name: str, folder: Path | None = None) -> Procedure:
         built_in = child is not None and child.parent == BUILT_IN_PROCEDURES
         stem = wanted.removesuffix(".toml")
         own = None if built_in or (child and child.stem == stem) else folder
-        known = _procedure_files(own)
+        known = procedure_files(own)
         if stem in known:
             return known[stem]
         if child and wanted.endswith(".toml") and (child.parent / wanted).is_file():
@@ -47,7 +49,7 @@ def load_procedure(name: str, folder: Path | None = None) -> Procedure:
     return document.validate(Procedure, _typed(document, Procedure) | {"name": path.stem})
 
 
-def _procedure_files(folder: Path | None) -> dict[str, Path]:
+def procedure_files(folder: Path | None) -> dict[str, Path]:
     places = [BUILT_IN_PROCEDURES, *([folder] if folder else [])]
     return {path.stem: path for place in places for path in sorted(place.glob("*.toml"))}
 

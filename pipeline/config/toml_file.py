@@ -1,9 +1,11 @@
 """Reads a TOML file as people save it, and follows its ``extends``."""
 
 import codecs
+import json
 import re
 import tomllib
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -17,9 +19,9 @@ from pipeline.errors import InputError, is_share_gone, nearest
 MOST_CONFIG_BYTES = 1_000_000
 _Model = TypeVar("_Model", bound=BaseModel)
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 # Whole words of another alphabet, or UTF-8 with a stray byte, which would be read as nonsense.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\xa0-\xbf]")
@@ -47,11 +49,16 @@ class Document:
             raise explain(error, data, self.file_of, under) from None
 
 
-def read_document(path: Path, locate: Callable[[str, Path], Path] | None = None) -> Document:
-    """``locate`` finds the file that an ``extends`` names; by default, beside the one naming it."""
+def read_document(
+    path: Path, locate: Callable[[str, Path], Path] | None = None, text: str | None = None
+) -> Document:
+    """``locate`` finds the file that an ``extends`` names; by default, beside the one naming it.
+
+    ``text`` stands in for the content of ``path``, to try a change before it is saved.
+    """
     layers: list[tuple[Path, dict[str, Any]]] = []
     while True:
-        tables = read_toml(path)
+        tables = read_toml(path) if layers or text is None else parse_toml(text, path)
         parent = tables.pop("extends", None)
         layers.append((path, tables))
         if parent is None:
@@ -71,6 +78,10 @@ def read_document(path: Path, locate: Callable[[str, Path], Path] | None = None)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    return parse_toml(text_of(read_config_bytes(path), path), path)
+
+
+def read_config_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             content = file.read(MOST_CONFIG_BYTES + 1)
@@ -82,7 +93,16 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(
             "a config may be 1 MB at most", file=path, remedy="Check that this is not a log"
         )
-    text = re.sub(r"\r+\n?", "\n", _decode(content, path)).rstrip("\x1a\0")
+    return content
+
+
+def text_of(content: bytes, path: Path) -> str:
+    """A config's text, with plain line ends and no byte-order mark."""
+    text = content.decode(encoding_of(content, path)).removeprefix("\ufeff")
+    return re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a\0")
+
+
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -91,18 +111,24 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError("this is not valid TOML", file=path, remedy="Check the file") from None
 
 
-def _decode(content: bytes, path: Path) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in content[:2]:
+def encoding_of(content: bytes, path: Path) -> str:
+    """The codec that reads ``content``. It leaves any byte-order mark in the text."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     # Notepad's "ANSI" is the one other encoding that a config is likely to be saved in.
-    western = encoding == "utf-8-sig" and not _NOT_WESTERN.search(content)
+    western = encoding == "utf-8" and not _NOT_WESTERN.search(content)
     for attempt in (encoding, "cp1252") if western else (encoding,):
-        try:
-            return content.decode(attempt)
-        except UnicodeDecodeError:
-            continue
+        with suppress(UnicodeDecodeError):
+            content.decode(attempt)
+            return attempt
     raise InputError("this is not readable text", file=path, remedy="Save it as UTF-8")
+
+
+def quoted(text: str) -> str:
+    """A TOML string, whatever is in it."""
+    string = json.dumps(text.encode(errors="replace").decode(), ensure_ascii=False)
+    return string.replace("\x7f", "\\u007f")
 
 
 def _syntax_error(message: str, text: str, path: Path) -> InputError:

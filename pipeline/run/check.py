@@ -1,6 +1,6 @@
 """Validates a specimen file against its logs, and writes nothing."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,8 +11,8 @@ import xarray as xr
 
 from pipeline import ingest, models, quality
 from pipeline.comparison.processed import input_flags
-from pipeline.comparison.verdict import judge
 from pipeline.config.load import load_procedure, load_specimen
+from pipeline.config.log import Log
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.config.toml_file import read_document
@@ -23,11 +23,13 @@ from pipeline.quality.channels.calibration import calibrated
 from pipeline.results import Flag
 from pipeline.run.draft import is_unknown
 from pipeline.run.faults import describe
+from pipeline.run.in_memory import analyse_test, summary_of
 from pipeline.run.logs import log_files
 from pipeline.run.same_logs import SameLogs, same_logs_flags
-from pipeline.run.stages import analyse_logs
 from pipeline.store.layout import Store
 
+LogReader = Callable[[Path, str, Log], xr.Dataset]
+"""Takes a specimen's raw folder, the name of one of its logs, and that log's table."""
 _NOISE_WIDTH = 10
 """The range of a channel that is at rest, in standard deviations of its noise."""
 
@@ -49,6 +51,17 @@ class Findings:
             self.trusted &= flag.severity != "error"
 
 
+@dataclass
+class Trial:
+    """What a run of one specimen would give."""
+
+    errors: list[Exception] = field(default_factory=list)
+    """Why it would fail."""
+    flags: list[Flag] = field(default_factory=list)
+    tree: xr.DataTree | None = None
+    """Its results, if there is a test to process and nothing is wrong."""
+
+
 def check(workspace: Workspace, name: str, same_logs: SameLogs | None = None) -> Findings:
     """Before the test it checks what there is: no logs, their headers or an idle recording.
 
@@ -61,45 +74,78 @@ def check(workspace: Workspace, name: str, same_logs: SameLogs | None = None) ->
             raise workspace.no_such_specimen(name)
         specimen = load_specimen(file)
         procedure = load_procedure(specimen.procedure, workspace.procedures)
+        original = (same_logs or SameLogs(Store(workspace))).original_of(name)
     except (CftlabError, OSError) as error:
         findings.errors.append(describe(_still_to_fill(file) or error, file))
         return findings
+    trial = try_specimen(workspace, specimen, procedure, same_logs_flags(original))
+    findings.errors = [describe(error, file) for error in trial.errors]
+    findings.add(trial.flags)
+    return findings
+
+
+def read_raw_log(folder: Path, name: str, log: Log) -> xr.Dataset:
+    return ingest.read_log(log_files(folder, name, log), log, allow_empty=True)
+
+
+def try_specimen(
+    workspace: Workspace,
+    specimen: Specimen,
+    procedure: Procedure,
+    flags: Sequence[Flag] = (),
+    read: LogReader = read_raw_log,
+) -> Trial:
+    """Run a specimen in memory, as far as its logs allow. ``flags`` are those already known."""
+    trial = Trial()
     try:
         if specimen.section:
             carried = replace(models.conditions_of(specimen), carried=True)
             models.predict(specimen.section, carried)
-        logs = _read_logs(workspace, specimen, findings)
+        logs = _read_logs(workspace, specimen, read, trial)
         if logs is not None:
-            original = (same_logs or SameLogs(Store(workspace))).original_of(name)
-            findings.add(_trial_run(specimen, procedure, logs, same_logs_flags(original)))
-            return findings
+            try:
+                trial.tree = analyse_test(specimen, logs, procedure, flags)
+                trial.flags = [Flag(**flag) for flag in summary_of(trial.tree)["flags"]]
+                return trial
+            except CftlabError as error:
+                if not _is_idle(specimen, logs):
+                    raise
+                idle = "Nothing moves in these logs yet, so they could not be processed"
+                _not_yet(trial, f"{idle}: {error}")
     except Exception as error:  # A run reports every fault of a specimen, and so must this.
-        findings.errors.append(describe(error, file))
-    findings.add(input_flags(specimen))
-    return findings
+        trial.errors.append(error)
+    trial.flags += input_flags(specimen)
+    return trial
+
+
+def _not_yet(trial: Trial, message: str) -> None:
+    trial.flags.append(Flag("warning", "no_loading", message))
 
 
 def _read_logs(
-    workspace: Workspace, specimen: Specimen, findings: Findings
+    workspace: Workspace, specimen: Specimen, read: LogReader, trial: Trial
 ) -> dict[str, xr.Dataset] | None:
-    """None if they cannot be run; ``findings`` then says why."""
-    folder, file = workspace.raw_folder(specimen.id), workspace.specimen_file(specimen.id)
-    if specimen.logs and not any(folder.glob("*")):
-        message = f"raw/{specimen.id} has no logs yet, so columns could not be checked."
-        findings.warnings.append(message)
-        return None
+    """None if they cannot be run; ``trial`` then says why."""
+    folder = workspace.raw_folder(specimen.id)
     logs: dict[str, xr.Dataset] = {}
-    empty = []
+    empty: list[CftlabError] = []
     for key, log in specimen.logs.items():
         try:
-            logs[key] = ingest.read_log(log_files(folder, key, log), log, allow_empty=True)
+            logs[key] = read(folder, key, log)
         except NoReadingsError as error:
-            empty.append(f"{describe(error, file)} Its columns could not be checked.")
+            error.remedy = f"{error.remedy}. Its columns could not be checked"
+            empty.append(error)
         except (CftlabError, OSError) as error:
-            findings.errors.append(describe(error, file))
-    findings.errors += [describe(e, file) for e in quality.check_references(specimen, logs)]
+            trial.errors.append(error)
+    if specimen.logs and not logs and not any(folder.glob("*")):
+        trial.errors.clear()
+        _not_yet(trial, f"raw/{specimen.id} has no logs yet, so columns could not be checked.")
+        return None
+    trial.errors += quality.check_references(specimen, logs)
     empty += [
-        f"The log {key!r} has no readings yet, so only its columns and units were checked."
+        InputError(
+            f"The log {key!r} has no readings yet, so only its columns and units were checked"
+        )
         for key, log in logs.items()
         if not log.sizes["sample"]
     ]
@@ -107,14 +153,18 @@ def _read_logs(
         has_begun = master.sizes["sample"] and not _is_idle(specimen, logs)
     else:
         has_begun = not specimen.channels and any(log.sizes["sample"] for log in logs.values())
-    (findings.errors if has_begun else findings.warnings).extend(empty)
-    return None if findings.errors or empty else logs
+    for fault in empty:
+        if has_begun:
+            trial.errors.append(fault)
+        else:
+            _not_yet(trial, str(fault))
+    return None if trial.errors or empty else logs
 
 
 def _still_to_fill(file: Path | None) -> InputError | None:
     """Every question mark of a draft at once, where loading it would stop at the first."""
     try:
-        keys = list(_unknowns(read_document(file).data)) if file else []
+        keys = list(unknown_keys(read_document(file).data)) if file else []
     except (CftlabError, OSError):
         return None
     if not keys:
@@ -125,29 +175,16 @@ def _still_to_fill(file: Path | None) -> InputError | None:
     )
 
 
-def _unknowns(value: Any, key: str = "") -> Iterator[str]:
+def unknown_keys(value: Any, key: str = "") -> Iterator[str]:
+    """The dotted keys whose values are still the question marks of a draft."""
     if isinstance(value, Mapping):
         for name, item in value.items():
-            yield from _unknowns(item, f"{key}.{name}".lstrip("."))
+            yield from unknown_keys(item, f"{key}.{name}".lstrip("."))
     elif isinstance(value, list):
         for number, item in enumerate(value, 1):
-            yield from _unknowns(item, f"{key}[{number}]")
+            yield from unknown_keys(item, f"{key}[{number}]")
     elif isinstance(value, str) and is_unknown(value):
         yield key
-
-
-def _trial_run(
-    specimen: Specimen, procedure: Procedure, logs: dict[str, xr.Dataset], flags: list[Flag]
-) -> list[Flag]:
-    """The flags that a run would raise. It fails as a run would, unless the test is yet to come."""
-    try:
-        completed, results = analyse_logs(specimen, procedure, logs)
-    except CftlabError as error:
-        if not _is_idle(specimen, logs):
-            raise
-        message = f"Nothing moves in these logs yet, so they could not be processed: {error}"
-        return [Flag("warning", "no_loading", message), *input_flags(specimen)]
-    return judge(completed, results.groups, [*results.flags, *flags])[2].flags
 
 
 def _is_idle(specimen: Specimen, logs: dict[str, xr.Dataset]) -> bool:

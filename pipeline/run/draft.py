@@ -4,7 +4,6 @@ What the logs cannot tell is left as a question mark, which no key accepts, so a
 no numbers until a person has filled it in.
 """
 
-import json
 import re
 import textwrap
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ from pathlib import Path
 from pipeline.config.rig import RIGS, Rig
 from pipeline.config.rig.definition import Dimension
 from pipeline.config.rig.role import MARKER, Role, are_a_set, is_named
+from pipeline.config.toml_file import quoted
 from pipeline.config.workspace import Workspace
 from pipeline.errors import CftlabError, InputError, counted
 from pipeline.ingest.record import listed
@@ -29,19 +29,19 @@ from pipeline.run.draft_guesses import (
 from pipeline.units import UnitSystem, display_unit, fits
 
 _UNKNOWN = '"?"'
-_SECTION = (
+SECTION = (
     Dimension("diameter", "length", True, "outside"),
     Dimension("thickness", "length", True, "of the tube's wall"),
     Dimension("fy", "stress", True, "measured yield strength of the tube"),
     Dimension("fc", "stress", True, "cylinder strength of the fill on the day of the test"),
     Dimension("es", "stress", False, "29000 ksi if left out"),
 )
-_RECTANGLE = (
+RECTANGLE = (
     Dimension("depth", "length", True, "outside, in the plane of bending"),
     Dimension("width", "length", True, "outside"),
 )
 _LARGEST_SET = 4
-_YIELD_STRAIN = Role("yield_strain", "strain", "needed for the yield point")
+YIELD_STRAIN = Role("yield_strain", "strain", "needed for the yield point")
 
 
 @dataclass
@@ -51,6 +51,10 @@ class Draft:
     """The dotted keys that still have a question mark."""
     unread: list[CftlabError] = field(default_factory=list)
     _table: str = ""
+
+    @property
+    def text(self) -> str:
+        return "\n".join([*self.lines, ""])
 
     def table(self, name: str, note: str = "", active: bool = True) -> None:
         self._table = name
@@ -80,7 +84,7 @@ def write_draft(workspace: Workspace, specimen: str, rig: str, units: UnitSystem
     )
     if specimen.casefold() in (known.casefold() for known in workspace.specimen_ids()):
         raise exists
-    content = "\n".join([*(draft := _draft(folder, specimen, rig, units)).lines, ""]).encode()
+    content = (draft := make_draft(folder, specimen, rig, units)).text.encode()
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
         with target.open("xb") as file:
@@ -90,7 +94,8 @@ def write_draft(workspace: Workspace, specimen: str, rig: str, units: UnitSystem
     return draft
 
 
-def _draft(folder: Path, specimen: str, kind: str, units: UnitSystem) -> Draft:
+def make_draft(folder: Path, specimen: str, kind: str, units: UnitSystem) -> Draft:
+    """The draft for the logs in ``folder``, which is not written anywhere."""
     rig = RIGS[kind]
     logs, unread = find_logs(folder)
     if not logs and not unread:
@@ -158,17 +163,17 @@ def _add_dimensions(draft: Draft, kind: str, rig: type[Rig], units: UnitSystem) 
     has_section = not rig.as_logged
     note = "US and SI units may be mixed" if has_section else "optional; gives the predictions"
     draft.table("section", note, has_section)
-    add(_SECTION, has_section)
+    add(SECTION, has_section)
     length, stress, area = (display_unit(kind, units) for kind in ("length", "stress", "area"))
     bars = f'count = "?", bar_area = "? {area}", radius = "? {length}", fy = "? {stress}"'
     tube = f'diameter = "? {length}", thickness = "? {length}", fy = "? {stress}"'
     draft.comment("For a rectangular tube, use these three lines in place of the diameter:")
     draft.key("shape", '"rectangular"', active=False)
-    add(_RECTANGLE, False)
+    add(RECTANGLE, False)
     draft.key("rebar", f"{{ {bars} }}", active=False)
     draft.key("inner_tube", f"{{ {tube} }}", active=False)
     draft.table("rig")
-    draft.key("kind", _quoted(kind))
+    draft.key("kind", quoted(kind))
     add(rig.dimensions, True)
 
 
@@ -178,13 +183,13 @@ def _add_log(draft: Draft, log: FoundLog, needs_time: bool) -> None:
     draft.table(
         f"logs.{log.name}", f"{facts['format']}, {counted(facts['samples'], 'sample')}{rate}"
     )
-    files = f"[{', '.join(map(_quoted, log.files + log.companions))}]"
+    files = f"[{', '.join(map(quoted, log.files + log.companions))}]"
     if len(log.files) > 1:
         draft.key("file", files, "GUESS: the parts of one log, in this order")
     elif log.companions:
         draft.key("file", files, "read together")
     else:
-        draft.key("file", _quoted(log.files[0]))
+        draft.key("file", quoted(log.files[0]))
     if not facts["time_from"]:
         note = "no time was found: give the rate, or time = the time column"
         draft.key("rate", '"? Hz"', note, active=needs_time)
@@ -200,7 +205,7 @@ def _add_start(draft: Draft, has_marker: bool, force: Candidate | None) -> None:
         note = "when it began on the force's log, if not with that one, or as its stamps say"
         draft.key("start", '"? s"', note, active=False)
     if force and not has_marker:
-        match = f"{{ column = {_quoted(force.channel['name'])} }}"
+        match = f"{{ column = {quoted(force.channel['name'])} }}"
         draft.key("match", match, "GUESS: this column measures the force too")
 
 
@@ -223,7 +228,7 @@ def _add_unread(draft: Draft, names: list[str]) -> list[str]:
     for error in draft.unread:
         names = [*names, log_name(Path(error.file or ""), names)]
         draft.table(f"logs.{names[-1]}", "not read", active=False)
-        draft.key("file", _quoted(error.file or ""), active=False)
+        draft.key("file", quoted(error.file or ""), active=False)
         draft.comment(str(error))
     return names
 
@@ -239,7 +244,7 @@ class _Channels:
     def add(self, role: Role, found: list[Candidate], active: bool = True) -> None:
         found = [each for each in found if each not in self.used.values()]
         if not found:
-            unknown = f"{{ log = {_quoted(self.master)}, column = {_UNKNOWN} }}"
+            unknown = f"{{ log = {quoted(self.master)}, column = {_UNKNOWN} }}"
             self.draft.key(role.name, unknown, 'add unit = "..." if the log gives none', active)
             return
         self.used[role.name] = found[0]
@@ -248,7 +253,7 @@ class _Channels:
         if others := [each.channel["name"] for each in found[1:]]:
             note += f"; or {listed(others, 3)}"
         self.draft.comment(f"{role.name}: {role.meaning}")
-        self.draft.key(role.name, _channel(found[0], role.kind, flipped), note, active)
+        self.draft.key(role.name, channel_entry(found[0], role.kind, flipped), note, active)
 
     def offer_set(self, operation: str, when: str, found: list[Candidate]) -> None:
         """Switched off: the last role's column with those that are named like it."""
@@ -258,7 +263,7 @@ class _Channels:
         alike = [each for each in found if are_a_set(each.channel["name"], chosen.channel["name"])]
         if 1 < len(alike) <= _LARGEST_SET:
             kind = self.rig.roles[name].kind
-            parts = ", ".join(_channel(each, kind, self._is_flipped(each)) for each in alike)
+            parts = ", ".join(channel_entry(each, kind, self._is_flipped(each)) for each in alike)
             self.draft.comment(f"If {when}, use this line in place of that one:")
             self.draft.key(name, f"{{ {operation} = [{parts}] }}", active=False)
 
@@ -270,9 +275,9 @@ class _Channels:
             found = [each for each in candidates(logs, role) if is_named_for(each, role)]
             if any(each not in self.used.values() for each in found):
                 self.add(role, found, active=False)
-        if gauges := candidates(logs, _YIELD_STRAIN)[:2]:
-            value = f"[{', '.join(_channel(each, 'strain') for each in gauges)}]"
-            self.draft.key(_YIELD_STRAIN.name, value, f"GUESS; {_YIELD_STRAIN.meaning}", False)
+        if gauges := candidates(logs, YIELD_STRAIN)[:2]:
+            value = f"[{', '.join(channel_entry(each, 'strain') for each in gauges)}]"
+            self.draft.key(YIELD_STRAIN.name, value, f"GUESS; {YIELD_STRAIN.meaning}", False)
 
     def _is_flipped(self, each: Candidate) -> bool:
         return self.rig.roles.one_way and each.mostly_negative
@@ -280,7 +285,7 @@ class _Channels:
 
 def _add_markers(draft: Draft, camera: FoundLog, rig: type[Rig]) -> None:
     draft.table("markers", "by number from 1, or by name")
-    draft.key("log", _quoted(camera.name), "GUESS")
+    draft.key("log", quoted(camera.name), "GUESS")
     draft.comment("The rig's axes are found from the markers, unless along and up give them.")
     along = f'the camera\'s axis {rig.roles.along}, such as "+x" or "-y"'
     draft.key("along", _UNKNOWN, along, active=False)
@@ -289,14 +294,15 @@ def _add_markers(draft: Draft, camera: FoundLog, rig: type[Rig]) -> None:
         if role.kind != MARKER:
             continue
         if name := marker_named_for(camera, role.name):
-            draft.key(role.name, _quoted(name), "GUESS, by its name")
+            draft.key(role.name, quoted(name), "GUESS, by its name")
         else:
             draft.key(role.name, _UNKNOWN, role.meaning, role.name in rig.roles.displacements)
 
 
-def _channel(each: Candidate, kind: str, flipped: bool = False) -> str:
+def channel_entry(each: Candidate, kind: str, flipped: bool = False) -> str:
+    """A column as an inline table, with a question mark for what its log does not say."""
     name, unit = each.channel["name"], each.channel["unit"]
-    keys = [f"log = {_quoted(each.log.name)}", f"column = {_quoted(name)}"]
+    keys = [f"log = {quoted(each.log.name)}", f"column = {quoted(name)}"]
     if fits(unit, "voltage"):
         keys.append(f"calibration = {_UNKNOWN}")
     elif not fits(unit, kind):
@@ -311,12 +317,6 @@ def _label(name: str, unit: str) -> str:
 def _line(text: str, note: str, active: bool) -> str:
     text = text if active else f"# {text}"
     return f"{text:<32} # {_printable(note)}" if note else text
-
-
-def _quoted(text: str) -> str:
-    """A TOML string, whatever is in it."""
-    quoted = json.dumps(text.encode(errors="replace").decode(), ensure_ascii=False)
-    return quoted.replace("\x7f", "\\u007f")
 
 
 def _printable(text: str) -> str:

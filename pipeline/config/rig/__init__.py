@@ -1,5 +1,6 @@
 """The table of rigs. Each is defined by a module here, and read by its namesake in ``rigs``."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Union, get_args
 
 from pydantic import Field
@@ -29,6 +30,11 @@ if TYPE_CHECKING:
     AnyRig = Rig
 else:
     AnyRig = Annotated[Union[_TABLE], Field(discriminator="kind")]  # noqa: UP007
+
+
+def sketch_file(kind: str) -> Path:
+    """The SVG drawing of a rig, with its lengths and markers named as in a specimen file."""
+    return Path(__file__).with_name("sketches") / f"{kind}.svg"
 
 
 def rig_for_member(member: str | None) -> type[Rig] | None:

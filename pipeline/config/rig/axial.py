@@ -18,6 +18,7 @@ class Axial(Rig):
     eccentricity: LengthOrZero = 0.0
     """Of the force, the same at both ends."""
 
+    purpose = "A stub or a column in compression, concentric or not"
     test = "axial compression"
     member = "pinned column"
     length_factor = 1.0

@@ -21,6 +21,7 @@ class Cantilever(Rig):
     friction: column.Friction = 0.0
     """Coefficient of the slider under the axial load."""
 
+    purpose = "A column pushed sideways at its top"
     test = "cantilever"
     member = "cantilever"
     length_factor = 2.0

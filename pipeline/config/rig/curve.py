@@ -34,6 +34,7 @@ class Curve(Rig):
     axial_load: Force = 0.0
     """For the predictions alone: the record is taken as it is."""
 
+    purpose = "Any force and displacement, with no corrections"
     test = Cantilever.test
     member = Cantilever.member
     length_factor = Cantilever.length_factor

@@ -48,6 +48,8 @@ class Rig(Settings):
 
     kind: str
 
+    purpose: ClassVar[str]
+    """What it is for, in a line under its sketch."""
     test: ClassVar[str]
     """Its name in tables of specimens."""
     member: ClassVar[str]

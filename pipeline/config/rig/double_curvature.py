@@ -18,6 +18,7 @@ class DoubleCurvature(Rig):
     axial_anchor: LengthOrZero | None = None
     friction: column.Friction = 0.0
 
+    purpose = "A column pushed sideways, with its top held against turning"
     test = "double curvature"
     member = "double-curvature column"
     length_factor = 1.0

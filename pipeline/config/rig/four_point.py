@@ -24,6 +24,7 @@ class FourPointBending(Rig):
     axial_load: Force = 0.0
     """Compression is positive."""
 
+    purpose = "A beam under two loads"
     test = "four-point bending"
     member = "beam"
     length_factor = 1.0

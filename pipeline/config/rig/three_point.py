@@ -20,6 +20,7 @@ class ThreePointBending(Rig):
     pad_thickness: Length | None = None
     axial_load: Force = 0.0
 
+    purpose = "A beam under one load at midspan"
     test = "three-point bending"
     member = "three-point beam"
     length_factor = 1.0

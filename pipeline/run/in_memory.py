@@ -1,0 +1,66 @@
+"""The whole chain for one test, with nothing read from a workspace or written to one."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import xarray as xr
+
+from pipeline.comparison.verdict import judge
+from pipeline.config.procedure import Procedure
+from pipeline.config.specimen import Specimen
+from pipeline.results import Flag
+from pipeline.run.stages import _predictions_group, analyse_logs
+from pipeline.store.revision import Header
+from pipeline.store.runs import now
+from pipeline.store.summary import summarise
+from pipeline.version import __version__
+
+
+def analyse_test(
+    specimen: Specimen,
+    logs: Mapping[str, xr.Dataset],
+    procedure: Procedure,
+    flags: Sequence[Flag] = (),
+) -> xr.DataTree:
+    """Process one test in memory.
+
+    Parameters
+    ----------
+    specimen : Specimen
+        As ``load_specimen`` gives it.
+    logs : mapping of str to xarray.Dataset
+        Each of the specimen's logs by its name, as ``read_log`` gives it, in its own units.
+    procedure : Procedure
+        The settings to process it with.
+    flags : sequence of Flag, optional
+        What is known of the test from elsewhere, such as that its logs are another's.
+
+    Returns
+    -------
+    xarray.DataTree
+        What ``Database.load`` would give after a run, in N, mm, MPa and s. Its ``revision`` is
+        empty, and it names no raw files.
+    """
+    completed, results = analyse_logs(specimen, procedure, logs)
+    record, comparisons, verdict = judge(completed, results.groups, [*results.flags, *flags])
+    groups = results.groups | verdict.groups
+    header = Header(
+        specimen=specimen.id,
+        revision="",
+        created=now(),
+        code_version=__version__,
+        procedure=procedure.model_dump(mode="json"),
+        inputs={"specimen": specimen.model_dump(mode="json"), "raw": {}},
+        logs={},
+        summary=summarise(record, comparisons, groups, verdict.flags),
+    )
+    section = {"section_json": completed.section.model_dump_json()} if completed.section else {}
+    root = xr.Dataset(attrs=header.to_attrs() | section)
+    groups |= {"predictions": _predictions_group(comparisons)}
+    return xr.DataTree.from_dict({"/": root, **groups})
+
+
+def summary_of(tree: xr.DataTree) -> dict[str, Any]:
+    """The results but for their histories: see ``pipeline.store.summary``."""
+    return dict(json.loads(tree.attrs["summary_json"]))
