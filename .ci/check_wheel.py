@@ -13,6 +13,20 @@ import venv
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parent.parent
+REVIEW = """
+import threading, httpx
+from flows.cli.common import open_store
+from flows.review.server import ReviewServer
+
+server = ReviewServer(open_store(None), "us")
+threading.Thread(target=server.run, daemon=True).start()
+client = httpx.Client(trust_env=False, follow_redirects=True, timeout=240)
+home = client.get(server.address).raise_for_status().url
+files = ("review.js", "plots.js", "plotly.js", "review.css", "report.css", "cantilever.svg")
+pages = [f"specimens/example-column/{page}" for page in ("rig", "set-up", "inspect")]
+for path in (*pages, *(f"static/{file}" for file in files)):
+    client.get(home.join(path)).raise_for_status()
+"""
 
 
 def run(*command: object, folder: Path) -> str:
@@ -43,12 +57,15 @@ def main(scratch: Path) -> None:
     assert "moment.psdm" in run(cftlab, "compare", "--where", "programme~Maki", folder=lab)
     run(cftlab, "report", folder=lab)
     assert len(list((lab / "processed").rglob("*.html"))) == 4
+    run(scripts / "python", "-c", REVIEW, folder=lab)
     where = run(
         scripts / "python", "-c", "import pipeline; print(pipeline.__path__[0])", folder=lab
     )
     assert Path(where.strip()).resolve().is_relative_to(scratch.resolve()), where
     assert Path(where.strip(), "py.typed").is_file()
-    print(f"{Path(source).name} installs, and init, process, compare and report work from it.")
+    print(
+        f"{Path(source).name} installs, and init, process, compare, report and review work from it."
+    )
 
 
 if __name__ == "__main__":

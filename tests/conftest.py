@@ -17,6 +17,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 REPOSITORY = Path(__file__).resolve().parent.parent
+QUIET = [
+    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update"),
+]
 
 
 @cache
@@ -107,3 +111,14 @@ def processed_examples(tmp_path_factory):
 @pytest.fixture
 def examples(processed_examples, tmp_path):
     return shutil.copytree(processed_examples, tmp_path / "lab")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api", reason="the package playwright is missing")
+    named = [os.environ.get("CFTLAB_BROWSER", ""), "chromium", "chromium-browser", "google-chrome"]
+    path = next(filter(None, map(shutil.which, filter(None, named))), None)
+    if path is None:
+        pytest.skip("no browser: install Chromium, or set CFTLAB_BROWSER to its path")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)

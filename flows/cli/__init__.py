@@ -21,7 +21,7 @@ from pipeline.version import __version__
 
 # Each command is the function `command` of the module of its name.
 _COMMANDS = (
-    *("init", "inspect", "new", "check", "process", "status", "report", "serve"),
+    *("init", "review", "inspect", "new", "check", "process", "status", "report", "serve"),
     *("show", "history", "diff", "query", "compare", "export", "plot", "import_"),
     *("analyze", "predict", "coupon", "validate", "verify", "reindex", "prune"),
 )

@@ -1,27 +1,8 @@
 """The pages in headless Chromium, opened as files."""
 
-import os
-import shutil
-
 import pytest
 
 from tests.support.pages import MARKUP, ODD_ID
-
-QUIET = [
-    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update"),
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api", reason="the package playwright is missing")
-    named = [os.environ.get("CFTLAB_BROWSER", ""), "chromium", "chromium-browser", "google-chrome"]
-    path = next(filter(None, map(shutil.which, filter(None, named))), None)
-    if path is None:
-        pytest.skip("no browser: install Chromium, or set CFTLAB_BROWSER to its path")
-    with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+"""``cftlab review``: pages to set up, inspect and mend a test, served to this computer alone."""

@@ -1,0 +1,59 @@
+"""The first page: what needs a person comes first."""
+
+import os
+from typing import NamedTuple
+
+from flows.review.desk import Desk
+from flows.review.render import render
+from pipeline.config.lab import load_lab
+from pipeline.config.workspace import is_plain_id
+from pipeline.errors import StoreError, counted
+from pipeline.run.plan import Standing, plan, without_specimen_file
+from pipeline.store.names import warnings_in
+from pipeline.store.revision import read_header
+
+_TONES = ("error", "warning", "note", "good")
+
+
+class Row(NamedTuple):
+    specimen: str
+    tone: str
+    state: str
+    detail: str = ""
+    simulated: bool = False
+
+
+def page(desk: Desk) -> str:
+    store, unsaved = desk.store, desk.unsaved()
+    rows = [_row(desk, standing) for standing in plan(store, store.workspace.specimen_ids())]
+    rows.sort(key=lambda row: (row.specimen not in unsaved, _TONES.index(row.tone)))
+    return render(
+        "specimens.html",
+        title=load_lab(store.workspace.root).name or store.workspace.root.name,
+        waiting=[row for row in rows if row.tone != "good" or row.specimen in unsaved],
+        done=[row for row in rows if row.tone == "good" and row.specimen not in unsaved],
+        folders={name: is_plain_id(name) for name in without_specimen_file(store)},
+        unsaved=unsaved,
+        raw=store.workspace.raw,
+        has_report=(store.root / "index.html").is_file(),
+    )
+
+
+def _row(desk: Desk, standing: Standing) -> Row:
+    store, name = desk.store, standing.specimen
+    if problem := standing.problem or ((standing.job and store.failure(name)) or {}).get("message"):
+        return Row(name, "error", "To fix", problem.replace(f"{store.workspace.root}{os.sep}", ""))
+    if standing.job or not standing.current:
+        state = "Stale" if standing.current else "Not processed"
+        simulated = bool(standing.job and standing.job.specimen.simulated)
+        return Row(name, "note", state, "; ".join(standing.reasons[:3]), simulated)
+    try:
+        summary = read_header(store.revision_file(name, standing.current)).summary
+    except StoreError as error:
+        return Row(name, "error", "To fix", str(error))
+    flags, simulated = warnings_in(summary), bool(summary["row"]["simulated"])
+    if not flags:
+        return Row(name, "good", "No warnings", "", simulated)
+    tone = flags[0]["severity"]  # A summary lists its errors first.
+    state = "Do not trust" if tone == "error" else counted(len(flags), "warning")
+    return Row(name, tone, state, flags[0]["message"], simulated)

@@ -1,0 +1,1 @@
+"""Changes a specimen file on a person's behalf, and tries each change before it is saved."""
