@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from pydantic import BaseModel, ConfigDict
 
-from pipeline.editing.histories import MOST_SAMPLES, History, Window, between, histories_of
+from pipeline.editing.histories import MOST_SAMPLES, History, HistoryWindow, between, histories_of
 from pipeline.report.drawing import BLUE, GREY, PALE, RED, in_unit, titled, unit_text
 from pipeline.report.stored import LETTERS, group_of, has, time_label
 from pipeline.report.thin import thin
@@ -72,7 +72,7 @@ def _row(name: str, history: History) -> dict[str, Any]:
 def _histories(
     tree: xr.DataTree,
     histories: dict[str, History],
-    windows: dict[str, Window],
+    windows: dict[str, HistoryWindow],
     points: dict[str, float],
     span: tuple[float, float],
     units: UnitSystem,
@@ -110,7 +110,7 @@ def _histories(
     return {"data": data, "layout": layout}
 
 
-def _traces(window: Window, limits: tuple[float, float]) -> list[Figure]:
+def _traces(window: HistoryWindow, limits: tuple[float, float]) -> list[Figure]:
     mode = "lines+markers" if window.samples <= _MOST_DOTS else "lines"
     common = {"x": _listed(window.time), "mode": mode, "marker": {"size": 4}}
     traces = [
@@ -144,7 +144,7 @@ def _shading(
     }
 
 
-def _limits(window: Window) -> tuple[float, float]:
+def _limits(window: HistoryWindow) -> tuple[float, float]:
     values = np.append(window.used, [] if window.logged is None else window.logged)
     values = values[np.isfinite(values)]
     low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)

@@ -15,7 +15,7 @@ from pipeline.store.revision import read_header
 _TONES = ("error", "warning", "note", "good")
 
 
-class Row(NamedTuple):
+class ListedSpecimen(NamedTuple):
     specimen: str
     tone: str
     state: str
@@ -39,21 +39,23 @@ def page(desk: Desk) -> str:
     )
 
 
-def _row(desk: Desk, standing: Standing) -> Row:
+def _row(desk: Desk, standing: Standing) -> ListedSpecimen:
     store, name = desk.store, standing.specimen
     if problem := standing.problem or ((standing.job and store.failure(name)) or {}).get("message"):
-        return Row(name, "error", "To fix", problem.replace(f"{store.workspace.root}{os.sep}", ""))
+        return ListedSpecimen(
+            name, "error", "To fix", problem.replace(f"{store.workspace.root}{os.sep}", "")
+        )
     if standing.job or not standing.current:
         state = "Stale" if standing.current else "Not processed"
         simulated = bool(standing.job and standing.job.specimen.simulated)
-        return Row(name, "note", state, "; ".join(standing.reasons[:3]), simulated)
+        return ListedSpecimen(name, "note", state, "; ".join(standing.reasons[:3]), simulated)
     try:
         summary = read_header(store.revision_file(name, standing.current)).summary
     except StoreError as error:
-        return Row(name, "error", "To fix", str(error))
+        return ListedSpecimen(name, "error", "To fix", str(error))
     flags, simulated = warnings_in(summary), bool(summary["row"]["simulated"])
     if not flags:
-        return Row(name, "good", "No warnings", "", simulated)
+        return ListedSpecimen(name, "good", "No warnings", "", simulated)
     tone = flags[0]["severity"]  # A summary lists its errors first.
     state = "Do not trust" if tone == "error" else counted(len(flags), "warning")
-    return Row(name, tone, state, flags[0]["message"], simulated)
+    return ListedSpecimen(name, tone, state, flags[0]["message"], simulated)

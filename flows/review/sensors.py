@@ -71,7 +71,7 @@ class Dot(NamedTuple):
     roles: list[str]
 
 
-class Layout(NamedTuple):
+class MarkerLayout(NamedTuple):
     dots: list[Dot]
     across: str
     up: str
@@ -152,7 +152,7 @@ def marker_roles(
     }
 
 
-def layout_of(text: SpecimenText, camera: LogPreview, tree: xr.DataTree | None) -> Layout:
+def layout_of(text: SpecimenText, camera: LogPreview, tree: xr.DataTree | None) -> MarkerLayout:
     """Seen in the rig's axes once they are known, and until then in the camera's two widest."""
     assert text.rig
     places = np.array([marker.place for marker in camera.markers]).reshape(-1, 3)
@@ -170,7 +170,7 @@ def layout_of(text: SpecimenText, camera: LogPreview, tree: xr.DataTree | None) 
         across, up = (f"the camera's {'xyz'[axis]}" for axis in widest)
     rows = np.flatnonzero(np.isfinite(flat).all(axis=1))
     if not rows.size:
-        return Layout([], across, up)
+        return MarkerLayout([], across, up)
     flat, size = flat[rows], np.array(LAYOUT_SIZE)
     scale = np.min((size - 2 * _LAYOUT_MARGIN) / np.maximum(np.ptp(flat, axis=0), 1e-9))
     drawn = size / 2 + scale * (flat - (flat.min(axis=0) + flat.max(axis=0)) / 2) * [1, -1]
@@ -179,4 +179,4 @@ def layout_of(text: SpecimenText, camera: LogPreview, tree: xr.DataTree | None) 
         Dot(camera.markers[row], x, y, [name for name, number in used if number == row + 1])
         for row, (x, y) in zip(rows, drawn.round(1).tolist(), strict=True)
     ]
-    return Layout(dots, across, up)
+    return MarkerLayout(dots, across, up)

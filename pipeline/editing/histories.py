@@ -22,7 +22,7 @@ _FINEST = 1000
 _LEFT_OUT = Mark.EXCLUDED | Mark.TRIMMED
 
 
-class Window(NamedTuple):
+class HistoryWindow(NamedTuple):
     """Part of a history, in the units that it is shown in."""
 
     time: Array
@@ -67,7 +67,7 @@ class History:
         values = np.interp(times, self.time, self.variable.values, np.nan, np.nan)
         return np.asarray(self.sign * in_unit(values, self.kind, units))
 
-    def window(self, start: float, end: float, units: UnitSystem) -> Window:
+    def window(self, start: float, end: float, units: UnitSystem) -> HistoryWindow:
         """From ``start`` to ``end`` in s, with every extreme and gap kept."""
         part, variables = between(self.time, start, end), self.group.variables
 
@@ -77,7 +77,7 @@ class History:
         time, used = self.time[part], variables[self.name].values[part]
         if not self.is_sensor:
             kept = thin(used, most=MOST_SAMPLES)
-            return Window(time[kept], shown(used[kept]), None, len(time), [], [])
+            return HistoryWindow(time[kept], shown(used[kept]), None, len(time), [], [])
         marks = variables[f"{self.name}_flag"].values[part]
         logged = variables[f"{self.name}_raw"].values[part] - variables[self.name].attrs["zero"]
         # An overflow code would flatten all the readings beside it.
@@ -88,7 +88,9 @@ class History:
         stretches = (
             _stretches(time, mask, (end - start) / _FINEST) for mask in (flagged, left_out)
         )
-        return Window(time[kept], shown(used[kept]), shown(logged[kept]), len(time), *stretches)
+        return HistoryWindow(
+            time[kept], shown(used[kept]), shown(logged[kept]), len(time), *stretches
+        )
 
 
 def histories_of(tree: xr.DataTree) -> dict[str, History]:
