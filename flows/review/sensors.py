@@ -14,7 +14,7 @@ from pipeline.editing.log_preview import LogPreview, MarkerPreview
 from pipeline.editing.set_up import GAUGES, operation_of
 from pipeline.editing.specimen_text import SpecimenText
 from pipeline.editing.toml_text import draft_lines, literal
-from pipeline.quality.frame import stated_axes
+from pipeline.quality.camera.axes import stated_axes
 from pipeline.report.markup import trimmed
 from pipeline.report.stored import group_of, has
 from pipeline.run.draft import is_unknown

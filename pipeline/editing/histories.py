@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from pipeline.quality.signals import runs
-from pipeline.quality.trace import Mark
+from pipeline.quality.signals.measures import runs
+from pipeline.quality.traces.trace import Mark
 from pipeline.report.channel_figures import sensors_of
 from pipeline.report.drawing import in_unit
 from pipeline.report.stored import group_of, has, load_name

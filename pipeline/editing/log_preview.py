@@ -11,7 +11,7 @@ import xarray as xr
 
 from pipeline.errors import InputError
 from pipeline.ingest import describe_log, find_channel, find_marker, marker_names
-from pipeline.quality.overflow import no_reading
+from pipeline.quality.signals.overflow import no_reading
 from pipeline.report.thin import thin
 from pipeline.results import Array
 from pipeline.run.draft_guesses import FoundLog

@@ -13,7 +13,7 @@ from pipeline.config.specimen import Specimen
 from pipeline.editing.editor import Edit
 from pipeline.editing.specimen_text import SpecimenText
 from pipeline.errors import InputError, nearest
-from pipeline.quality.edits import role_name
+from pipeline.quality.channels.edits import role_name
 from pipeline.units import KINDS
 
 _LISTS = ("exclude", "set_point")

@@ -6,7 +6,7 @@ import xarray as xr
 
 from pipeline.editing.histories import MOST_SAMPLES, History
 from pipeline.editing.places import phrases
-from pipeline.quality.trace import Mark
+from pipeline.quality.traces.trace import Mark
 
 
 @pytest.fixture(scope="module")
