@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-wine lint wheel-check bench accuracy
+.PHONY: demo test test-wine lint docs wheel-check bench accuracy
 
 demo: .venv/.installed
 	$(BIN)/cftlab process
@@ -18,6 +18,9 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.installed-dev
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
 
 wheel-check: .venv/.installed-dev
 	$(BIN)/python .ci/check_wheel.py

@@ -14,18 +14,20 @@ def _toctree(pages: list[str], *options: str) -> str:
     return "\n".join(["", "```{toctree}", *options, "", *pages, "```", ""])
 
 
-def _menu() -> str:
-    """The README's table of pages is the only list of them."""
-    table = (DOCS.parent / "README.md").read_text("utf-8").partition("## Manual")[2]
-    return "".join(
+def _home() -> str:
+    """The README, and a menu made from its table of pages, which is the only list of them."""
+    readme = (DOCS.parent / "README.md").read_text("utf-8")
+    menu = (
         _toctree(
             [f"{title} <{page}>" for title, page in re.findall(r"\[(.+?)\]\(docs/(.+?)\.md", row)],
             ":hidden:",
             f":caption: {row.split('|')[1].strip()}",
         )
-        for row in table.splitlines()
+        for row in readme.partition("## Manual")[2].splitlines()
         if row.startswith("|") and "](docs/" in row
     )
+    moved = re.sub(r"\]\((?!docs/|https?:|#)", "](../", readme).replace("](docs/", "](")
+    return moved + "".join(menu)
 
 
 def _write_python_pages(app: Sphinx) -> None:
@@ -39,7 +41,7 @@ def _write_python_pages(app: Sphinx) -> None:
 
 def _complete(app: Sphinx, page: str, source: list[str]) -> None:
     if page == "index":
-        source[0] += _menu()
+        source[0] = _home()
     elif page == "keys":
         source[0] += config_keys.markdown()
     elif page == "python":
