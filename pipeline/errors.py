@@ -10,7 +10,19 @@ _NETWORK_PATH_NOT_FOUND, _NETWORK_NAME_NOT_FOUND = 53, 67
 
 
 class CftlabError(Exception):
-    """A fault that the user can mend. Commands print it without a traceback."""
+    """A fault that the user can mend. Commands print it without a traceback.
+
+    Parameters
+    ----------
+    problem : str
+        What is wrong.
+    file : str or pathlib.Path, optional
+        The file in which it is wrong.
+    place : str, optional
+        The key, line or argument.
+    remedy : str, optional
+        What to do about it.
+    """
 
     def __init__(
         self,
@@ -32,7 +44,20 @@ class CftlabError(Exception):
         return " ".join(_sentence(part) for part in (text, self.remedy) if part)
 
     def at(self, file: PurePath | str | None = None, place: str | None = None) -> "CftlabError":
-        """Fill in the file and place where the code that raised did not know them."""
+        """Fill in the file and the place, where the code that raised did not know them.
+
+        Parameters
+        ----------
+        file : str or pathlib.Path, optional
+            The file. It is ignored if the error names one already.
+        place : str, optional
+            The key, line or argument. It is ignored if the error names one already.
+
+        Returns
+        -------
+        CftlabError
+            The same error.
+        """
         self.file = self.file or (None if file is None else str(file))
         self.place = self.place or place
         return self

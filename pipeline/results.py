@@ -17,19 +17,30 @@ Severity = Literal["info", "warning", "error"]
 
 @dataclass(frozen=True)
 class Flag:
-    """A note on a result.
+    """A note or a warning on a result.
 
-    ``info`` records something done as asked, ``warning`` asks for a look, and ``error`` says
-    that a headline number should not be trusted as it stands.
+    A flag of severity ``info`` records something that was done as asked. A ``warning`` asks for a
+    look. An ``error`` says that a headline value should not be trusted as it stands.
+
+    Parameters
+    ----------
+    severity : {"info", "warning", "error"}
+        How serious it is.
+    code : str
+        A stable name for the kind of note, such as ``"spikes"``, to query by.
+    message : str
+        What was found or done.
+    remedy : str, optional
+        What to do about it.
+    channel : str, optional
+        The column or marker that it concerns, as the log names it.
     """
 
     severity: Severity
     code: str
-    """A stable name for the kind of note, such as ``spikes``, to query by."""
     message: str
     remedy: str = ""
     channel: str | None = None
-    """The column or marker, as the log names it."""
 
 
 class Check(NamedTuple):
@@ -42,16 +53,30 @@ class Check(NamedTuple):
 
 @dataclass
 class Results:
-    """Datasets by the name of their group in the revision, with the flags raised on the way.
+    """What a stage of the processing hands on: labelled datasets and flags.
 
-    Scalar variables reach ``show``, the catalog and the report by themselves. So do the
-    variables along the dimension that a dataset's ``table`` attribute names, as rows.
+    Scalar variables reach ``show``, the catalog and the report by themselves. So do the variables
+    along the dimension that a dataset's ``table`` attribute names, as rows.
+
+    Parameters
+    ----------
+    groups : dict of str to xarray.Dataset, optional
+        The datasets, by the name of their group in the stored file. Values are in N, mm, MPa and s.
+    flags : list of Flag, optional
+        The flags that were raised on the way.
     """
 
     groups: "dict[str, xr.Dataset]" = field(default_factory=dict)
     flags: list[Flag] = field(default_factory=list)
 
     def add(self, other: "Results") -> None:
+        """Take over the groups and flags of another stage.
+
+        Parameters
+        ----------
+        other : Results
+            The other results. A group of the same name replaces the one held here.
+        """
         self.groups.update(other.groups)
         self.flags.extend(other.flags)
 

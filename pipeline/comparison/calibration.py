@@ -20,35 +20,78 @@ _INSEPARABLE = 1e-8
 
 @dataclass(frozen=True)
 class Coefficient:
+    """One fitted coefficient of a shear expression.
+
+    Attributes
+    ----------
+    published : float
+        The value that Maki (2015) gives.
+    value : float
+        The fitted value.
+    low, high : float
+        The ends of the 95% percentile interval of a bootstrap over the specimens.
+    """
+
     published: float
     value: float
     low: float
     high: float
-    """With ``low``, the 95% percentile interval of a bootstrap over the specimens."""
 
 
 @dataclass(frozen=True)
 class Scatter:
-    """Of test over predicted."""
+    """The scatter of test over predicted.
+
+    Attributes
+    ----------
+    count : int
+        The number of specimens.
+    mean : float
+        The mean ratio.
+    cov : float or None
+        The coefficient of variation, or None for one specimen.
+    rms_error : float
+        The root mean square of (predicted - test) / test, which the fit minimises.
+    """
 
     count: int
     mean: float
     cov: float | None
     rms_error: float
-    """Root mean square of (predicted - test) / test, which is what the fit minimises."""
 
 
 @dataclass(frozen=True)
 class ShearFit:
+    """The result of ``fit_shear``.
+
+    Attributes
+    ----------
+    prediction : str
+        The name of the expression that was fitted.
+    alpha, beta : Coefficient
+        The coefficients α on the steel and β on the concrete.
+    published, fitted : Scatter
+        The scatter with the published coefficients, and with the fitted ones.
+    held_out : Scatter or None
+        The scatter when each programme is predicted by a fit to the others. It is None unless every
+        programme can be left out.
+    programmes : dict of str to Scatter
+        That scatter for each programme that can be left out.
+    specimens : list of str
+        The ids of the specimens that were used.
+    seed : int
+        The seed of the bootstrap.
+    notes : list of str
+        What a reader should know before trusting the fit.
+    """
+
     prediction: str
     alpha: Coefficient
     beta: Coefficient
     published: Scatter
     fitted: Scatter
     held_out: Scatter | None
-    """Each programme predicted by a fit to the others; None unless all of them can be."""
     programmes: dict[str, Scatter]
-    """The held-out scatter of each programme that can be left out."""
     specimens: list[str]
     seed: int
     notes: list[str]
@@ -63,9 +106,28 @@ def expression_name(typed: str) -> str:
 
 
 def fit_shear(ratios: pd.DataFrame, prediction: str, *, seed: int = 0) -> ShearFit:
-    """Least squares on relative error, so that small tests weigh as much as large ones.
+    """Fit α and β of one of Maki's shear expressions to tests.
 
-    ``ratios`` is that of ``compare``. Specimens whose shear is only a lower bound are left out.
+    The fit is by least squares on the relative error, so that small tests weigh as much as large
+    ones. Specimens whose shear is only a lower bound are left out.
+
+    Parameters
+    ----------
+    ratios : pandas.DataFrame
+        The ``ratios`` that ``compare`` gives for the chosen specimens.
+    prediction : str
+        The expression, such as ``"shear.maki-5.1"`` or just ``"5.1"``.
+    seed : int, default 0
+        The seed of the bootstrap.
+
+    Returns
+    -------
+    ShearFit
+        The coefficients, their intervals and the scatter that they leave.
+
+    References
+    ----------
+    Maki (2015), Eq. 5.1, 5.2 and 5.3.
     """
     name = expression_name(prediction)
     offered = ratios[ratios["prediction"] == name]

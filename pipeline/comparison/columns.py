@@ -65,7 +65,18 @@ _Cells = dict[str, float | str | int | None]
 
 
 def specimen_row(record: Record) -> _Cells:
-    """The record as ``SPECIMEN_COLUMNS``, in base units. None is "not known"."""
+    """Return a specimen as one row of a table.
+
+    Parameters
+    ----------
+    record : Record
+        The specimen, whether processed, published or imported.
+
+    Returns
+    -------
+    dict
+        A value for each of ``SPECIMEN_COLUMNS``, in N, mm and MPa. It is None where not known.
+    """
     conditions, measured = record.conditions, record.measured
     rig = rig_for_member(conditions.member)
     row: _Cells = {

@@ -103,7 +103,29 @@ def classify(
 def classify_specimen(
     specimen: Specimen, groups: "Mapping[str, xr.Dataset]", comparisons: Sequence[Comparison]
 ) -> Results:
-    """The group ``failure_mode``: by the criteria for a beam, and as staff set it for any test."""
+    """Find the failure mode of a test.
+
+    A beam is scored by Maki's criteria. For any test, a mode that is given in [observations]
+    overrides them.
+
+    Parameters
+    ----------
+    specimen : Specimen
+        The specimen, as ``load_specimen`` gives it.
+    groups : mapping of str to xarray.Dataset
+        The groups of its results, by name.
+    comparisons : sequence of Comparison
+        The specimen's comparisons, from ``compare_record``.
+
+    Returns
+    -------
+    Results
+        The group ``failure_mode``, if there is a mode or a score, and its flags.
+
+    References
+    ----------
+    Maki (2015), section 5.2.
+    """
     seen, rig = specimen.observations or Observations(), specimen.rig
     ratios = {comparison.prediction.name: comparison.ratio for comparison in comparisons}
     if rig is None or rig.orientation != "horizontal" or "shear.wsdot-2012" not in ratios:

@@ -50,7 +50,18 @@ def frame_of(records: Iterable[Record]) -> pd.DataFrame:
 
 
 def as_published(frame: pd.DataFrame) -> pd.DataFrame:
-    """``frame`` with the inputs that the sources calculated with, where those are at fault."""
+    """Put back the inputs that the sources calculated with, where those are at fault.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        The table that ``Database.comparisons`` gives.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A table of the same shape, whose ratios can be matched with the sources' own.
+    """
     pairs = zip(published_records(as_published=True), published_records(), strict=True)
     present = set(frame["specimen"])
     changed = [theirs for theirs, ours in pairs if theirs != ours and theirs.id in present]

@@ -41,7 +41,20 @@ def input_flags(specimen: Specimen) -> list[Flag]:
 
 
 def measured_of(specimen: Specimen, groups: "Groups") -> Measured:
-    """What a processed specimen reached, each value in the direction where it is larger."""
+    """Return what a processed specimen reached.
+
+    Parameters
+    ----------
+    specimen : Specimen
+        The specimen, as ``load_specimen`` gives it.
+    groups : mapping of str to xarray.Dataset
+        The groups of its results, by name.
+
+    Returns
+    -------
+    Measured
+        Each value is taken in the direction in which it is larger.
+    """
     shears = (point_value(groups, name, "shear") for name in ("peak_shear", "ultimate"))
     secant = _largest(groups["elastic"]["secant_stiffness"]) if "elastic" in groups else None
     rig, load = specimen.rig, _conditions(specimen, groups).axial_load

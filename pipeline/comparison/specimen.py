@@ -26,16 +26,39 @@ _MEMBER_STIFFNESS = (
 
 @dataclass(frozen=True)
 class Comparison:
+    """One prediction beside what the test reached.
+
+    Attributes
+    ----------
+    prediction : Prediction
+        The prediction.
+    measured : float or None
+        What the test reached, in the prediction's unit. It is None if that is not known.
+    ratio : float or None
+        Test over predicted.
+    ray_ratio : float or None
+        For a moment, the ratio along the ray from the origin of the P-M diagram through the test.
+    """
+
     prediction: Prediction
     measured: float | None
     ratio: float | None
-    """Test over predicted."""
     ray_ratio: float | None = None
-    """A moment's ratio along the ray from the origin of the P-M diagram through the test."""
 
 
 def compare_record(record: Record) -> list[Comparison]:
-    """Every prediction for the specimen, beside what the test reached where that is known."""
+    """Set every prediction for a specimen beside what its test reached.
+
+    Parameters
+    ----------
+    record : Record
+        The specimen, whether processed, published or imported.
+
+    Returns
+    -------
+    list of Comparison
+        One for each prediction that applies.
+    """
     conditions, section = tested_conditions(record), record.section
     if section is None:  # An FRP tube has no steel section, but has its embedment.
         found = (

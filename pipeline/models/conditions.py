@@ -8,15 +8,20 @@ from pipeline.models.prediction import Conditions
 
 
 def conditions_of(specimen: Specimen, axial_load: float | None = None) -> Conditions:
-    """How a specimen is loaded, by its ``[rig]`` and its design tables.
+    """Return how a specimen is loaded, from its [rig] and its design tables.
 
     Parameters
     ----------
     specimen : Specimen
-        Its ``[buckling]`` overrides the rig's length factor.
-    axial_load : float, optional
-        The load that it really carried, in N, compression positive. It overrides the rig's,
-        unless it is the load that crushed a concentric column.
+        The specimen. Its [buckling] overrides the rig's length factor.
+    axial_load : float or str, optional
+        The load that it really carried, in N or with its unit. Compression is positive. It
+        overrides the rig's load, unless it is the load that crushed a concentric column.
+
+    Returns
+    -------
+    Conditions
+        The loading, as ``predict`` takes it.
     """
     found = Conditions(design=specimen)
     if rig := specimen.rig:

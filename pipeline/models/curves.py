@@ -35,17 +35,41 @@ COLUMN_KINDS = {
 
 
 class DesignCurve(NamedTuple):
+    """A predicted curve, ready to draw.
+
+    Attributes
+    ----------
+    title : str
+        A short title for a legend.
+    columns : dict of str to numpy.ndarray
+        Arrays of one length: ``axial`` in N, ``moment`` in N*mm, ``curvature`` in 1/mm,
+        ``displacement`` in mm or ``drift`` in percent.
+    points : tuple of str
+        The names of its corners, if it is a polygon.
+    """
+
     title: str
     columns: dict[str, Array]
     points: tuple[str, ...] = ()
-    """The names of its corners, if it is a polygon."""
 
 
 def interaction_curve(section: Section, points: int = _POINTS) -> tuple[Array, Array]:
-    """Axial loads, rising from the tensile capacity to the squash load, and Mp at each.
+    """Return the P-M curve of a section, from the tensile capacity to the squash load.
 
-    Roeder and Lehman's Eq. 6g and Fouché's outside radii run a little past those capacities.
-    There the curve is cut off, and closed by a last point at the same load with no moment.
+    Roeder and Lehman's Eq. 6g and Fouché's outside radii run a little past those capacities. There
+    the curve is cut off, and closed by a last point at the same load with no moment.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    points : int, optional
+        The number of positions of the neutral axis; 101 by default.
+
+    Returns
+    -------
+    tuple of numpy.ndarray
+        The rising axial loads in N, compression positive, and the plastic moment at each in N*mm.
     """
     low, high = -tensile_capacity(section), squash_load(section)
     pairs = [_forces(section, angle) for angle in np.linspace(math.pi / 2, -math.pi / 2, points)]
@@ -61,10 +85,24 @@ def interaction_curve(section: Section, points: int = _POINTS) -> tuple[Array, A
 
 
 def backbone_curve(section: Section, conditions: Conditions | None = None) -> dict[str, Array]:
-    """The smooth backbone (R = 4): ``moment`` against ``curvature``.
+    """Return the smooth backbone curve, with the exponent R = 4.
 
-    With a member and its lengths it has ``displacement`` and ``drift`` (in percent) too,
-    from bending alone.
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    conditions : Conditions, optional
+        How the section is loaded. By default it has no axial load and no lengths.
+
+    Returns
+    -------
+    dict of str to numpy.ndarray
+        ``moment`` in N*mm and ``curvature`` in 1/mm. If the conditions give a member and its
+        lengths, also ``displacement`` in mm and ``drift`` in percent, from bending alone.
+
+    References
+    ----------
+    Roeder and Lehman (2012), chapter 4, Eq. 7a to 7c.
     """
     given = conditions or Conditions()
     strength = plastic_moment(section, given.axial_load)
@@ -88,15 +126,21 @@ def backbone_curve(section: Section, conditions: Conditions | None = None) -> di
 def fibre_curve(
     section: Section, axial_load: float = 0.0, reach: float | None = None
 ) -> dict[str, Array]:
-    """``moment`` in N*mm against ``curvature`` in 1/mm, by fibres.
+    """Return the moment-curvature curve of a section, by fibre analysis.
 
     Parameters
     ----------
     section : Section
-    axial_load : float
-        In N, compression positive.
-    reach : float, optional
-        The last curvature, in 1/mm; by default 0.03 over the depth.
+        The cross-section and its strengths.
+    axial_load : float or str, default 0
+        The axial load in N, or with its unit, such as ``"200 kip"``. Compression is positive.
+    reach : float or str, optional
+        The last curvature in 1/mm, or with its unit. By default it is 0.03 over the depth.
+
+    Returns
+    -------
+    dict of str to numpy.ndarray
+        ``moment`` in N*mm and ``curvature`` in 1/mm.
     """
     # The points crowd toward zero, where the curve bends.
     curvature = (reach or 0.03 / section.outline.depth) * np.linspace(0.0, 1.0, _FIBRE_POINTS) ** 2
@@ -105,7 +149,21 @@ def fibre_curve(
 
 
 def design_curves(section: Section, conditions: Conditions | None = None) -> dict[str, DesignCurve]:
-    """Those that apply, by name: interaction, stability, polygon, parabola, fibre, backbone."""
+    """Return every predicted curve that applies to a section.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    conditions : Conditions, optional
+        How the section is loaded. By default it has no axial load and no lengths.
+
+    Returns
+    -------
+    dict of str to DesignCurve
+        Some of ``interaction``, ``stability``, ``polygon``, ``parabola``, ``fibre`` and
+        ``backbone``.
+    """
     given = conditions or Conditions()
     load = given.axial_load
     if given.carried:

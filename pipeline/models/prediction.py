@@ -7,46 +7,92 @@ from pipeline.config.design import DesignTables
 
 @dataclass(frozen=True)
 class Conditions:
-    """How the section is loaded, in N and mm. None is "not known"."""
+    """How a section is loaded.
+
+    Give a quantity with its unit, such as ``"200 kip"``, or as a number in N or mm. The attributes
+    are floats in N and mm. None means that a value is not known, and the predictions that need it
+    are left out.
+
+    Parameters
+    ----------
+    axial_load : float or str, default 0
+        The axial load in N. Compression is positive.
+    shear_span : float or str, optional
+        M/V before the test, in mm. It is a'0 of a beam, or the height of a column.
+    clear_span : float or str, optional
+        The clear shear span a between the bearings, in mm.
+    length : float or str, optional
+        The span of a beam or the height of a column, in mm.
+    length_factor : float, default 1.0
+        The factor K for buckling, such as 2 for a cantilever.
+    tested_shear_span : float or str, optional
+        M/V from the test's peaks, in mm. It overrides ``shear_span``.
+    design : DesignTables, optional
+        The tables of a specimen file that describe buckling, corrosion and the connection.
+    tail_length : float or str, optional
+        How far a beam runs on past its support, in mm.
+    member : str, optional
+        How the member is held: ``"cantilever"``, ``"double-curvature column"``, ``"pinned
+        column"``, ``"three-point beam"``, or ``"beam"`` under two equal loads.
+    eccentricity : float or str, optional
+        The larger end eccentricity of a column that is tested in compression, in mm. It is 0 for a
+        concentric load.
+    friction : float, default 0.0
+        The friction coefficient of a slider under the axial load.
+    end_ratio : float, default 1.0
+        The smaller end eccentricity over the larger. It is negative in double curvature.
+    carried : bool, default False
+        Whether a test carried the axial load, which may then be beyond the squash load.
+
+    Examples
+    --------
+    >>> from pipeline import Conditions
+    >>> Conditions(axial_load="200 kN", shear_span=1500).axial_load
+    200000.0
+    """
 
     axial_load: float = 0.0
-    """Compression is positive."""
     shear_span: float | None = None
-    """M/V before the test: a'0 of a beam, or a column's height."""
     clear_span: float | None = None
-    """The clear shear span a, between bearings."""
     length: float | None = None
-    """The member's length: a beam's span, or a column's height."""
     length_factor: float = 1.0
-    """K, for buckling: 2 for a cantilever."""
     tested_shear_span: float | None = None
-    """M/V from the test's peaks, which takes the place of ``shear_span`` once known."""
     design: DesignTables | None = None
     tail_length: float | None = None
-    """How far a beam runs on past its support."""
     member: str | None = None
-    """How it is held: a rig's ``member``, such as "cantilever", or "beam" under two equal loads."""
     eccentricity: float | None = None
-    """Of the load on a column that is tested in compression; the larger end's, 0 if concentric."""
     friction: float = 0.0
-    """The coefficient of a slider under the axial load."""
     end_ratio: float = 1.0
-    """The smaller end eccentricity over the larger; negative in double curvature."""
     carried: bool = False
-    """Whether a test carried the axial load, which may then be beyond the squash load."""
 
 
 @dataclass(frozen=True)
 class Prediction:
+    """What one model predicts for one section.
+
+    Attributes
+    ----------
+    name : str
+        The family and the model, such as ``"moment.psdm"``.
+    value : float
+        The predicted value in the base unit of ``kind``, such as N or N*mm.
+    kind : str
+        The kind of quantity, which is a key of ``pipeline.units.KINDS``.
+    source, equation : str
+        The publication, and the equation in it.
+    validity : str
+        The range that the source gives for the model, in words.
+    in_range : bool
+        Whether this section and loading are within that range.
+    note : str
+        The limit that was exceeded, or what had to be assumed.
+    """
+
     name: str
     value: float
-    """In the base unit of ``kind``."""
     kind: str
-    """A key of ``pipeline.units.KINDS``."""
     source: str
     equation: str
     validity: str
-    """The range in which the source stands by it, in words."""
     in_range: bool = True
     note: str = ""
-    """Which limit it is outside of, or what had to be assumed."""

@@ -68,7 +68,18 @@ def concrete_modulus(section: Section) -> float:
 
 
 def tensile_capacity(section: Section) -> float:
-    """The yield force of the tubes and bars, as a positive number."""
+    """Return the force at which the tubes and bars all yield in tension.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+
+    Returns
+    -------
+    float
+        The force in N, as a positive number.
+    """
     inner, bars = section.inner_tube, section.rebar
     return (
         section.fy * section.steel_area
@@ -78,10 +89,23 @@ def tensile_capacity(section: Section) -> float:
 
 
 def squash_load(section: Section) -> float:
-    """P0 = As Fy + Asr Fyr + 0.95 f'c Ac (Maki 2015 Eq. 2.7; Roeder and Lehman 2012 Eq. 2c).
+    """Return the strength of the section in pure compression.
 
-    A double skin takes both tubes and the full f'c (Fouché and Bruneau 2015 Eq. 3-20), and a
-    rectangle 0.85 f'c.
+    A double skin takes both tubes and the full f'c. A rectangle takes 0.85 f'c.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+
+    Returns
+    -------
+    float
+        P0 = As Fy + Asr Fyr + 0.95 f'c Ac, in N.
+
+    References
+    ----------
+    Maki (2015), Eq. 2.7; Roeder and Lehman (2012), Eq. 2c; Fouché and Bruneau (2015), Eq. 3-20.
     """
     return tensile_capacity(section) + fill_share(section) * section.fc * section.concrete_area
 

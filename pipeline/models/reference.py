@@ -45,27 +45,94 @@ _DOUBLE_SKIN = _Reference(
 
 
 def reference_names(section: Section) -> tuple[str, str]:
-    """The predictions that ``plastic_moment`` and ``reference_shear`` give for this section."""
+    """Return the names of the predictions that stand for a section.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+
+    Returns
+    -------
+    tuple of str
+        The names of those that ``plastic_moment`` and ``reference_shear`` give.
+    """
     return _reference(section).names
 
 
 def plastic_moment(section: Section, axial_load: float = 0.0) -> float:
-    """Mp in N*mm at ``axial_load`` in N, compression positive: the PSDM, or CFDST's."""
+    """Return the plastic moment of a section under an axial load.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    axial_load : float or str, default 0
+        The axial load in N, or with its unit, such as ``"200 kip"``. Compression is positive.
+
+    Returns
+    -------
+    float
+        Mp in N*mm, by the plastic stress distribution.
+
+    References
+    ----------
+    Roeder and Lehman (2012), Eq. 6, for a circle; Fouché and Bruneau (2015), section 7.2.3, for a
+    double skin; AISC 360-22, I1.2a, for a rectangle.
+    """
     return _reference(section).moment(section, axial_load)
 
 
 def reference_shear(
     section: Section, axial_load: float = 0.0, shear_span: float | None = None
 ) -> float:
-    """Vn in N by WSDOT's 2012 expression; a rectangle by AISC 360-22, a double skin by Fouché's.
+    """Return the shear strength that stands for a section.
 
-    The load (in N) matters only if it is tensile, and the span (in mm) only to the last two.
+    The axial load matters only if it is tensile. The span matters only to a rectangle and to a
+    double skin.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    axial_load : float or str, default 0
+        The axial load in N, or with its unit, such as ``"200 kip"``. Compression is positive.
+    shear_span : float or str, optional
+        The shear span M/V in mm, or with its unit.
+
+    Returns
+    -------
+    float
+        Vn in N.
+
+    References
+    ----------
+    Maki (2015), Eq. 2.4, for a circle (WSDOT's expression of 2012); AISC 360-22, Eq. I4-1, for a
+    rectangle; Fouché and Bruneau (2015), Eq. 3-21, for a double skin.
     """
     return _reference(section).shear(section, axial_load, shear_span)
 
 
 def reference_stiffness(section: Section, axial_load: float = 0.0) -> float:
-    """EI in N*mm²: Roeder and Lehman's Eq. 5, a rectangle's by AISC 360-22, or Fouché's Eq. 9-1."""
+    """Return the flexural stiffness that stands for a section.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    axial_load : float or str, default 0
+        The axial load in N, or with its unit, such as ``"200 kip"``. Compression is positive.
+
+    Returns
+    -------
+    float
+        EI in N*mm².
+
+    References
+    ----------
+    Roeder and Lehman (2012), Eq. 5, for a circle; AISC 360-22, I2.2b, for a rectangle; Fouché and
+    Bruneau (2015), Eq. 9-1, for a double skin.
+    """
     return _reference(section).stiffness(section, axial_load)
 
 

@@ -22,10 +22,18 @@ _UNITS = {unit: (size, kind) for kind in _KINDS for unit, size in (KINDS[kind].u
 
 
 def published_records(*, as_published: bool = False) -> list[Record]:
-    """Every shipped specimen.
+    """Return the published specimens that come with cftlab.
 
-    ``as_published`` takes the inputs that each source calculated with, faults included, so that
-    its tables can be matched.
+    Parameters
+    ----------
+    as_published : bool, default False
+        Whether to take the inputs that each source calculated with, faults included, so that its
+        tables can be matched.
+
+    Returns
+    -------
+    list of Record
+        The specimens, in N, mm and MPa.
     """
     return list(_records(as_published))
 

@@ -44,10 +44,28 @@ def plot_ratios(
     groups: "pd.Series[Any] | None" = None,
     units: UnitSystem = "si",
 ) -> Axes:
-    """Test over predicted against a column, for the ``ratios`` of one model from ``compare``.
+    """Draw test over predicted for one model against a property of the specimens.
 
-    Each of ``groups`` (the programmes by default) has its own marker. A marker is open where
-    the test may not have reached the strength, so that the ratio is a lower bound.
+    A marker is open where the test may not have reached the strength, so that the ratio is a lower
+    bound.
+
+    Parameters
+    ----------
+    axes : matplotlib.axes.Axes
+        The axes to draw on.
+    ratios : pandas.DataFrame
+        The rows of one model from the ``ratios`` of ``compare``.
+    against : str
+        The column for the horizontal axis, such as ``"D/t"``.
+    groups : pandas.Series, optional
+        The group of each row, which picks its marker. By default it is the programme.
+    units : {"si", "us"}, default "si"
+        The system of units on the axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     column, kind = find_column(ratios, against)
     x: pd.Series[Any]
@@ -69,7 +87,24 @@ def plot_ratios(
 def plot_interaction(
     axes: Axes, ratios: pd.DataFrame, *, groups: "pd.Series[Any] | None" = None
 ) -> Axes:
-    """Peak moments on each section's own P-M curve, over its squash load and its Mp at no load."""
+    """Draw peak moments on the P-M curve of each specimen's own section.
+
+    Loads are divided by the squash load, and moments by the plastic moment with no axial load.
+
+    Parameters
+    ----------
+    axes : matplotlib.axes.Axes
+        The axes to draw on.
+    ratios : pandas.DataFrame
+        The ``ratios`` of ``compare``, with a ``moment.*`` model among them.
+    groups : pandas.Series, optional
+        The group of each row, which picks its marker. By default it is the programme.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     ratios = _moment_rows(ratios)
     sections = [specimen_of(row)[0] for row in ratios.to_dict("records")]
     scales = {s: (plastic_moment(s), squash_load(s)) for s in dict.fromkeys(sections)}

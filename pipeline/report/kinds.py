@@ -159,15 +159,45 @@ KINDS: dict[str, Kind] = {
 
 
 def plot_kinds(tree: xr.DataTree | None = None) -> dict[str, str]:
-    """The title of each kind of figure: all, or those that this specimen has."""
+    """List the kinds of figure that ``plot`` draws.
+
+    Parameters
+    ----------
+    tree : xarray.DataTree, optional
+        A specimen. If it is given, only the figures that it has are listed.
+
+    Returns
+    -------
+    dict of str to str
+        The title of each kind, by its name.
+    """
     with netcdf.LOCK:
         return {name: k.title for name, k in KINDS.items() if tree is None or k.applies(tree)}
 
 
 def plot(trees: Trees, kind: str, ax: Axes | None = None, *, units: UnitSystem = "si") -> Axes:
-    """Draw a figure of one specimen from ``Database.load``, or of several overlaid.
+    """Draw a figure of one specimen, or of several overlaid.
 
-    It draws on ``ax``, or on a new pyplot figure, and returns the axes.
+    Parameters
+    ----------
+    trees : xarray.DataTree, or a sequence of them
+        One specimen or several, from ``Database.load`` or ``analyse_test``.
+    kind : str
+        The name of the figure, such as ``"moment-drift"``. ``plot_kinds`` lists them.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+    units : {"si", "us"}, default "si"
+        The system of units on the axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If a specimen lacks what the figure needs, or if the figure shows only one specimen.
     """
     chosen = [trees] if isinstance(trees, xr.DataTree) else list(trees)
     if not chosen or not all(isinstance(tree, xr.DataTree) for tree in chosen):
@@ -223,22 +253,86 @@ def find_kind(kind: str) -> Kind:
 def plot_moment_drift(
     trees: Trees, ax: Axes | None = None, *, units: UnitSystem = "si", normalised: bool = True
 ) -> Axes:
-    """Moment against drift: over the plastic moment, if every specimen has a section."""
+    """Draw the moment against the drift.
+
+    Parameters
+    ----------
+    trees : xarray.DataTree, or a sequence of them
+        One specimen or several, from ``Database.load`` or ``analyse_test``.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+    units : {"si", "us"}, default "si"
+        The system of units on the axes.
+    normalised : bool, default True
+        Whether to divide by the plastic moment. This needs every specimen to have a section.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     return plot(trees, "moment-drift" if normalised else "moment-drift-absolute", ax, units=units)
 
 
 def plot_shear_displacement(
     trees: Trees, ax: Axes | None = None, *, units: UnitSystem = "si"
 ) -> Axes:
-    """Shear against displacement; for one beam, at its north and south loads too."""
+    """Draw the shear against the displacement.
+
+    For one beam, the curves at its north and south loads are drawn too.
+
+    Parameters
+    ----------
+    trees : xarray.DataTree, or a sequence of them
+        One specimen or several, from ``Database.load`` or ``analyse_test``.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+    units : {"si", "us"}, default "si"
+        The system of units on the axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     return plot(trees, "shear-displacement", ax, units=units)
 
 
 def plot_backbones(trees: Trees, ax: Axes | None = None, *, units: UnitSystem = "si") -> Axes:
-    """One specimen's backbones with their idealisations, or the envelopes of several."""
+    """Draw one specimen's backbones with their idealisations, or the envelopes of several.
+
+    Parameters
+    ----------
+    trees : xarray.DataTree, or a sequence of them
+        One specimen or several, from ``Database.load`` or ``analyse_test``.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+    units : {"si", "us"}, default "si"
+        The system of units on the axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     return plot(trees, "backbones", ax, units=units)
 
 
 def plot_interaction(trees: Trees, ax: Axes | None = None, *, units: UnitSystem = "si") -> Axes:
-    """Peak moments against their sections' P-M curves."""
+    """Draw the peak moments of specimens against the P-M curves of their sections.
+
+    Parameters
+    ----------
+    trees : xarray.DataTree, or a sequence of them
+        One specimen or several, from ``Database.load`` or ``analyse_test``.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+    units : {"si", "us"}, default "si"
+        The system of units on the axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     return plot(trees, "interaction", ax, units=units)

@@ -64,9 +64,18 @@ def check_figure_path(path: Path) -> None:
 
 
 def save_figure(figure: Figure | Axes, path: Path | str, *, dpi: float = 300) -> None:
-    """Write a figure, or that of some axes, in the format that the name ends in.
+    """Write a figure to a file.
 
     The file appears whole or not at all, and is cut to the drawing with its legends.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure or matplotlib.axes.Axes
+        The figure, or any of its axes.
+    path : pathlib.Path or str
+        The file. Its ending, such as ``.pdf``, ``.svg`` or ``.png``, gives the format.
+    dpi : float, default 300
+        The resolution in dots per inch.
     """
     target = Path(path)
     check_figure_path(target)

@@ -22,36 +22,123 @@ _OTHER_UNITS = {"strain": "'ue' or 'mm/mm'", "ratio": "'%'", "percent": "'%'"}
 
 
 def is_unit(text: str) -> bool:
-    """Whether ``text`` is a unit in any spelling that cftlab reads."""
+    """Tell whether a text is a unit that cftlab reads.
+
+    Parameters
+    ----------
+    text : str
+        The text, such as ``"kips"``.
+
+    Returns
+    -------
+    bool
+        True for any known spelling.
+    """
     return powers(text) is not None
 
 
 def fits(unit: str, kind: str) -> bool:
-    """Whether ``unit`` measures a quantity of ``kind``."""
+    """Tell whether a unit measures a kind of quantity.
+
+    Parameters
+    ----------
+    unit : str
+        A unit in any spelling that cftlab reads, such as ``"kip"`` or ``"kN*m"``.
+    kind : str
+        The kind of quantity, such as ``"force"``. The kinds are the keys of ``KINDS``.
+
+    Returns
+    -------
+    bool
+        False also for a text that is no unit.
+    """
     return _line(unit, kind) is not None
 
 
 def kind_of(unit: str) -> str | None:
-    """The commonest kind of quantity that ``unit`` measures."""
+    """Return the commonest kind of quantity that a unit measures.
+
+    Parameters
+    ----------
+    unit : str
+        A unit in any spelling that cftlab reads, such as ``"kip"`` or ``"kN*m"``.
+
+    Returns
+    -------
+    str or None
+        A key of ``KINDS``, or None if no kind fits.
+    """
     if powers(unit) in ((("kilogram", 1),), (("metric_ton", 1),)):
         return "mass"
     return next((kind for kind in KINDS if fits(unit, kind)), None)
 
 
 def factor(unit: str, kind: str) -> float:
-    """The size of one ``unit`` in the base unit of ``kind``."""
+    """Return the size of a unit.
+
+    Parameters
+    ----------
+    unit : str
+        A unit in any spelling that cftlab reads, such as ``"kip"`` or ``"kN*m"``.
+    kind : str
+        The kind of quantity, such as ``"force"``. The kinds are the keys of ``KINDS``.
+
+    Returns
+    -------
+    float
+        The size of one ``unit`` in the base unit of ``kind``.
+    """
     return _checked_line(unit, kind)[0]
 
 
 def to_base(values: _Value, unit: str, kind: str) -> _Value:
-    """A number or array in ``unit``, in the base unit of ``kind``."""
+    """Convert values to the base units: N, mm, MPa, s and tonne.
+
+    Parameters
+    ----------
+    values : float or numpy.ndarray
+        The values, in ``unit``.
+    unit : str
+        A unit in any spelling that cftlab reads, such as ``"kip"`` or ``"kN*m"``.
+    kind : str
+        The kind of quantity, such as ``"force"``. The kinds are the keys of ``KINDS``.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The values in the base unit of ``kind``.
+    """
     slope, intercept = _checked_line(unit, kind)
     scaled = cast(Any, values) * slope
     return cast(_Value, scaled + intercept if intercept else scaled)
 
 
 def parse_quantity(text: object, kind: str) -> float:
-    """``"20 in"``, ``"3/8 in"`` or a pint quantity, in the base unit of ``kind``."""
+    """Read a quantity that has its unit.
+
+    Parameters
+    ----------
+    text : str or pint.Quantity
+        The quantity, such as ``"20 in"`` or ``"3/8 in"``.
+    kind : str
+        The kind of quantity, such as ``"force"``. The kinds are the keys of ``KINDS``.
+
+    Returns
+    -------
+    float
+        The value in the base unit of ``kind``.
+
+    Raises
+    ------
+    InputError
+        If it has no unit, or a unit of another kind.
+
+    Examples
+    --------
+    >>> from pipeline.units import parse_quantity
+    >>> parse_quantity("1/2 in", "length")
+    12.7
+    """
     if hasattr(text, "magnitude") and hasattr(text, "units"):
         return _from_pint(text, kind)
     number, unit = split_quantity(text, KINDS[kind].us[0])

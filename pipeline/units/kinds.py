@@ -14,9 +14,18 @@ POUND = 0.45359237e-3
 
 
 class Kind(NamedTuple):
+    """A kind of quantity, with the unit that it is stored in and those that it is shown in.
+
+    Attributes
+    ----------
+    base : str
+        The unit of stored values.
+    us, si : tuple
+        The unit that is shown in each system, and its size in base units.
+    """
+
     base: str
     us: tuple[str, float]
-    """The unit shown, and its size in base units."""
     si: tuple[str, float]
 
 
@@ -57,24 +66,84 @@ KINDS: dict[str, Kind] = {
 
 
 def display_unit(kind: str, system: UnitSystem) -> str:
-    """The unit in which values of ``kind`` are shown."""
+    """Return the unit in which a kind of quantity is shown.
+
+    Parameters
+    ----------
+    kind : str
+        The kind of quantity, such as ``"force"``. The kinds are the keys of ``KINDS``.
+    system : {"si", "us"}
+        The system of units to show.
+
+    Returns
+    -------
+    str
+        The unit, such as ``"kip*in"``.
+    """
     return _shown(kind, system)[0]
 
 
 def to_display(value: _Value, kind: str, system: UnitSystem) -> _Value:
-    """A number or array in base units, in the unit that ``display_unit`` names. None stays."""
+    """Convert values from base units to the unit that ``display_unit`` names.
+
+    Parameters
+    ----------
+    value : float, numpy.ndarray or None
+        The values in base units.
+    kind : str
+        The kind of quantity, such as ``"force"``. The kinds are the keys of ``KINDS``.
+    system : {"si", "us"}
+        The system of units to show.
+
+    Returns
+    -------
+    float, numpy.ndarray or None
+        The converted values. None stays None.
+
+    Examples
+    --------
+    >>> from pipeline.units import to_display
+    >>> to_display(2.5e6, "moment", "si")
+    2.5
+    """
     if value is None:
         return value
     return cast(_Value, cast(Any, value) / _shown(kind, system)[1])
 
 
 def headed(name: str, unit: str | None) -> str:
-    """A column's heading: ``moment [kip*in]``. A pure number has no brackets."""
+    """Return the heading of a column, such as ``moment [kip*in]``.
+
+    Parameters
+    ----------
+    name : str
+        The name of the column.
+    unit : str or None
+        Its unit, if it has one.
+
+    Returns
+    -------
+    str
+        The heading. That of a pure number has no brackets.
+    """
     return f"{name} [{unit}]" if unit and unit != "1" else name
 
 
 def rounded(value: float, digits: int = 4) -> str:
-    """For people to read: so many figures, or the whole number."""
+    """Write a number for people to read.
+
+    Parameters
+    ----------
+    value : float
+        The number.
+    digits : int, default 4
+        The number of significant figures.
+
+    Returns
+    -------
+    str
+        The number to so many significant figures. A large one keeps all its whole digits.
+    """
     whole = 10 ** (digits - 1) <= abs(value) < 1e9
     return f"{value:.0f}" if whole else f"{value + 0.0:.{digits}g}"
 

@@ -10,6 +10,12 @@ _MODULES = ("maki", "roeder", "fouche", "embedment", "blast")
 
 
 def all_checks() -> list[Check]:
-    """Every row of the validation table."""
+    """Recompute the published tables, as ``cftlab validate`` does.
+
+    Returns
+    -------
+    list of Check
+        Every row of the validation table.
+    """
     modules = (importlib.import_module(f"{__name__}.{name}") for name in _MODULES)
     return [check for module in modules for check in module.checks()]

@@ -7,26 +7,61 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Value:
+    """One printed value beside the value that cftlab computes.
+
+    Attributes
+    ----------
+    label : str
+        The row of the source's table, such as ``"Specimen 13"``.
+    printed, computed : float
+        The two values, both in the source's unit.
+    exception : str
+        Why the two differ by more than the tolerance. It is empty if they should agree.
+    """
+
     label: str
-    """The row of the source's table, such as ``Specimen 13``."""
     printed: float
     computed: float
-    """In the unit of ``printed``."""
     exception: str = ""
-    """Why the two differ by more than the tolerance; empty if they should agree."""
 
 
 @dataclass(frozen=True)
 class Check:
+    """One quantity of a published table, recomputed.
+
+    Attributes
+    ----------
+    table : str
+        The source and its table or equation, such as ``"Maki Table 3.4"``.
+    quantity : str
+        What the values are.
+    values : sequence of Value
+        The values that are compared.
+    tolerance : float
+        The deviation that is allowed, as a fraction of the printed value.
+    absolute : bool
+        Whether the tolerance is a plain difference, and not a fraction.
+    """
+
     table: str
-    """The source and its table or equation, such as ``Maki Table 3.4``."""
     quantity: str
     values: Sequence[Value]
     tolerance: float
-    """A fraction of the printed value; a plain difference if ``absolute``."""
     absolute: bool = False
 
     def deviation(self, value: Value) -> float:
+        """Return how far a computed value is from the printed one.
+
+        Parameters
+        ----------
+        value : Value
+            One of ``values``.
+
+        Returns
+        -------
+        float
+            The magnitude of the deviation, measured as the tolerance is.
+        """
         difference = abs(value.computed - value.printed)
         if math.isnan(difference):
             return math.inf
@@ -36,14 +71,15 @@ class Check:
 
     @property
     def exceptions(self) -> list[Value]:
+        """The values that are known to differ, each with its reason."""
         return [value for value in self.values if value.exception]
 
     @property
     def worst(self) -> float | None:
-        """The largest deviation that no exception explains; None if all are exceptions."""
+        """The largest deviation that no exception explains, or None if all are exceptions."""
         return max((self.deviation(v) for v in self.values if not v.exception), default=None)
 
     @property
     def failures(self) -> list[Value]:
-        """Values that differ with no explanation, or that have one and no longer differ."""
+        """The values that differ with no explanation, or that have one and no longer differ."""
         return [v for v in self.values if (self.deviation(v) > self.tolerance) != bool(v.exception)]

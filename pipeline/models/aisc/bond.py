@@ -7,7 +7,23 @@ _FACTOR_AND_CAP = {"circular": (30.0, 0.2), "rectangular": (12.0, 0.1)}
 
 
 def bond_stress(tube: TubeSize) -> float:
-    """Fin in MPa: 30 t/D² ≤ 0.2 ksi, or 12 t/H² ≤ 0.1 ksi with H the longer side, in inches."""
+    """Return the nominal bond stress between a tube and its fill.
+
+    Parameters
+    ----------
+    tube : Tube
+        The steel tube. Only its shape and sizes matter.
+
+    Returns
+    -------
+    float
+        Fin in MPa. With sizes in inches it is 30 t/D² ≤ 0.2 ksi for a circle, and 12 t/H² ≤ 0.1 ksi
+        for a rectangle whose longer side is H.
+
+    References
+    ----------
+    AISC 360-22, I6.3c.
+    """
     factor, cap = _FACTOR_AND_CAP[tube.shape]
     size = max(tube.outline.depth, tube.outline.width)
     return min(factor * tube.thickness * INCH / size**2, cap) * KSI

@@ -8,7 +8,22 @@ from pipeline.models.roeder.stability import euler_load
 
 
 def section_strength(section: Section) -> float:
-    """Pno in N, with local buckling: Eq. I2-9a to I2-9e."""
+    """Return the compressive strength of the section, with local buckling.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+
+    Returns
+    -------
+    float
+        Pno in N.
+
+    References
+    ----------
+    AISC 360-22, Eq. I2-9a to I2-9e.
+    """
     concrete, bars = section.fc * section.concrete_area, section.rebar
     if bars and section.fc:
         concrete += section.fc * bars.area * bars.es / concrete_modulus(section)
@@ -20,19 +35,24 @@ def section_strength(section: Section) -> float:
 
 
 def column_strength(section: Section, effective_length: float | None) -> float:
-    """Pn for buckling in the plane of bending: Eq. I2-2 and I2-3.
+    """Return the strength of a column that buckles in the plane of bending.
 
     Parameters
     ----------
     section : Section
-        Pass ``section.about_weaker_axis()`` for a column that is free to buckle either way.
+        The cross-section. Pass ``section.about_weaker_axis()`` for a column that is free to buckle
+        either way.
     effective_length : float or None
-        Lc in mm. None gives Pno.
+        The effective length Lc in mm. With None, the result is Pno.
 
     Returns
     -------
     float
-        In N.
+        Pn in N.
+
+    References
+    ----------
+    AISC 360-22, Eq. I2-2 and I2-3.
     """
     strength = section_strength(section)
     if not effective_length:

@@ -22,13 +22,46 @@ _INTERACTION = {
 
 
 def yield_moment(section: Section) -> float:
-    """My in N*mm: the compressed face just at Fy, and the tension side yielded."""
+    """Return the moment with the compressed face just at Fy and the tension side yielded.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+
+    Returns
+    -------
+    float
+        My in N*mm, with no axial load.
+
+    References
+    ----------
+    AISC 360-22, I3.4b.
+    """
     top = section.outline.depth / 2
     return _moment(section, lambda levels, axis: section.fy * (levels - axis) / (top - axis))
 
 
 def buckling_moment(section: Section) -> float:
-    """Mcr in N*mm: steel linear from the neutral axis to Fn at one face, and to Fy at the other."""
+    """Return the moment at which a slender wall buckles.
+
+    The stress in the steel is linear, from the neutral axis to Fn at one face and to Fy at the
+    other.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+
+    Returns
+    -------
+    float
+        Mcr in N*mm, with no axial load.
+
+    References
+    ----------
+    AISC 360-22, I3.4b.
+    """
     top, limit = section.outline.depth / 2, walls(section, "flexure")[0].buckling_stress
 
     def stress(levels: Array, axis: float) -> Array:
@@ -40,7 +73,23 @@ def buckling_moment(section: Section) -> float:
 
 @lru_cache(maxsize=8)
 def flexural_strength(section: Section) -> float:
-    """Mn in N*mm with no axial load: Mp if compact, linear in λ down to My, then Mcr."""
+    """Return the flexural strength with no axial load.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+
+    Returns
+    -------
+    float
+        Mn in N*mm. It is Mp for a compact wall, falls linearly in λ to My for a noncompact wall,
+        and is Mcr for a slender wall.
+
+    References
+    ----------
+    AISC 360-22, I3.4b.
+    """
     share = governing_wall(section, "flexure").share
     if share > 1:
         return buckling_moment(section)
@@ -49,34 +98,71 @@ def flexural_strength(section: Section) -> float:
 
 
 def is_compact(section: Section, axial_load: float = 0.0) -> bool:
-    """In flexure and, under a compressive load in N, in compression too."""
+    """Tell whether the walls are compact under this loading.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    axial_load : float, default 0.0
+        The axial load in N. Compression is positive.
+
+    Returns
+    -------
+    bool
+        True if they are compact in flexure and, under a compressive load, in compression too.
+
+    References
+    ----------
+    AISC 360-22, Tables I1.1a and I1.1b.
+    """
     buckles = axial_load > 0 and governing_wall(section, "compression").share
     return not (buckles or governing_wall(section, "flexure").share)
 
 
 def interaction_coefficients(section: Section) -> tuple[float, float]:
-    """cp and cm of Table I5.1."""
+    """Return the corner of the bilinear P-M curve of a section that is not compact.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+
+    Returns
+    -------
+    tuple of float
+        The pure numbers cp and cm.
+
+    References
+    ----------
+    AISC 360-22, Table I5.1.
+    """
     csr = tensile_capacity(section) / (section.concrete_area * section.fc)
     cp, stocky, thin = (a / csr**b for a, b in _INTERACTION[section.shape])
     return cp, max(stocky, 1.0) if csr >= 0.5 else min(thin, 1.67)
 
 
 def moment_strength(section: Section, axial_load: float = 0.0) -> float:
-    """The section's moment under an axial load, without member buckling.
+    """Return the flexural strength under an axial load, without buckling of the member.
 
-    A compact section has the plastic stress distribution of I1.2a. Any other has Eq. I5-1 with
-    Pc = Pno, or Eq. H1-1 if it is in tension or has no fill.
+    A compact section has the plastic stress distribution of I1.2a. Any other has Eq. I5-1 with Pc =
+    Pno, or Eq. H1-1 if it is in tension or has no fill.
 
     Parameters
     ----------
     section : Section
-    axial_load : float
-        In N, compression positive.
+        The cross-section and its strengths.
+    axial_load : float, default 0.0
+        The axial load in N. Compression is positive.
 
     Returns
     -------
     float
-        In N*mm; zero from Pno on.
+        The moment in N*mm. It is zero for a load of Pno or more.
+
+    References
+    ----------
+    AISC 360-22, I1.2a, Eq. I5-1 and Eq. H1-1.
     """
     capacity = section_strength(section) if axial_load > 0 else -tensile_capacity(section)
     used = axial_load / capacity

@@ -10,21 +10,34 @@ _ROUNDING = 1 + 1e-9
 
 
 class Wall(NamedTuple):
+    """One wall of a tube, with the limits on its slenderness.
+
+    Attributes
+    ----------
+    slenderness : float
+        λ, which is D/t, or the wall's flat width over t.
+    compact : float
+        λp, the largest λ of a compact wall.
+    noncompact : float
+        λr, the largest λ of a noncompact wall.
+    most : float
+        The largest λ that is permitted.
+    rule : str
+        The formula of ``most``, as text.
+    buckling_stress : float
+        Fn of Eq. I2-10 or I2-11 in MPa, and at most Fy.
+    """
+
     slenderness: float
-    """λ: D/t, or a wall's flat width over t."""
     compact: float
-    """λp."""
     noncompact: float
-    """λr."""
     most: float
     rule: str
-    """The formula of ``most``."""
     buckling_stress: float
-    """Fn of Eq. I2-10 or I2-11, at most Fy."""
 
     @property
     def share(self) -> float:
-        """(λ - λp)/(λr - λp): 0 if compact, and over 1 if slender."""
+        """The ratio (λ - λp)/(λr - λp), which is 0 for a compact wall and over 1 if slender."""
         over = self.slenderness > self.compact * _ROUNDING
         return (
             over * (self.slenderness / _ROUNDING - self.compact) / (self.noncompact - self.compact)
@@ -32,21 +45,57 @@ class Wall(NamedTuple):
 
     @property
     def is_permitted(self) -> bool:
+        """Whether the specification permits a wall this slender."""
         return self.slenderness <= self.most * _ROUNDING
 
     @property
     def compactness(self) -> Literal["compact", "noncompact", "slender"]:
+        """The class of the wall."""
         return "slender" if self.share > 1 else "noncompact" if self.share else "compact"
 
 
 def walls(tube: Tube, loading: Loading) -> list[Wall]:
-    """The walls that can buckle, the compressed flange first."""
+    """Return the walls of a tube that can buckle.
+
+    Parameters
+    ----------
+    tube : Tube
+        The steel tube.
+    loading : {"compression", "flexure"}
+        How the member is loaded.
+
+    Returns
+    -------
+    list of Wall
+        The compressed flange comes first. A circle has one wall.
+
+    References
+    ----------
+    AISC 360-22, Tables I1.1a and I1.1b.
+    """
     flange, web = (width / tube.thickness for width in tube.outline.wall_widths(tube.thickness))
     return _BY_SHAPE[tube.shape](tube, loading, flange, web)
 
 
 def governing_wall(tube: Tube, loading: Loading) -> Wall:
-    """The one that is furthest from compact."""
+    """Return the wall that decides the class of a tube.
+
+    Parameters
+    ----------
+    tube : Tube
+        The steel tube.
+    loading : {"compression", "flexure"}
+        How the member is loaded.
+
+    Returns
+    -------
+    Wall
+        The wall that is furthest from compact.
+
+    References
+    ----------
+    AISC 360-22, Tables I1.1a and I1.1b.
+    """
     return max(walls(tube, loading), key=lambda wall: (wall.share, wall.slenderness / wall.compact))
 
 

@@ -18,19 +18,70 @@ LEAST_INSTALLED_WALL = 3 / 8 * INCH
 
 
 def wall_loss(yearly_loss: float, years: float = DESIGN_LIFE) -> float:
-    """The design loss of thickness: the rate times the life, and 1/16 in at least."""
+    """Return the design loss of thickness at a given rate of corrosion.
+
+    Parameters
+    ----------
+    yearly_loss : float
+        The loss in one year, in mm.
+    years : float, optional
+        The design life in years; 75 by default.
+
+    Returns
+    -------
+    float
+        The rate times the life, in mm, and at least 1/16 in.
+
+    References
+    ----------
+    WSDOT Bridge Design Manual, 7.10.2.
+    """
     return max(yearly_loss * years, LEAST_LOSS)
 
 
 def zone_loss(zone: CorrosionZone, years: float = DESIGN_LIFE) -> float:
-    """The design loss at the manual's least rate for ``zone``."""
+    """Return the design loss of thickness at the manual's least rate for a zone.
+
+    Parameters
+    ----------
+    zone : str
+        The exposure, as in the table [corrosion], such as ``"splash"``.
+    years : float, optional
+        The design life in years; 75 by default.
+
+    Returns
+    -------
+    float
+        The loss in mm.
+
+    References
+    ----------
+    WSDOT Bridge Design Manual, 7.10.2.
+    """
     if zone not in YEARLY_LOSS:
         raise InputError(f"{zone!r} is not a corrosion zone", remedy=nearest(zone, YEARLY_LOSS))
     return wall_loss(YEARLY_LOSS[zone], years)
 
 
 def corroded(section: Section, loss: float) -> Section:
-    """The section with ``loss`` taken off its outer face; the fill shields the inner one."""
+    """Return a section with some thickness taken off the outer face of its tube.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    loss : float
+        The loss of thickness in mm.
+
+    Returns
+    -------
+    Section
+        The corroded section. The fill shields the inner face.
+
+    References
+    ----------
+    WSDOT Bridge Design Manual, 7.10.2.
+    """
     if loss >= section.thickness:
         raise InputError(
             f"a loss of {loss / INCH:.3g} in ({loss:.3g} mm) leaves nothing of the wall of "

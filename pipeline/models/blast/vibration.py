@@ -20,7 +20,20 @@ _LOAD_MASS_FACTOR = {"fixed": 0.77, "pinned": 0.78, "cantilever": 0.65}
 
 
 def mass_per_length(section: Section, concrete_density: float = CONCRETE_DENSITY) -> float:
-    """m of tubes, bars and fill, in tonne/mm. A section with no strength of fill has no fill."""
+    """Return the mass of the tubes, bars and fill per unit length.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    concrete_density : float, optional
+        The density of the fill in tonne/mm³; that of 150 lb/ft³ by default.
+
+    Returns
+    -------
+    float
+        m in tonne/mm. A section whose ``fc`` is zero counts as empty.
+    """
     steel = section.steel_area + (section.inner_tube.steel_area if section.inner_tube else 0.0)
     steel += section.rebar.area if section.rebar else 0.0
     fill = section.concrete_area if section.fc > 0 else 0.0
@@ -28,10 +41,48 @@ def mass_per_length(section: Section, concrete_density: float = CONCRETE_DENSITY
 
 
 def equivalent_stiffness(ei: float, length: float, supports: Supports = "fixed") -> float:
-    """K_eq, the uniform load per unit length for a unit deflection (Fouché Eq. 9-2)."""
+    """Return the uniform load per unit length that gives a unit deflection.
+
+    Parameters
+    ----------
+    ei : float
+        The flexural stiffness EI in N*mm².
+    length : float
+        The clear length L of the column, in mm.
+    supports : {"fixed", "pinned", "cantilever"}, default "fixed"
+        How the ends are held.
+
+    Returns
+    -------
+    float
+        K_eq in N/mm².
+
+    References
+    ----------
+    Fouché and Bruneau (2015), Eq. 9-2.
+    """
     return _STIFFNESS_FACTOR[supports] * ei / length**4
 
 
 def frequency(k_eq: float, mass: float, supports: Supports = "fixed") -> float:
-    """F in Hz, for a ``mass`` per unit length (Fouché Eq. 9-3)."""
+    """Return the frequency of the first mode.
+
+    Parameters
+    ----------
+    k_eq : float
+        The equivalent stiffness K_eq in N/mm².
+    mass : float
+        The mass per unit length, in tonne/mm.
+    supports : {"fixed", "pinned", "cantilever"}, default "fixed"
+        How the ends are held.
+
+    Returns
+    -------
+    float
+        F in Hz.
+
+    References
+    ----------
+    Fouché and Bruneau (2015), Eq. 9-3.
+    """
     return math.sqrt(k_eq / (_LOAD_MASS_FACTOR[supports] * mass)) / (2 * math.pi)

@@ -12,5 +12,18 @@ __all__ = ["bdm", "frp_predictions", "predictions", "roeder", "sadeghian"]
 
 
 def predictions(section: Section, conditions: Conditions) -> Iterable[Prediction]:
-    """Every ``embedment.*`` prediction that the section and the file's tables allow."""
+    """Return every ``embedment.*`` prediction that the section and the file's tables allow.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    conditions : Conditions
+        How the specimen is loaded, with the design tables of its file.
+
+    Returns
+    -------
+    iterable of Prediction
+        The predictions, in N, mm and MPa.
+    """
     return [*steel_predictions(section, conditions), *frp_predictions(conditions)]

@@ -18,7 +18,18 @@ _NOT_THE_TUBE = "The tube itself may break at a smaller moment."
 
 
 def frp_predictions(conditions: Conditions) -> list[Prediction]:
-    """The ``embedment.cfft*`` predictions; none without [frp_embedment]. Needs no section."""
+    """Return the ``embedment.cfft*`` predictions for a filled FRP tube, which needs no section.
+
+    Parameters
+    ----------
+    conditions : Conditions
+        How the specimen is loaded, with the design tables of its file.
+
+    Returns
+    -------
+    list of Prediction
+        The predictions in N, mm and MPa. There are none without the table [frp_embedment].
+    """
     table = conditions.design.frp_embedment if conditions.design else None
     if table is None:
         return []

@@ -28,48 +28,109 @@ class NoSolutionError(InputError):
 
 @dataclass(frozen=True)
 class Joint:
-    """A tube in its footing, and how it is loaded."""
+    """A tube in its footing, and how it is loaded.
+
+    Parameters
+    ----------
+    diameter : float
+        The tube's outside diameter D in mm.
+    fc : float
+        The cylinder strength of the footing in MPa.
+    ec : float
+        The modulus of the footing in MPa.
+    bond_strength : float
+        The bond strength in MPa.
+    bond_slip : float
+        The slip at the peak of a push-through test, in mm.
+    height : float
+        L = M/V in mm, measured from the footing's face.
+    axial_load : float, default 0.0
+        The axial load in N. Compression is positive.
+    peak_strain : float, default 0.002
+        The strain ε'co at the concrete's peak stress.
+    poisson : float, default 0.2
+        Poisson's ratio of the footing.
+    """
 
     diameter: float
     fc: float
     ec: float
     bond_strength: float
     bond_slip: float
-    """Slip at the peak of a push-through test."""
     height: float
-    """L = M/V, from the footing's face."""
     axial_load: float = 0.0
-    """Compression is positive."""
     peak_strain: float = 0.002
     poisson: float = 0.2
 
 
 @dataclass(frozen=True)
 class JointState:
-    """The joint at bond failure."""
+    """The state of a joint when its bond fails.
+
+    Attributes
+    ----------
+    embedment : float
+        The embedded length X in mm.
+    moment : float
+        The moment M at the footing's face, in N*mm.
+    x1 : float
+        The distance from the footing's face to the pivot, in mm.
+    x3 : float
+        The depth of the part of the tube's end that bears on the footing, in mm.
+    alpha : float
+        α, the gradient of the bearing strain along the tube's side, in 1/mm.
+    beta : float
+        β, the gradient of the bearing strain across the tube's end, in 1/mm.
+    forces : tuple of float
+        F1 to F4 in N: the front bearing, the back bearing, the end bearing and the bond.
+    moments : tuple of float
+        M1 to M4 about the pivot, in N*mm.
+    slip : float
+        The slip at failure in mm.
+    end_crushes : bool
+        Whether the strength of the end bearing set x3, in place of Eq. 35.
+    """
 
     embedment: float
     moment: float
     x1: float
-    """From the footing's face to the pivot."""
     x3: float
     alpha: float
     beta: float
     forces: tuple[float, float, float, float]
-    """F1 to F4: front bearing, back bearing, end bearing and bond."""
     moments: tuple[float, float, float, float]
-    """M1 to M4, about the pivot."""
     slip: float
     end_crushes: bool
-    """Whether the strength of the end bearing set x3, in place of Eq. 35."""
 
 
 def end_bearing(
     x3: float, beta: float, diameter: float, fc: float, peak_strain: float = 0.002
 ) -> tuple[float, float]:
-    """F3, and M3 about the tube's axis: Sadeghian Eq. 18 and 19, integrated.
+    """Return the force of the end bearing, and its moment about the tube's axis.
 
-    The paper's closed forms (Eq. 20, 21) have slips of sign, and lose digits when x3 is small.
+    The paper's closed forms (Eq. 20 and 21) have errors of sign, and lose digits when x3 is small.
+
+    Parameters
+    ----------
+    x3 : float
+        The depth of the part of the tube's end that bears on the footing, in mm.
+    beta : float
+        β, the gradient of the bearing strain across the tube's end, in 1/mm.
+    diameter : float
+        The tube's outside diameter D in mm.
+    fc : float
+        The cylinder strength of the footing in MPa.
+    peak_strain : float, default 0.002
+        The strain ε'co at the concrete's peak stress.
+
+    Returns
+    -------
+    tuple of float
+        F3 in N and M3 in N*mm.
+
+    References
+    ----------
+    Sadeghian and Fam (2010), Eq. 18 and 19, integrated.
     """
     first, second, third = _segment_moments(x3, diameter)
     k = beta / peak_strain
@@ -78,9 +139,27 @@ def end_bearing(
 
 
 def printed_strain_ratio(x3: float, beta: float, joint: Joint) -> float:
-    """The β that Sadeghian Eq. 37 gives back, over the β put in. A root needs it to be 1.
+    """Return the β that the printed model gives back, over the β that was put in.
 
     It never exceeds 0.8 (1 - 2ν)(1 + ν) (2 fc/ε'co) / Ec, which is 0.78 for the paper's inputs.
+
+    Parameters
+    ----------
+    x3 : float
+        The depth of the part of the tube's end that bears on the footing, in mm.
+    beta : float
+        β, the gradient of the bearing strain across the tube's end, in 1/mm.
+    joint : Joint
+        The tube, its footing and its loading.
+
+    Returns
+    -------
+    float
+        The ratio. The printed model has a solution only where it is 1.
+
+    References
+    ----------
+    Sadeghian and Fam (2010), Eq. 37.
     """
     force, arm = _force_and_arm(x3, beta, joint)
     c = sadeghian.disk_radius(x3, joint.diameter)
@@ -88,7 +167,29 @@ def printed_strain_ratio(x3: float, beta: float, joint: Joint) -> float:
 
 
 def modified_state_at_embedment(embedment: float, joint: Joint) -> JointState:
-    """The moment, and the forces, at which an embedment fails in bond."""
+    """Return the state in which a given embedment fails in bond.
+
+    Parameters
+    ----------
+    embedment : float
+        The embedded length X in mm.
+    joint : Joint
+        The tube, its footing and its loading.
+
+    Returns
+    -------
+    JointState
+        The moment at failure, with the forces that carry it.
+
+    Raises
+    ------
+    NoSolutionError
+        If the mechanism cannot be in equilibrium under these loads.
+
+    References
+    ----------
+    Sadeghian and Fam (2010), Eq. 27, 28, 29 and 35.
+    """
     x3, beta, end_crushes = _longitudinal_balance(embedment, joint)
     d, fc, tau = joint.diameter, joint.fc, joint.bond_strength
     f3, m3 = end_bearing(x3, beta, d, fc, joint.peak_strain)
@@ -127,7 +228,29 @@ def modified_state_at_embedment(embedment: float, joint: Joint) -> JointState:
 
 
 def modified_state_at_moment(moment: float, joint: Joint) -> JointState:
-    """The embedment, and the forces, with which bond fails at a moment."""
+    """Return the state in which the bond fails at a given moment.
+
+    Parameters
+    ----------
+    moment : float
+        The moment M at the footing's face, in N*mm.
+    joint : Joint
+        The tube, its footing and its loading.
+
+    Returns
+    -------
+    JointState
+        The embedment that is needed, with the forces on it.
+
+    Raises
+    ------
+    NoSolutionError
+        If the mechanism cannot be in equilibrium under these loads.
+
+    References
+    ----------
+    Sadeghian and Fam (2010), Eq. 27, 28, 29 and 35.
+    """
     _check_axial_load(joint)
     # The shortest socket with a pivot in it bears on its front alone.
     shortest = moment / joint.height / sadeghian.side_bearing_force(1, 1, joint.diameter, joint.fc)

@@ -21,7 +21,26 @@ _NEARLY_UNIFORM = math.pi / 2 - 1e-9
 
 
 def resultants(section: Section, h: float, *, compatible: bool = False) -> tuple[float, float]:
-    """Py and My with the neutral axis at ``h``."""
+    """Return the axial force and the moment at first yield, for a given neutral axis.
+
+    Parameters
+    ----------
+    section : Section
+        The double-skin section.
+    h : float
+        The distance of the neutral axis from the centre in mm, positive toward the compressed face.
+    compatible : bool, default False
+        Whether to drop the factor (Ri + h)/(Ro + h) of Eq. 7-2, which plane sections do not give.
+
+    Returns
+    -------
+    tuple of float
+        Py in N, compression positive, and My in N*mm.
+
+    References
+    ----------
+    Fouché and Bruneau (2015), Eq. 7-5, 7-6, 7-25 and 7-26.
+    """
     outer, inner = thin_tubes(section)
     gradient = outer.fy / (outer.radius + abs(h))
     inner_gradient = gradient * inner.es / outer.es
@@ -41,7 +60,26 @@ def resultants(section: Section, h: float, *, compatible: bool = False) -> tuple
 
 
 def neutral_axis(section: Section, axial_load: float = 0.0, *, compatible: bool = False) -> float:
-    """The h at which Eq. 7-5 balances ``axial_load``."""
+    """Return the neutral axis that balances an axial load at first yield.
+
+    Parameters
+    ----------
+    section : Section
+        The double-skin section.
+    axial_load : float, default 0.0
+        The axial load in N. Compression is positive.
+    compatible : bool, default False
+        Whether to drop the factor (Ri + h)/(Ro + h) of Eq. 7-2, which plane sections do not give.
+
+    Returns
+    -------
+    float
+        h in mm from the centre, positive toward the compressed face.
+
+    References
+    ----------
+    Fouché and Bruneau (2015), Eq. 7-5.
+    """
     check_axial_load(section, axial_load)
     radius = section.diameter / 2
 
@@ -53,13 +91,49 @@ def neutral_axis(section: Section, axial_load: float = 0.0, *, compatible: bool 
 
 
 def yield_moment(section: Section, axial_load: float = 0.0, *, compatible: bool = False) -> float:
-    """My at ``axial_load``: Eq. 7-6 at the h that satisfies Eq. 7-5."""
+    """Return the moment at first yield under an axial load.
+
+    Parameters
+    ----------
+    section : Section
+        The double-skin section.
+    axial_load : float, default 0.0
+        The axial load in N. Compression is positive.
+    compatible : bool, default False
+        Whether to drop the factor (Ri + h)/(Ro + h) of Eq. 7-2, which plane sections do not give.
+
+    Returns
+    -------
+    float
+        My in N*mm.
+
+    References
+    ----------
+    Fouché and Bruneau (2015), Eq. 7-6, at the h that satisfies Eq. 7-5.
+    """
     h = neutral_axis(section, axial_load, compatible=compatible)
     return resultants(section, h, compatible=compatible)[1]
 
 
 def inner_tube_stress(section: Section, h: float) -> float:
-    """The largest stress in the inner tube by plane sections, in MPa, to hold against its Fyi."""
+    """Return the largest stress in the inner tube when the outer tube first yields.
+
+    Parameters
+    ----------
+    section : Section
+        The double-skin section.
+    h : float
+        The distance of the neutral axis from the centre in mm, positive toward the compressed face.
+
+    Returns
+    -------
+    float
+        The magnitude in MPa, by plane sections. Compare it with the inner tube's yield stress.
+
+    References
+    ----------
+    Fouché and Bruneau (2015), section 7.2.1.
+    """
     outer, inner = thin_tubes(section)
     return outer.fy * inner.es / outer.es * (inner.radius + abs(h)) / (outer.radius + abs(h))
 

@@ -15,18 +15,70 @@ from pipeline.models.properties import check_axial_load
 
 
 def angles(section: Section, h: float) -> tuple[float, float]:
-    """βo and βi of a neutral axis at ``h``: Eq. 7-79."""
+    """Return the angles at which a neutral axis cuts the two tubes.
+
+    Parameters
+    ----------
+    section : Section
+        The double-skin section.
+    h : float
+        The distance of the neutral axis from the centre in mm, positive toward the compressed face.
+
+    Returns
+    -------
+    tuple of float
+        βo and βi in radians. An angle is ±π/2 where the axis misses the tube.
+
+    References
+    ----------
+    Fouché and Bruneau (2015), Eq. 7-79.
+    """
     outer, inner = thin_tubes(section)
     return angle_at(h, outer.radius), angle_at(h, inner.radius)
 
 
 def axial_force(section: Section, beta_o: float, beta_i: float) -> float:
-    """P: Eq. 7-101. Eq. 7-76, 7-85 and 7-103 print sin β for its sin 2β."""
+    """Return the axial force of the plastic stresses, for a given neutral axis.
+
+    Parameters
+    ----------
+    section : Section
+        The double-skin section.
+    beta_o, beta_i : float
+        The angles βo and βi of the neutral axis at the outer and the inner tube, in radians.
+
+    Returns
+    -------
+    float
+        P in N. Compression is positive.
+
+    References
+    ----------
+    Fouché and Bruneau (2015), Eq. 7-101. Its sin 2β is misprinted as sin β in Eq. 7-76, 7-85 and
+    7-103.
+    """
     return _axial_force(*thin_tubes(section), section.fc, beta_o, beta_i)
 
 
 def moment(section: Section, beta_o: float, beta_i: float) -> float:
-    """Mp: Eq. 7-102."""
+    """Return the moment of the plastic stresses, for a given neutral axis.
+
+    Parameters
+    ----------
+    section : Section
+        The double-skin section.
+    beta_o, beta_i : float
+        The angles βo and βi of the neutral axis at the outer and the inner tube, in radians.
+
+    Returns
+    -------
+    float
+        Mp in N*mm.
+
+    References
+    ----------
+    Fouché and Bruneau (2015), Eq. 7-102.
+    """
     outer, inner = thin_tubes(section)
     half_chord_o, half_chord_i = outer.radius * math.cos(beta_o), inner.radius * math.cos(beta_i)
     return 2 / 3 * (half_chord_o**3 - half_chord_i**3) * section.fc + 4 * (
@@ -36,7 +88,24 @@ def moment(section: Section, beta_o: float, beta_i: float) -> float:
 
 
 def neutral_axis(section: Section, axial_load: float = 0.0) -> float:
-    """The h in mm at which Eq. 7-101 balances ``axial_load``; at no load, Eq. 7-58 or 7-78."""
+    """Return the plastic neutral axis that balances an axial load.
+
+    Parameters
+    ----------
+    section : Section
+        The double-skin section.
+    axial_load : float, default 0.0
+        The axial load in N. Compression is positive.
+
+    Returns
+    -------
+    float
+        h in mm from the centre, positive toward the compressed face.
+
+    References
+    ----------
+    Fouché and Bruneau (2015), Eq. 7-101; with no load, Eq. 7-58 or 7-78.
+    """
     check_axial_load(section, axial_load)
     outer, inner = thin_tubes(section)
 
@@ -48,7 +117,24 @@ def neutral_axis(section: Section, axial_load: float = 0.0) -> float:
 
 
 def plastic_moment(section: Section, axial_load: float = 0.0) -> float:
-    """Mp at ``axial_load``, on the exact interaction curve of section 7.2.3."""
+    """Return the plastic moment under an axial load, on the exact P-M curve.
+
+    Parameters
+    ----------
+    section : Section
+        The double-skin section.
+    axial_load : float, default 0.0
+        The axial load in N. Compression is positive.
+
+    Returns
+    -------
+    float
+        Mp in N*mm.
+
+    References
+    ----------
+    Fouché and Bruneau (2015), section 7.2.3.
+    """
     return moment(section, *angles(section, neutral_axis(section, axial_load)))
 
 

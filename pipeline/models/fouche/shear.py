@@ -11,9 +11,27 @@ from pipeline.models.properties import slenderness
 
 
 def critical_stress(tube: Tube, shear_span: float | None = None) -> float:
-    """τcr in MPa: Eq. 3-22 and 3-23, each tube with its own D (Eq. 3-23 prints Lv/Do).
+    """Return the shear stress at which a tube buckles or yields.
 
-    The larger of 1.60 E/(√(Lv/D) (D/t)^1.25) and 0.78 E/(D/t)^1.5, and 0.6 fy at most.
+    Each tube takes its own D, although Eq. 3-23 prints Lv/Do.
+
+    Parameters
+    ----------
+    tube : Tube
+        The steel tube.
+    shear_span : float, optional
+        The distance Lv from the largest shear to no shear, in mm. Without it, the lower stress of a
+        long tube is taken.
+
+    Returns
+    -------
+    float
+        τcr in MPa. It is the larger of 1.60 E/(√(Lv/D) (D/t)^1.25) and 0.78 E/(D/t)^1.5, and at
+        most 0.6 fy.
+
+    References
+    ----------
+    Fouché and Bruneau (2015), Eq. 3-22 and 3-23.
     """
     ratio = slenderness(tube)
     buckling = 0.78 * tube.es / math.pow(ratio, 1.5)
@@ -24,6 +42,24 @@ def critical_stress(tube: Tube, shear_span: float | None = None) -> float:
 
 
 def shear_strength(section: Section, shear_span: float | None = None) -> float:
-    """Vn = τcro Ao/2 + τcri Ai/2 in N: Eq. 3-21."""
+    """Return the shear strength of the two tubes.
+
+    Parameters
+    ----------
+    section : Section
+        The double-skin section.
+    shear_span : float, optional
+        The distance Lv from the largest shear to no shear, in mm. Without it, the lower stress of a
+        long tube is taken.
+
+    Returns
+    -------
+    float
+        Vn = τcro Ao/2 + τcri Ai/2, in N.
+
+    References
+    ----------
+    Fouché and Bruneau (2015), Eq. 3-21.
+    """
     tubes = (tube for tube in (section, section.inner_tube) if tube)
     return sum(critical_stress(tube, shear_span) * tube.steel_area / 2 for tube in tubes)

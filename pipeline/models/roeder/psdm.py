@@ -14,21 +14,72 @@ from pipeline.models.properties import CONFINED_SHARE, check_axial_load
 
 
 def tube_axial_force(section: Section, theta: float) -> float:
-    """P of the tube and its fill, without bars: Eq. 4d (BDM 7.10.2-5)."""
+    """Return the axial force of the tube and its fill, without bars.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    theta : float
+        The angle θ of the neutral axis in radians, from -π/2 (all in compression) to π/2.
+
+    Returns
+    -------
+    float
+        P in N. Compression is positive.
+
+    References
+    ----------
+    Roeder and Lehman (2012), Eq. 4d; Bridge Design Manual, Eq. 7.10.2-5.
+    """
     t, r_m, r_i, y, c = _geometry(section, theta)
     concrete = ((math.pi / 2 - theta) * r_i**2 - y * c) * CONFINED_SHARE * section.fc
     return concrete - 4 * theta * t * r_m * section.fy
 
 
 def tube_moment(section: Section, theta: float) -> float:
-    """M of the tube and its fill, without bars: Eq. 4e (BDM 7.10.2-6)."""
+    """Return the moment of the tube and its fill, without bars.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    theta : float
+        The angle θ of the neutral axis in radians, from -π/2 (all in compression) to π/2.
+
+    Returns
+    -------
+    float
+        M in N*mm.
+
+    References
+    ----------
+    Roeder and Lehman (2012), Eq. 4e; Bridge Design Manual, Eq. 7.10.2-6.
+    """
     t, r_m, r_i, y, c = _geometry(section, theta)
     concrete = CONFINED_SHARE * section.fc * c * (r_i**2 - y**2 - c**2 / 3)
     return concrete + 4 * section.fy * t * c * r_m**2 / r_i
 
 
 def bar_ring(section: Section, theta: float) -> tuple[float, float, float]:
-    """tb rb, θb and cb of the thin ring that stands for the bars: Eq. 6c, 6e and 6f."""
+    """Return the geometry of the thin ring that stands for the bars.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    theta : float
+        The angle θ of the neutral axis in radians, from -π/2 (all in compression) to π/2.
+
+    Returns
+    -------
+    tuple of float
+        The product tb rb in mm², the angle θb in radians, and cb in mm. All are 0 without bars.
+
+    References
+    ----------
+    Roeder and Lehman (2012), Eq. 6c, 6e and 6f.
+    """
     bars = section.rebar
     if bars is None:
         return 0.0, 0.0, 0.0
@@ -38,9 +89,26 @@ def bar_ring(section: Section, theta: float) -> tuple[float, float, float]:
 
 
 def axial_force(section: Section, theta: float) -> float:
-    """P with any bars: Eq. 6g, without the stray factor c printed on its concrete term.
+    """Return the axial force of the whole section, for a given neutral axis.
 
-    As printed, the concrete that the bars displace is taken off those in tension.
+    The stray factor c that is printed on the concrete term is left out. As printed, the concrete
+    that the bars displace is taken off the bars in tension.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    theta : float
+        The angle θ of the neutral axis in radians, from -π/2 (all in compression) to π/2.
+
+    Returns
+    -------
+    float
+        P in N. Compression is positive.
+
+    References
+    ----------
+    Roeder and Lehman (2012), Eq. 6g.
     """
     force = tube_axial_force(section, theta)
     if section.rebar is None:
@@ -52,22 +120,72 @@ def axial_force(section: Section, theta: float) -> float:
 
 
 def moment(section: Section, theta: float) -> float:
-    """M with any bars: Eq. 6h."""
+    """Return the moment of the whole section, for a given neutral axis.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    theta : float
+        The angle θ of the neutral axis in radians, from -π/2 (all in compression) to π/2.
+
+    Returns
+    -------
+    float
+        M in N*mm.
+
+    References
+    ----------
+    Roeder and Lehman (2012), Eq. 6h.
+    """
     ring, _, c_b = bar_ring(section, theta)
     f_yb = section.rebar.fy if section.rebar else 0.0
     return tube_moment(section, theta) + 4 * f_yb * ring * c_b
 
 
 def neutral_angle(section: Section, axial_load: float = 0.0) -> float:
-    """The θ at which Eq. 6g balances ``axial_load``."""
+    """Return the position of the neutral axis that balances an axial load.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    axial_load : float, default 0.0
+        The axial load in N. Compression is positive.
+
+    Returns
+    -------
+    float
+        θ in radians.
+
+    References
+    ----------
+    Roeder and Lehman (2012), Eq. 6g.
+    """
     check_axial_load(section, axial_load)
     return where_falls_to(axial_load, lambda theta: axial_force(section, theta), math.pi / 2)
 
 
 def plastic_moment(section: Section, axial_load: float = 0.0) -> float:
-    """Mp at ``axial_load``: Eq. 6h at the θ that satisfies Eq. 6g.
+    """Return the plastic moment under an axial load.
 
     With the neutral axis in the wall, Eq. 4e can fall below zero. No moment is left there.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    axial_load : float, default 0.0
+        The axial load in N. Compression is positive.
+
+    Returns
+    -------
+    float
+        Mp in N*mm.
+
+    References
+    ----------
+    Roeder and Lehman (2012), Eq. 6h, at the θ that satisfies Eq. 6g.
     """
     return max(moment(section, neutral_angle(section, axial_load)), 0.0)
 

@@ -54,11 +54,34 @@ _DOUBLE_SKIN = (
 
 
 def predict(section: Section, conditions: Conditions | None = None) -> dict[str, Prediction]:
-    """Every prediction that applies, by name, in N, mm and MPa.
+    """Return every prediction that applies to a section.
 
-    One outside its range has ``in_range`` false and a note. An axial load beyond the squash
-    load or the tensile capacity raises ``InputError``, unless a test carried it
-    (``conditions.carried``); the plastic moments are then zero.
+    Parameters
+    ----------
+    section : Section
+        The cross-section and its strengths.
+    conditions : Conditions, optional
+        How the section is loaded. By default it has no axial load and no lengths.
+
+    Returns
+    -------
+    dict of str to Prediction
+        The predictions by name, in N, mm and MPa. One that is outside the range of its model has
+        ``in_range`` false, and a note.
+
+    Raises
+    ------
+    InputError
+        If the axial load is beyond the squash load or the tensile capacity. With
+        ``conditions.carried`` such a load is allowed, and the plastic moments are zero.
+
+    Examples
+    --------
+    >>> from pipeline import Conditions, Section, predict
+    >>> section = Section(diameter="20 in", thickness="0.25 in", fy="50 ksi", fc="6 ksi")
+    >>> moment = predict(section, Conditions(axial_load="200 kip"))["moment.psdm"]
+    >>> f"{moment.value / 1e6:.0f} kN*m", moment.in_range
+    ('X kN*m', True)
     """
     given = conditions or Conditions()
     if not given.carried:
@@ -77,22 +100,23 @@ def predict(section: Section, conditions: Conditions | None = None) -> dict[str,
 
 
 def ray_ratio(name: str, section: Section, conditions: Conditions, moment: float) -> float | None:
-    """Test over predicted along the ray from the origin of the P-M diagram.
+    """Return test over predicted, measured along the ray from the origin of the P-M diagram.
 
     Parameters
     ----------
     name : str
-        One of the section's predictions ``moment.*``.
+        The name of one of the section's ``moment.*`` predictions.
     section : Section
+        The cross-section and its strengths.
     conditions : Conditions
-        With the test's axial load, in N.
-    moment : float
-        The test's, in N*mm.
+        How the section is loaded, with the test's axial load.
+    moment : float or str
+        The test's moment in N*mm, or with its unit.
 
     Returns
     -------
     float or None
-        None if the model has no strength anywhere on the ray.
+        The ratio, or None if the model has no strength anywhere on the ray.
     """
     model = next(model for model in _models(section) if model.name == name)
     if model.along_ray:

@@ -29,9 +29,25 @@ _AISC_RANGE = "A filled tube with D/t ≤ 0.31 E/Fy"
 def maki_terms(
     expression: maki.Expression, section: Section, conditions: Conditions
 ) -> maki.ShearTerms | None:
-    """The terms of ``shear.maki-<expression>`` for this case, to refit α and β to.
+    """Return the terms of one of Maki's shear expressions, so that α and β can be fitted.
 
-    None where that prediction is left out: for a rectangle, a double skin, or no shear span.
+    Parameters
+    ----------
+    expression : {"5.1", "5.2", "5.3"}
+        The number of the expression.
+    section : Section
+        The cross-section and its strengths.
+    conditions : Conditions
+        How the section is loaded, with its shear span and its tail length.
+
+    Returns
+    -------
+    maki.ShearTerms or None
+        The terms in N. It is None for a rectangle or a double skin, or if there is no shear span.
+
+    References
+    ----------
+    Maki (2015), Eq. 5.1, 5.2 and 5.3.
     """
     span = acting_shear_span(conditions)
     if span is None or reference_names(section)[1] != "shear.wsdot-2012":
