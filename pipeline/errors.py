@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable
 from pathlib import PurePath
+from types import UnionType
 from typing import SupportsInt
 
 _MOST_NAMES_LISTED = 12
@@ -81,7 +82,7 @@ def is_share_gone(error: BaseException) -> bool:
 
 
 def nearest(name: object, valid: Iterable[object]) -> str:
-    """A remedy that offers the valid names most like ``name``."""
+    """Return a remedy that offers the valid names most like ``name``."""
     names = list(dict.fromkeys(str(item) for item in valid))
     if not names:
         return "There are none to choose from."
@@ -94,8 +95,15 @@ def nearest(name: object, valid: Iterable[object]) -> str:
     return f"Choose from {listed}" + (f" and {more} more." if more > 0 else ".")
 
 
+def check_type(name: str, value: object, expected: type | UnionType, wanted: str) -> None:
+    """Refuse an argument of the wrong type. ``wanted`` says in words what to give."""
+    if not isinstance(value, expected):
+        problem = f"a value of type {type(value).__name__} does not fit here"
+        raise InputError(problem, place=name, remedy=f"Give {wanted}")
+
+
 def counted(number: SupportsInt, noun: str) -> str:
-    """For messages: ``"1 sample"``, ``"1,200 samples"``."""
+    """Return a number with its noun, such as ``"1 sample"`` or ``"1,200 samples"``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 

@@ -11,6 +11,8 @@ from pipeline.units import KINDS
 if TYPE_CHECKING:
     import xarray as xr
 
+__all__ = ["Flag", "Results"]
+
 Array = NDArray[np.float64]
 Severity = Literal["info", "warning", "error"]
 
@@ -82,7 +84,7 @@ class Results:
 
 
 def described(kind: str, long_name: str) -> dict[str, str]:
-    """CF attributes for a variable in the base unit of ``kind``; ``"text"`` for words."""
+    """Return the attributes of a variable in the base unit of ``kind``, which may be ``"text"``."""
     if kind == "text":
         return {"units": "1", "long_name": long_name}
     return {"units": KINDS[kind].base, "long_name": long_name, "quantity": kind}

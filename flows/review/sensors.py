@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from pipeline.config.base import Key
-from pipeline.config.explain import dotted
+from pipeline.config.explain import Key, dotted
 from pipeline.config.rig.role import MARKER, Role
 from pipeline.editing.log_preview import LogPreview, MarkerPreview
 from pipeline.editing.set_up import GAUGES, operation_of

@@ -10,9 +10,8 @@ from flows.review.desk import Desk, Snapshot
 from flows.review.faults import faults_of
 from flows.review.frame import frame
 from flows.review.render import render
-from pipeline.config.base import Key
 from pipeline.config.channel import OPERATIONS
-from pipeline.config.explain import dotted
+from pipeline.config.explain import Key, dotted
 from pipeline.config.load import procedure_files
 from pipeline.config.log import Log
 from pipeline.config.log_format import LogFormat

@@ -18,16 +18,28 @@ _BASES = ("measured", "mode unknown", "lower bound")
 
 @dataclass(frozen=True)
 class Compared:
+    """Ratios of test over predicted, and their statistics.
+
+    Attributes
+    ----------
+    ratios : pandas.DataFrame
+        A row for each chosen specimen and model, with its ``basis``.
+    statistics : pandas.DataFrame
+        A row for each model, group and ``basis``. Lower bounds are never pooled with strengths.
+    left_out : dict of str to str
+        The reason for each specimen that met the conditions but is missing from a statistic.
+    groups : pandas.DataFrame
+        The group of each row of ``ratios``, with a column for each of ``by``.
+    not_covered : dict of str to list of str
+        For each model, the specimens that have such a result but a section or loading that the
+        model does not cover.
+    """
+
     ratios: pd.DataFrame
-    """A row for each chosen specimen and model, with its ``basis``."""
     statistics: pd.DataFrame
-    """A row for each model, group and ``basis``: lower bounds are never pooled with strengths."""
     left_out: dict[str, str]
-    """Specimens that met the conditions but are missing from a statistic, each with the reason."""
     groups: pd.DataFrame
-    """The group of each row of ``ratios``: a column for each of ``by``."""
     not_covered: dict[str, list[str]] = field(default_factory=dict)
-    """For each model, the specimens with such a result whose section or loading it does not fit."""
 
     @property
     def stale(self) -> dict[str, str]:
@@ -47,22 +59,28 @@ def compare(
     units: UnitSystem = "si",
     along_ray: bool = False,
 ) -> Compared:
-    """Test over predicted, and its statistics. The standard deviation has n - 1.
+    """Return test over predicted and its statistics. The standard deviation uses n - 1.
 
     Parameters
     ----------
     frame : pandas.DataFrame
-        From ``Database.comparisons()``.
-    models : str or sequence of str
-        Names, families or patterns; all by default.
-    where : str, mapping, or a sequence of them
+        The table that ``Database.comparisons`` gives.
+    models : str or sequence of str, optional
+        The names, families or patterns of the predictions, such as ``"shear"``. By default all are
+        taken.
+    where : str, mapping, or a sequence of them, optional
         Conditions that must all be met, such as ``"a_over_d<=0.5"`` or ``{"shape": "circular"}``.
-    by : str or sequence of str
-        Columns to group by.
-    units : {"si", "us"}
-        Of the groups' labels.
-    along_ray : bool
-        Take each moment's ratio along its ray on the P-M diagram, and not at constant P.
+    by : str or sequence of str, optional
+        The columns to group by.
+    units : {"si", "us"}, default "si"
+        The system of units for the labels of the groups.
+    along_ray : bool, default False
+        Whether to take each moment's ratio along its ray on the P-M diagram, and not at constant P.
+
+    Returns
+    -------
+    Compared
+        The ratios and their statistics.
     """
     frame = frame.reset_index(drop=True)
     frame = frame.assign(basis=_bases(frame))

@@ -5,7 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from pipeline.config.base import NameOrNumber, SettingError, Settings, as_list
+from pipeline.config.base import NameOrNumber, Settings, as_list
+from pipeline.config.explain import SettingError
 from pipeline.config.log import Log
 from pipeline.config.log_format import LogFormat
 

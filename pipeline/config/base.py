@@ -1,7 +1,7 @@
 """The base of every table in a config file, and the types of its quantities."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import (
     BaseModel,
@@ -15,25 +15,28 @@ from pydantic import (
     model_validator,
 )
 
+from pipeline.config.explain import SettingError, explain, explain_arguments
 from pipeline.errors import InputError, nearest
-from pipeline.units import KINDS, parse_quantity
+from pipeline.units import KINDS, as_base, parse_quantity
 
 Bound = Literal["positive", "not negative", "any"]
-Key = tuple[str | int, ...]
-
-
-class SettingError(ValueError):
-    """Raised by a validator. ``key`` leads on from the table being validated to the fault."""
-
-    def __init__(self, problem: str, remedy: str | None = None, *key: str | int) -> None:
-        super().__init__(f"{problem}. {remedy}" if remedy else problem)
-        self.problem, self.remedy, self.key = problem, remedy, key
 
 
 class Settings(BaseModel):
     """A table of a config file: immutable, and with no keys but its own."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    if not TYPE_CHECKING:  # Editors must go on seeing the fields as the parameters.
+
+        def __init__(self, /, **values: Any) -> None:
+            try:
+                super().__init__(**values)
+            except ValidationError as error:
+                raise explain_arguments(error, values) from None
+
+        # Without this mark, pydantic would build nested tables through it and lose their keys.
+        __init__.__pydantic_base_init__ = True
 
     @model_validator(mode="before")
     @classmethod
@@ -48,17 +51,32 @@ class Settings(BaseModel):
 
     @classmethod
     def typed_keys(cls) -> list[str]:
-        """The keys that a user may write; fields with ``repr=False`` are filled in by cftlab."""
+        """Return the keys that a user may write in this table.
+
+        Returns
+        -------
+        list of str
+            The keys, without those that cftlab fills in.
+        """
         return [name for name, field in cls.model_fields.items() if field.repr]
 
     @classmethod
     def from_base_units(cls, **values: Any) -> Self:
-        """Build from plain floats in N, mm, MPa and s, which a config file may not use."""
+        """Build the table from plain numbers, which a config file may not use.
+
+        Parameters
+        ----------
+        **values
+            The keys of the table. Quantities are numbers in N, mm, MPa and s.
+
+        Returns
+        -------
+        Self
+            The checked table.
+        """
         try:
             return cls.model_validate(values, context={"base_units": True})
         except ValidationError as error:
-            from pipeline.config.explain import explain
-
             raise explain(error, values) from None
 
 
@@ -96,13 +114,12 @@ class quantity:
         return handler.generate_schema(Annotated[float, BeforeValidator(self._read), dump])
 
     def _read(self, typed: Any, info: ValidationInfo) -> float:
-        if (info.context or {}).get("base_units") and not isinstance(typed, str):
-            value = float(typed)
-        else:
-            try:
-                value = parse_quantity(typed, self.kind)
-            except InputError as error:
-                raise SettingError(error.problem, error.remedy) from None
+        in_base_units = (info.context or {}).get("base_units")
+        try:
+            kind = self.kind
+            value = as_base(typed, kind, "") if in_base_units else parse_quantity(typed, kind)
+        except InputError as error:
+            raise SettingError(error.problem, error.remedy) from None
         if self.bound == "positive" and value <= 0:
             raise SettingError(f"{typed!r} is not above zero", "Give a positive value")
         if self.bound == "not negative" and value < 0:

@@ -5,7 +5,8 @@ from typing import Annotated, NamedTuple
 
 from pydantic import AfterValidator, Field
 
-from pipeline.config.base import NameOrNumber, SettingError, Settings
+from pipeline.config.base import NameOrNumber, Settings
+from pipeline.config.explain import SettingError
 from pipeline.errors import InputError
 from pipeline.units import factor, fits
 from pipeline.units.convert import split_quantity

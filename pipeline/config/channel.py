@@ -4,8 +4,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from pipeline.config.base import NameOrNumber, Reason, SettingError, Settings, quantity
+from pipeline.config.base import NameOrNumber, Reason, Settings, quantity
 from pipeline.config.calibration import Factor, WireCalibration, sensitivity
+from pipeline.config.explain import SettingError
 from pipeline.errors import InputError
 from pipeline.units import parse_quantity
 
@@ -15,7 +16,37 @@ _OF_THE_WHOLE = (*OPERATIONS, "column", "scale", "zero", "zero_reason")
 
 
 class Channel(Settings):
-    """A column of a log, or the sum, mean or difference of other channels."""
+    """A column of a log, or the sum, mean or difference of other channels.
+
+    A specimen file makes these; ``Specimen.all_channels`` lists them.
+
+    Parameters
+    ----------
+    log : str
+        The name of the log, as in [logs].
+    column : str or int
+        The column, by name or by number from 1. For a sum, mean or difference, cftlab fills this in
+        with the names of the parts.
+    sum : list of Channel, optional
+        Two or more channels to add.
+    mean : list of Channel, optional
+        Two or more channels to average.
+    difference : list of Channel, optional
+        Two channels. The second is taken from the first.
+    unit : str, optional
+        The unit of the column, where the log gives none.
+    scale : float, default 1.0
+        A factor on the readings, such as -1 for a sensor that reads the other way.
+    calibration : str, optional
+        The engineering units for each unit of the reading, such as ``"20 kip/V"``.
+    zero : bool or str, optional
+        Whether to zero the channel, or its calibrated reading at no load, such as ``"1.2 kip"``.
+    zero_reason : str, optional
+        Why ``zero`` was set.
+    rezeroed : bool, optional
+        Whether the channel was zeroed again for each part of its log. By default it follows its
+        log.
+    """
 
     kind: ClassVar[str]
     """The kind of quantity that it must measure, a key of ``pipeline.units.KINDS``."""
@@ -24,33 +55,29 @@ class Channel(Settings):
 
     log: str
     column: NameOrNumber
-    """For a sum, mean or difference, cftlab fills this in with the names of its parts."""
     sum: tuple[Self, ...] = ()
     mean: tuple[Self, ...] = ()
     difference: tuple[Self, ...] = ()
     unit: str | None = None
-    """Of the column, where the file gives none."""
     scale: float = 1.0
     calibration: str | None = None
-    """Engineering units for each unit of the reading, such as ``"20 kip/V"``."""
     zero: bool | str | None = None
-    """Whether to zero it, or the calibrated reading at no load, such as ``"1.2 kip"``."""
     zero_reason: Reason | None = None
     rezeroed: bool | None = None
-    """Whether it was zeroed again for each part of its log. By default, as the log says."""
 
     @property
     def operation(self) -> str | None:
-        """How it is made from other channels, if it is."""
+        """``"sum"``, ``"mean"`` or ``"difference"``, or None for a plain column."""
         return next((name for name in OPERATIONS if getattr(self, name)), None)
 
     @property
     def parts(self) -> tuple[Self, ...]:
+        """The channels that this one is made from. A plain column has none."""
         return self.sum or self.mean or self.difference
 
     @property
     def weights(self) -> list[float]:
-        """What each part is multiplied by, before they are added."""
+        """The factor on each part, before the parts are added."""
         count = len(self.parts)
         weights = [1.0, -1.0] if self.difference else [1 / count if self.mean else 1.0] * count
         return [self.scale * weight for weight in weights]

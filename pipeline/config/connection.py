@@ -4,7 +4,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from pipeline.config.base import Area, Force, Length, SettingError, Settings, Stress, quantity
+from pipeline.config.base import Area, Force, Length, Settings, Stress, quantity
+from pipeline.config.explain import SettingError
 
 
 def _none_if_left_to_tests(value: Any) -> Any:
@@ -81,9 +82,21 @@ class ConnectionTables(Settings):
     frp_embedment: FrpEmbedment | None = None
 
     def with_bond(self, strength: float, slip: float) -> Self:
-        """With what the file left to push-through tests filled in, from MPa and mm.
+        """Return the tables with the results of push-through tests in [frp_embedment].
 
-        A value that the tests did not reach (NaN, or not above zero) fills nothing.
+        A value that the tests did not reach, which is NaN or not above zero, fills nothing.
+
+        Parameters
+        ----------
+        strength : float
+            The bond strength in MPa.
+        slip : float
+            The slip at the peak, in mm.
+
+        Returns
+        -------
+        Self
+            A copy. A value that the file gives is kept.
         """
         table = self.frp_embedment
         if table is None:

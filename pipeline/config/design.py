@@ -4,8 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from pipeline.config.base import Length, SettingError, Settings
+from pipeline.config.base import Length, Settings
 from pipeline.config.connection import ConnectionTables
+from pipeline.config.explain import SettingError
 
 CorrosionZone = Literal[
     "undisturbed-soil", "disturbed-soil", "fresh-water", "salt-water", "splash", "atmospheric"
@@ -41,7 +42,29 @@ class Corrosion(Settings):
 
 
 class DesignTables(ConnectionTables):
-    """The tables of a specimen file that hold it."""
+    """The tables of a specimen file that predictions need, besides the section and the rig.
+
+    Each table may be given as a dict with the keys that the file has.
+
+    Parameters
+    ----------
+    buckling : table, optional
+        The column's effective length, where it is not the rig's.
+    corrosion : table, optional
+        The exposure of the tube's outer face.
+    connection : table, optional
+        The footing or cap in which a steel tube is embedded.
+    frp_embedment : table, optional
+        The footing in which a filled FRP tube is embedded.
+
+    Examples
+    --------
+    >>> from pipeline import Conditions
+    >>> from pipeline.config import DesignTables
+    >>> conditions = Conditions(design=DesignTables(corrosion={"zone": "splash"}))
+    >>> conditions.design.corrosion.years
+    75.0
+    """
 
     buckling: Buckling | None = None
     corrosion: Corrosion | None = None

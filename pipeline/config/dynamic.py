@@ -9,7 +9,6 @@ from pipeline.config.base import (
     Length,
     LengthOrZero,
     Rate,
-    SettingError,
     Settings,
     Stress,
     Time,
@@ -17,6 +16,7 @@ from pipeline.config.base import (
     quantity,
 )
 from pipeline.config.channel import Channel
+from pipeline.config.explain import SettingError
 from pipeline.units.kinds import INCH
 
 _Moment = Annotated[float, quantity("moment")]

@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from pipeline.config.base import NameOrNumber, Reason, SettingError, Settings, Time, as_list
+from pipeline.config.base import NameOrNumber, Reason, Settings, Time, as_list
+from pipeline.config.explain import SettingError
 
 
 class PointByEye(Settings):

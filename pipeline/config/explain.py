@@ -7,9 +7,9 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from pipeline.config.base import Key, SettingError
 from pipeline.errors import InputError, nearest
 
+Key = tuple[str | int, ...]
 _EXPECTED = {
     "bool": "true or false",
     "int": "a whole number",
@@ -22,10 +22,35 @@ _EXPECTED = {
 }
 
 
+class SettingError(ValueError):
+    """Raised by a validator. ``key`` leads on from the table being validated to the fault."""
+
+    def __init__(self, problem: str, remedy: str | None = None, *key: str | int) -> None:
+        super().__init__(f"{problem}. {remedy}" if remedy else problem)
+        self.problem, self.remedy, self.key = problem, remedy, key
+
+
 class ConfigError(InputError):
     """The first fault in a config. A form can show the ``others`` at the same time."""
 
     others: tuple[InputError, ...] = ()
+
+
+class _ArgumentError(InputError, ValidationError):
+    """Is pydantic's error too, which is what programs written for release 0.1.0 catch."""
+
+    def __init__(self, *_: object) -> None:
+        super().__init__("")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, (self.problem,), vars(self)
+
+
+def explain_arguments(error: ValidationError, arguments: Any) -> InputError:
+    """Return the first fault in the arguments with which a table was built in Python."""
+    both = _ArgumentError.from_exception_data(error.title, error.errors())  # type: ignore[arg-type]
+    vars(both).update(vars(explain(error, arguments)))
+    return both
 
 
 def explain(

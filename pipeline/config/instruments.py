@@ -7,8 +7,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
-from pipeline.config.base import SettingError, Settings, as_list, quantity
+from pipeline.config.base import Settings, as_list, quantity
 from pipeline.config.channel import LengthChannel, StrainChannel
+from pipeline.config.explain import SettingError
 from pipeline.config.section import TubeSize
 
 NO_MARKER = 0

@@ -6,7 +6,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator
 
-from pipeline.config.base import Duration, SettingError, Settings
+from pipeline.config.base import Duration, Settings
+from pipeline.config.explain import SettingError
 from pipeline.config.toml_file import read_document
 from pipeline.units import UnitSystem
 

@@ -4,15 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, field_validator, model_validator
 
-from pipeline.config.base import (
-    NameOrNumber,
-    Reason,
-    SettingError,
-    Settings,
-    Time,
-    as_list,
-    quantity,
-)
+from pipeline.config.base import NameOrNumber, Reason, Settings, Time, as_list, quantity
+from pipeline.config.explain import SettingError
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError
 from pipeline.units import parse_quantity

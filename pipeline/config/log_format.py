@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from pipeline.config.base import NameOrNumber, Rate, SettingError, Settings, as_list
+from pipeline.config.base import NameOrNumber, Rate, Settings, as_list
+from pipeline.config.explain import SettingError
 from pipeline.units import fits
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}
@@ -13,11 +14,50 @@ _DECIMAL_MARKS = {"point": ".", "dot": ".", "comma": ","}
 
 
 class LogFormat(Settings):
-    """Every key is optional: one is needed only where a message asks for it."""
+    """How to read a log, where its content does not say.
+
+    Every key is optional. One is needed only where a message asks for it. Columns, lines and sheets
+    are numbered from 1.
+
+    Parameters
+    ----------
+    time : str or int, optional
+        The time column, by name or by number.
+    time_unit : str, optional
+        The unit of a time column that states none, such as ``"ms"``.
+    rate : frequency, optional
+        The sampling rate, such as ``"10 Hz"``. It takes the place of a time column.
+    date_order : {"day-first", "month-first", "year-first"}, optional
+        The order of the day, month and year in dates.
+    format : str, optional
+        The name of the file's format, such as ``"delimited"``. By default the content decides.
+    encoding : str, optional
+        The encoding of a text file, such as ``"cp1250"``.
+    delimiter : str, optional
+        ``"comma"``, ``"semicolon"``, ``"tab"``, ``"space"`` or ``"pipe"``, or the character itself.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    header_row : int, optional
+        The line that holds the names of the columns, or 0 if none does.
+    missing : float or list of float, optional
+        The numbers that the logger writes for no reading, such as -9999.
+    sheet : str or int, optional
+        The sheet of a workbook, by name or by number.
+    group : str or int, optional
+        One of a file's groups, tables, rates or kinds of block, by name or by number.
+    variable : str, optional
+        The array, struct or table to read from a MATLAB file.
+    first_marker_column : int, optional
+        The column that holds the x of the first marker.
+    columns_per_marker : int, default 3
+        The number of columns for each marker: x, y and z, and then any others, such as a
+        visibility.
+    marker_order : {"by-marker", "by-axis"}, default "by-marker"
+        With ``"by-axis"``, the columns hold every marker's x, then every y, then every z.
+    """
 
     time: NameOrNumber | None = None
     time_unit: str | None = None
-    """Of a time column that states none."""
     rate: Rate | None = None
     date_order: Literal["day-first", "month-first", "year-first"] | None = None
 
@@ -26,21 +66,15 @@ class LogFormat(Settings):
     delimiter: Literal[",", ";", "\t", " ", "|"] | None = None
     decimal: Literal[".", ","] | None = None
     header_row: Annotated[int, Field(ge=0)] | None = None
-    """The line that holds the columns' names; 0 if none does."""
     missing: Annotated[tuple[float, ...], BeforeValidator(as_list)] = ()
-    """Numbers that the logger writes for no reading, such as -9999."""
 
     sheet: NameOrNumber | None = None
     group: NameOrNumber | None = None
-    """One of a file's groups, tables, rates or kinds of block."""
     variable: str | None = None
-    """An array, struct or table of a MATLAB file."""
 
     first_marker_column: Annotated[int, Field(ge=1)] | None = None
     columns_per_marker: Annotated[int, Field(ge=3)] = 3
-    """x, y and z, then any others, such as a visibility."""
     marker_order: Literal["by-marker", "by-axis"] = "by-marker"
-    """``by-axis`` is every marker's x, then every y, then every z."""
 
     @field_validator("delimiter", mode="before")
     @classmethod

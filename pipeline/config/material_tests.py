@@ -5,8 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from pipeline.config.base import Area, Length, SettingError, Settings, Stress, as_list, quantity
+from pipeline.config.base import Area, Length, Settings, Stress, as_list, quantity
 from pipeline.config.channel import Channel, ForceChannel, LengthChannel, StrainChannel
+from pipeline.config.explain import SettingError
 
 DAY = 86_400.0
 Age = Annotated[float, quantity("time")]

@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from pipeline.config.base import LengthOrZero, Reason, SettingError, Settings, quantity
+from pipeline.config.base import LengthOrZero, Reason, Settings, quantity
+from pipeline.config.explain import SettingError
 
 FailureMode = Literal["flexure", "flexure-shear", "shear", "bond", "connection", "other"]
 

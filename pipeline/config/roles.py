@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, create_model, model_validator
 
-from pipeline.config.base import NameOrNumber, SettingError, Settings, as_list
+from pipeline.config.base import NameOrNumber, Settings, as_list
 from pipeline.config.channel import AngleChannel, ForceChannel, LengthChannel, StrainChannel
+from pipeline.config.explain import SettingError
 from pipeline.config.rig import RIGS, Rig
 from pipeline.config.rig.role import MARKER
 from pipeline.errors import nearest

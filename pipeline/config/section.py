@@ -6,15 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from pipeline.config.base import (
-    Area,
-    Length,
-    LengthOrZero,
-    SettingError,
-    Settings,
-    Stress,
-    StressOrZero,
-)
+from pipeline.config.base import Area, Length, LengthOrZero, Settings, Stress, StressOrZero
+from pipeline.config.explain import SettingError
 from pipeline.config.shapes import SHAPES, SIZE_KEYS, Circle, Shape
 from pipeline.errors import InputError
 from pipeline.units.kinds import KSI
@@ -23,22 +16,59 @@ STEEL_MODULUS = 29_000 * KSI
 
 
 class Rebar(Settings):
-    """Longitudinal bars, evenly spaced on one circle."""
+    """Longitudinal bars, evenly spaced on one circle.
+
+    Give each quantity with its unit, as for ``Section``. The attributes are floats in mm and MPa.
+
+    Parameters
+    ----------
+    count : int
+        The number of bars.
+    bar_area : area
+        The area of one bar.
+    radius : length
+        The distance from the centre of the section to the centre of a bar.
+    fy : stress
+        The yield stress of the steel.
+    es : stress, default "29000 ksi"
+        The modulus of the steel.
+    """
 
     count: Annotated[int, Field(ge=1, le=1000)]
     bar_area: Area
     radius: Length
-    """From the centre of the section to the centre of a bar."""
     fy: Stress
     es: Stress = STEEL_MODULUS
 
     @property
     def area(self) -> float:
+        """The area of all the bars, in mm²."""
         return self.count * self.bar_area
 
 
 class TubeSize(Settings):
-    """The shape and the outside sizes of a tube. Those of other shapes are None."""
+    """The shape and the outside sizes of a tube. The sizes of other shapes are None.
+
+    Give each quantity with its unit, as for ``Section``. The attributes are floats in mm.
+
+    Parameters
+    ----------
+    shape : {"circular", "rectangular"}, default "circular"
+        The shape of the tube.
+    diameter : length
+        The outside diameter of a circular tube.
+    depth : length
+        The outside size of a rectangular tube in the plane of bending.
+    width : length
+        The other outside size of a rectangular tube.
+    corner_radius : length, optional
+        The outside radius of a rectangular tube's corners. Without it they are square.
+    cold_formed : bool, optional
+        Whether a rectangular tube is cold-formed. With no ``corner_radius``, the flat width of a
+        wall is then B - 3t and not B - 2t.
+    thickness : length
+        The thickness of the wall.
+    """
 
     shape: Literal["circular", "rectangular"] = "circular"
     if TYPE_CHECKING:
@@ -46,44 +76,62 @@ class TubeSize(Settings):
     else:
         diameter: Length | None = None
     depth: Length | None = None
-    """In the plane of bending."""
     width: Length | None = None
     corner_radius: LengthOrZero | None = None
-    """Outside; the corners are square without it."""
     cold_formed: bool | None = None
     thickness: Length
 
     @property
     def outline(self) -> Shape:
-        """The outer face of the tube."""
+        """The outer face of the tube, with its ``depth``, ``width`` and ``area`` in mm and mm²."""
         return _faces(self.shape, self.thickness, _sizes_of(self))[0]
 
     @property
     def core(self) -> Shape:
-        """The inner face of the tube."""
+        """The inner face of the tube, with its ``depth``, ``width`` and ``area`` in mm and mm²."""
         return _faces(self.shape, self.thickness, _sizes_of(self))[1]
 
     @property
     def bore(self) -> float:
+        """The inside depth of the tube, in mm."""
         return self.core.depth
 
     @property
     def steel_area(self) -> float:
+        """The area of this tube's wall, in mm²."""
         return self.outline.area - self.core.area
 
     @property
     def steel_inertia(self) -> float:
+        """The second moment of this tube's wall about the axis of bending, in mm⁴."""
         return self.outline.inertia - self.core.inertia
 
     def about_weaker_axis(self) -> Self:
-        """Itself, turned if need be so that it bends the easier way."""
+        """Return the tube, turned if need be so that it bends about its weaker axis.
+
+        Returns
+        -------
+        Self
+            The tube itself, or a copy with its depth and width exchanged.
+        """
         turned = self.outline.turned()
         if turned.inertia >= self.outline.inertia:
             return self
         return self.model_copy(update={key: getattr(turned, key) for key in turned.keys})
 
     def circular(self, user: str) -> Self:
-        """Itself, for a ``user`` such as "[connection]" that has equations only for circles."""
+        """Return the tube if it is circular, and otherwise raise ``InputError``.
+
+        Parameters
+        ----------
+        user : str
+            What has equations only for circles, such as ``"[connection]"``. The error names it.
+
+        Returns
+        -------
+        Self
+            The tube itself.
+        """
         if not isinstance(self.outline, Circle):
             raise InputError(
                 f"{user} is only for circular tubes, and this one is {self.shape}",
@@ -129,7 +177,34 @@ def _faces(shape: str, wall: float, sizes: tuple[Any, ...]) -> tuple[Shape, Shap
 
 
 class Tube(TubeSize):
-    """A steel tube, circular unless ``shape`` says otherwise."""
+    """A steel tube, such as the inner tube of a double skin.
+
+    Give each quantity with its unit, as for ``Section``. The attributes are floats in mm and MPa.
+
+    Parameters
+    ----------
+    shape : {"circular", "rectangular"}, default "circular"
+        The shape of the tube.
+    diameter : length
+        The outside diameter of a circular tube.
+    depth : length
+        The outside size of a rectangular tube in the plane of bending.
+    width : length
+        The other outside size of a rectangular tube.
+    corner_radius : length, optional
+        The outside radius of a rectangular tube's corners. Without it they are square.
+    cold_formed : bool, optional
+        Whether a rectangular tube is cold-formed. With no ``corner_radius``, the flat width of a
+        wall is then B - 3t and not B - 2t.
+    thickness : length
+        The thickness of the wall.
+    fy : stress
+        The yield stress of the steel.
+    fu : stress, optional
+        The tensile strength of the steel.
+    es : stress, default "29000 ksi"
+        The modulus of the steel.
+    """
 
     fy: Stress
     fu: Stress | None = None
@@ -137,23 +212,70 @@ class Tube(TubeSize):
 
 
 class Section(Tube):
-    """A filled tube, with bars or with a hollow inner tube (a double-skin section).
+    """A concrete-filled tube. It may have bars, or a hollow inner tube (a double skin).
 
-    ``Section(diameter="20 in", thickness="0.25 in", fy="50 ksi", fc="6 ksi")``; its attributes
-    are floats in mm and MPa. With ``shape="rectangular"`` it takes ``depth``, ``width`` and
-    perhaps ``corner_radius``.
+    Give each quantity with its unit: as text, such as ``"20 in"``, or as a pint quantity. A bare
+    number is refused, because 20 could mean inches or millimetres. For numbers in mm and MPa, use
+    ``Section.from_base_units``. The attributes are floats in mm and MPa.
+
+    Parameters
+    ----------
+    shape : {"circular", "rectangular"}, default "circular"
+        The shape of the tube.
+    diameter : length
+        The outside diameter of a circular tube.
+    depth : length
+        The outside size of a rectangular tube in the plane of bending.
+    width : length
+        The other outside size of a rectangular tube.
+    corner_radius : length, optional
+        The outside radius of a rectangular tube's corners. Without it they are square.
+    cold_formed : bool, optional
+        Whether a rectangular tube is cold-formed. With no ``corner_radius``, the flat width of a
+        wall is then B - 3t and not B - 2t.
+    thickness : length
+        The thickness of the wall.
+    fy : stress
+        The yield stress of the steel.
+    fu : stress, optional
+        The tensile strength of the steel.
+    es : stress, default "29000 ksi"
+        The modulus of the steel.
+    fc : stress
+        The cylinder strength of the fill. It is zero for a tube with no fill, or with gravel.
+    ec : stress, optional
+        The measured modulus of the fill. Without it, each model uses the estimate of its source.
+    rebar : Rebar or dict, optional
+        The longitudinal bars.
+    inner_tube : Tube or dict, optional
+        The inner tube of a double skin. Both tubes must be circular.
+
+    Raises
+    ------
+    InputError
+        If a value is missing, has no unit or the wrong one, or does not fit with the others.
+
+    Examples
+    --------
+    >>> from pipeline import Section
+    >>> section = Section(diameter="20 in", thickness="0.25 in", fy="50 ksi", fc="6 ksi")
+    >>> section.diameter
+    508.0
+    >>> box = Section.from_base_units(
+    ...     shape="rectangular", depth=300, width=200, thickness=10, fy=350, fc=40
+    ... )
+    >>> box.steel_area
+    9600.0
     """
 
     fc: StressOrZero
-    """Cylinder strength of the fill; zero for a tube with no fill, or with gravel."""
     ec: Stress | None = None
-    """Measured modulus of the fill. Without it, each model uses its own source's estimate."""
     rebar: Rebar | None = None
     inner_tube: Tube | None = None
 
     @property
     def concrete_area(self) -> float:
-        """Net of the bars and of all that lies inside the inner tube's outer face."""
+        """The area of the fill in mm², net of the bars and of the inner tube with its void."""
         hole = self.inner_tube.outline.area if self.inner_tube else 0.0
         bars = self.rebar.area if self.rebar else 0.0
         return self.core.area - hole - bars

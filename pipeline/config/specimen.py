@@ -7,11 +7,11 @@ from pydantic import BaseModel, Field, model_validator
 
 from pipeline.config.accept import Accepted
 from pipeline.config.analyses import ANALYSIS_LOG, AnalysisTables
-from pipeline.config.base import Key, SettingError
 from pipeline.config.channel import Channel
 from pipeline.config.design import DesignTables
 from pipeline.config.dynamic import DynamicTables
 from pipeline.config.edits import EditTables
+from pipeline.config.explain import Key, SettingError
 from pipeline.config.instruments import InstrumentTables
 from pipeline.config.log import Log
 from pipeline.config.material_tests import MaterialTables
@@ -34,6 +34,39 @@ class Specimen(
     DesignTables,
     AnalysisTables,
 ):
+    """A specimen file: what was tested, in which rig, and where its readings are.
+
+    ``load_specimen`` makes one. It has an attribute for each table of the file, with quantities as
+    floats in N, mm, MPa and s. The manual's list of keys describes the tables.
+
+    Parameters
+    ----------
+    id : str
+        The specimen's id, which is the name of its file.
+    procedure : str, default "standard"
+        The procedure to process it with: a built-in one, or a file in ``configs/procedures``.
+    programme : str, optional
+        The series of tests that it belongs to. It groups specimens in the report and in statistics.
+    notes : str, optional
+        Remarks that are shown with the results.
+    simulated : bool, default False
+        Whether the data are simulated. Every result then says so, and none counts in statistics.
+    section : Section, optional
+        The cross-section and its strengths.
+    pending_section : dict, optional
+        [section] while it waits for material tests. ``with_strengths`` completes it.
+    rig : table, optional
+        The kind of rig, and its dimensions.
+    logs : dict of str to table, optional
+        Each log's files, and how to read them.
+    channels : table, optional
+        The column that each sensor of the rig was logged in.
+    markers : table, optional
+        The camera's log, and the marker at each point of the rig.
+    accept : table, optional
+        The alarms that were looked into, each with the reason that it is no mistake.
+    """
+
     id: str = Field("specimen", repr=False)
     procedure: str = "standard"
     programme: str = ""
@@ -41,7 +74,6 @@ class Specimen(
     simulated: bool = False
     section: Section | None = None
     pending_section: dict[str, Any] | None = Field(None, repr=False)
-    """[section] while it waits for material tests; ``with_strengths`` completes it."""
     rig: AnyRig | None = None
     logs: dict[str, Log] = Field(default_factory=dict)
     channels: Channels | None = None
@@ -49,16 +81,39 @@ class Specimen(
     accept: Accepted | None = None
 
     def all_channels(self) -> dict[Key, Channel]:
-        """Every channel that the file names, in any table, by its key."""
+        """Return every channel that the file names, in any table.
+
+        Returns
+        -------
+        dict of tuple to Channel
+            Each channel by its key, such as ``("channels", "force")``.
+        """
         return dict(_channels_in(self, ()))
 
     def with_analysis_logs(self) -> Self:
-        """The file of each analysis as a log, so that it is hashed, parsed and kept as logs are."""
+        """Return the specimen with the file of each finite-element analysis listed as a log.
+
+        Returns
+        -------
+        Specimen
+            A copy. Those files are then hashed, parsed and kept as logs are.
+        """
         logs = {ANALYSIS_LOG + name: table.as_log() for name, table in self.analyses.items()}
         return self.model_copy(update={"logs": self.logs | logs})
 
     def with_strengths(self, measured: Mapping[str, float]) -> Self:
-        """The specimen with its section completed from material tests, given in MPa."""
+        """Return the specimen with its section completed from material tests.
+
+        Parameters
+        ----------
+        measured : mapping of str to float
+            The measured ``fy``, ``fu``, ``es`` and ``fc`` in MPa, as far as the section needs them.
+
+        Returns
+        -------
+        Specimen
+            A copy, or the specimen itself if its section waits for nothing.
+        """
         if self.pending_section is None:
             return self
         values = {

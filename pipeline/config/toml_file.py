@@ -4,7 +4,7 @@ import codecs
 import json
 import re
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,8 +12,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from pipeline.config.base import Key
-from pipeline.config.explain import explain
+from pipeline.config.explain import Key, explain
 from pipeline.errors import InputError, is_share_gone, nearest
 
 MOST_CONFIG_BYTES = 1_000_000
@@ -39,6 +38,10 @@ class Document:
         """The file that holds the most of ``key``, which is the one to mend."""
         depths = [_depth(tables, key) for _, tables in self.layers]
         return self.layers[depths.index(max(depths))][0]
+
+    def with_tables(self, tables: dict[str, Any]) -> "Document":
+        """Return the document with some keys set that no file holds."""
+        return Document(_merged(self.data, tables), self.layers)
 
     def validate(self, model: type[_Model], data: Any = None, under: Key = ()) -> _Model:
         """``data`` (all, by default), which stands at ``under`` in the file, as a ``model``."""
@@ -75,6 +78,26 @@ def read_document(
     for _, tables in reversed(layers):
         data = _merged(data, tables)
     return Document(data, tuple(layers))
+
+
+def document_of(
+    tables: Mapping[str, Any], label: str, locate: Callable[[str, Path], Path] | None = None
+) -> Document:
+    """Take a dict that is shaped like a file. Errors give ``label`` in place of a file's name."""
+    own, path = _plain(tables), Path(label)
+    parent = own.pop("extends", None)
+    if parent is None:
+        return Document(own, ((path, own),))
+    name = str(parent) if isinstance(parent, Path) else parent
+    base = read_document(_parent(name, path, locate or _beside), locate)
+    return Document(_merged(base.data, own), ((path, own), *base.layers))
+
+
+def _plain(value: Any) -> Any:
+    """Copy nested tables into the dicts and lists that TOML would give."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
 
 
 def read_toml(path: Path) -> dict[str, Any]:

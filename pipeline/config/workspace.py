@@ -32,11 +32,30 @@ def check_id(specimen: str) -> str:
 
 @dataclass(frozen=True)
 class Workspace:
+    """A folder that holds ``configs/``, ``raw/`` and ``processed/``.
+
+    Parameters
+    ----------
+    root : pathlib.Path
+        The folder. ``Workspace.open`` also checks it.
+    """
+
     root: Path
 
     @classmethod
     def open(cls, folder: Path | str) -> "Workspace":
-        """An existing workspace. A copy of ``processed/`` alone will do, for reading."""
+        """Open an existing workspace. A copy of ``processed/`` alone will do for reading.
+
+        Parameters
+        ----------
+        folder : pathlib.Path or str
+            The folder that holds ``configs/`` or ``processed/``.
+
+        Returns
+        -------
+        Workspace
+            The workspace, with an absolute path.
+        """
         root = Path(os.path.abspath(Path(folder).expanduser()))  # noqa: PTH100 - keeps drive letters
         if not any((root / part).is_dir() for part in ("configs", "processed")):
             try:
@@ -53,31 +72,53 @@ class Workspace:
 
     @property
     def specimens(self) -> Path:
+        """The folder of the specimen files."""
         return self.root / "configs" / "specimens"
 
     @property
     def procedures(self) -> Path:
+        """The folder of the lab's own procedures."""
         return self.root / "configs" / "procedures"
 
     @property
     def raw(self) -> Path:
+        """The folder that holds a folder of logs for each specimen."""
         return self.root / "raw"
 
     @property
     def imports(self) -> Path:
+        """The folder of the imported tables of specimens."""
         return self.root / "imports"
 
     @property
     def processed(self) -> Path:
+        """The folder of the results and the report."""
         return self.root / "processed"
 
     def specimen_ids(self) -> list[str]:
-        """The ids that have a specimen file; editors' and file managers' droppings do not count."""
+        """Return the ids that have a specimen file.
+
+        Returns
+        -------
+        list of str
+            The ids in natural order. Hidden files and editors' backups do not count.
+        """
         files = self.specimens.glob("*.toml")
         return sorted((f.stem for f in files if not f.name.startswith((".", "~"))), key=natural)
 
     def chosen(self, named: Iterable[str]) -> list[str]:
-        """The ids named, as their files spell them, or all if none is named."""
+        """Return the specimens that a command was asked for.
+
+        Parameters
+        ----------
+        named : iterable of str
+            The ids as they were typed.
+
+        Returns
+        -------
+        list of str
+            The ids as their files spell them, or all the ids if none was named.
+        """
         known = self.specimen_ids()
         # Windows would open S4.toml for "s4", and the results would be stored under both ids.
         spelt = {name.casefold(): name for name in known}
@@ -85,7 +126,13 @@ class Workspace:
         return list(dict.fromkeys(names)) or known
 
     def check_output(self, target: Path) -> None:
-        """Refuse a user's output file where it could replace a log or a stored result."""
+        """Refuse an output file that could replace a log or a stored result.
+
+        Parameters
+        ----------
+        target : pathlib.Path
+            The file that a user asked to write.
+        """
         place = target.resolve()
         kept = (self.raw, self.imports, self.processed / "specimens", self.processed / "logs")
         for folder in kept:
@@ -94,12 +141,48 @@ class Workspace:
                 raise InputError(problem, file=target, remedy="Name a file somewhere else")
 
     def specimen_file(self, specimen: str) -> Path:
+        """Return the path of a specimen's file.
+
+        Parameters
+        ----------
+        specimen : str
+            The specimen's id.
+
+        Returns
+        -------
+        pathlib.Path
+            The path, which need not exist.
+        """
         return self.specimens / f"{check_id(specimen)}.toml"
 
     def raw_folder(self, specimen: str) -> Path:
+        """Return the folder of a specimen's logs.
+
+        Parameters
+        ----------
+        specimen : str
+            The specimen's id.
+
+        Returns
+        -------
+        pathlib.Path
+            The path, which need not exist.
+        """
         return self.raw / check_id(specimen)
 
     def no_such_specimen(self, specimen: str) -> InputError:
+        """Return the error for an id that has no specimen file.
+
+        Parameters
+        ----------
+        specimen : str
+            The specimen's id.
+
+        Returns
+        -------
+        InputError
+            The error, with the nearest ids or the command that drafts a file.
+        """
         known = self.specimen_ids()
         draft = f"Draft one with 'cftlab new {specimen} --rig KIND'"
         has_logs = self.raw_folder(specimen).is_dir()

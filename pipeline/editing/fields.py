@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from typing import Any, Literal, get_args, get_origin
 
-from pipeline.config.base import Key, Settings, quantity, types_in
-from pipeline.config.explain import dotted
+from pipeline.config.base import Settings, quantity, types_in
+from pipeline.config.explain import Key, dotted
 from pipeline.config.shapes import SHAPES
 from pipeline.config.specimen import Specimen
 from pipeline.editing.specimen_text import SpecimenText

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pipeline.config.accept import Accepted
-from pipeline.config.base import Key
+from pipeline.config.explain import Key
 from pipeline.config.load import specimen_of
 from pipeline.config.specimen import Specimen
 from pipeline.editing.editor import Edit

@@ -5,9 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pipeline.config.base import Key
 from pipeline.config.channel import OPERATIONS
-from pipeline.config.explain import dotted
+from pipeline.config.explain import Key, dotted
 from pipeline.config.rig.role import Role
 from pipeline.config.shapes import SHAPES, SIZE_KEYS
 from pipeline.editing.editor import Edit

@@ -6,8 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from pipeline.config.base import Key
-from pipeline.config.explain import dotted
+from pipeline.config.explain import Key, dotted
 from pipeline.config.rig import RIGS, Rig
 from pipeline.config.toml_file import Document, read_document
 from pipeline.editing.toml_text import value_at, with_value

@@ -11,8 +11,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, InlineTable, Table
 
-from pipeline.config.base import Key
-from pipeline.config.explain import dotted
+from pipeline.config.explain import Key, dotted
 from pipeline.config.toml_file import quoted
 from pipeline.errors import InputError
 

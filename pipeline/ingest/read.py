@@ -17,6 +17,7 @@ from pipeline.ingest.axes import join_axes
 from pipeline.ingest.clock import set_clock
 from pipeline.ingest.file_sets import DataFile, file_sets
 from pipeline.ingest.formats import choose_format
+from pipeline.ingest.from_frame import frame_record
 from pipeline.ingest.header_file import give_names
 from pipeline.ingest.limits import MOST_LOG_BYTES, check_columns
 from pipeline.ingest.markers import find_markers
@@ -27,6 +28,7 @@ from pipeline.ingest.text.source import Source
 from pipeline.results import Flag, described
 
 if TYPE_CHECKING:
+    import pandas as pd
     import xarray as xr
 
 
@@ -68,6 +70,13 @@ def read_log(
         read = {part.path for part in filled}
         record.flags += [_empty_part(each[0].path) for each in sets if each[0].path not in read]
         return _dataset(record, numbers, filled[0].format, names)
+
+
+def read_frame(frame: "pd.DataFrame", options: LogFormat) -> "xr.Dataset":
+    """Return a DataFrame as ``read_log`` would return a file with the same columns."""
+    name = "DataFrame"
+    record, numbers = join([name], [_completed(frame_record(frame), options)])
+    return _dataset(record, numbers, name, [name])
 
 
 def open_source(path: Path, encoding: str | None, most_bytes: int = MOST_LOG_BYTES) -> Source:
@@ -154,13 +163,18 @@ def _read_file(file: DataFile, options: LogFormat, first: Record | None) -> _Fil
         if first and positions == [column.position for column in first.channels]:
             # Some loggers write the header to the first part alone.
             record.channels, record.rate = first.channels, record.rate or first.rate
-        for row in record.readings if options.missing else ():
-            row[np.isin(row, options.missing)] = np.nan
-        if not file.axis:
-            record.markers = record.markers or find_markers(record, options)
-        set_clock(record, options)
-        record.stamps = {}
-        return _File(file.path, chosen.name, without_repeats(record))
+        return _File(file.path, chosen.name, _completed(record, options, one_axis=bool(file.axis)))
+
+
+def _completed(record: Record, options: LogFormat, *, one_axis: bool = False) -> Record:
+    """Give freshly read columns their gaps, their markers and their clock."""
+    for row in record.readings if options.missing else ():
+        row[np.isin(row, options.missing)] = np.nan
+    if not one_axis:
+        record.markers = record.markers or find_markers(record, options)
+    set_clock(record, options)
+    record.stamps = {}
+    return without_repeats(record)
 
 
 def _dataset(

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 from pipeline.config.rig import Rig, rig_for_member
 from pipeline.config.specimen import Specimen
+from pipeline.errors import check_type
 from pipeline.models.prediction import Conditions
+from pipeline.units import as_base
 
 
-def conditions_of(specimen: Specimen, axial_load: float | None = None) -> Conditions:
+def conditions_of(specimen: Specimen, axial_load: float | str | None = None) -> Conditions:
     """Return how a specimen is loaded, from its [rig] and its design tables.
 
     Parameters
@@ -23,6 +25,7 @@ def conditions_of(specimen: Specimen, axial_load: float | None = None) -> Condit
     Conditions
         The loading, as ``predict`` takes it.
     """
+    check_type("specimen", specimen, Specimen, "what load_specimen returns")
     found = Conditions(design=specimen)
     if rig := specimen.rig:
         statics = rig.statics()
@@ -42,7 +45,7 @@ def conditions_of(specimen: Specimen, axial_load: float | None = None) -> Condit
         found = replace(found, length_factor=specimen.buckling.length_factor)
     if axial_load is None or found.eccentricity == 0:
         return found
-    return replace(found, axial_load=float(axial_load), carried=True)
+    return replace(found, axial_load=as_base(axial_load, "force", "axial_load"), carried=True)
 
 
 def rig_of(conditions: Conditions) -> Rig | None:

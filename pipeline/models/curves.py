@@ -8,17 +8,19 @@ import numpy as np
 
 from pipeline.config.section import Section
 from pipeline.config.shapes import Circle
+from pipeline.errors import InputError
 from pipeline.models import fibre
 from pipeline.models._numerics import Array
 from pipeline.models.conditions import effective_length, rig_of
 from pipeline.models.fouche import approximate, plastic
 from pipeline.models.plastic import resultants
-from pipeline.models.prediction import Conditions
-from pipeline.models.properties import squash_load, tensile_capacity, within_capacity
+from pipeline.models.prediction import Conditions, checked_conditions
+from pipeline.models.properties import check_section, squash_load, tensile_capacity, within_capacity
 from pipeline.models.reference import plastic_moment, reference_stiffness
 from pipeline.models.roeder import psdm
 from pipeline.models.roeder.backbone import smooth_backbone
 from pipeline.models.roeder.stability import stability_points
+from pipeline.units import as_base
 
 _POINTS = 101
 _FIBRE_POINTS = 41
@@ -71,6 +73,8 @@ def interaction_curve(section: Section, points: int = _POINTS) -> tuple[Array, A
     tuple of numpy.ndarray
         The rising axial loads in N, compression positive, and the plastic moment at each in N*mm.
     """
+    if not isinstance(points, int | np.integer) or points < 2:
+        raise InputError(f"{points!r} does not fit here", place="points", remedy="Give 2 or more")
     low, high = -tensile_capacity(section), squash_load(section)
     pairs = [_forces(section, angle) for angle in np.linspace(math.pi / 2, -math.pi / 2, points)]
     slack = 1e-9 * high
@@ -104,7 +108,7 @@ def backbone_curve(section: Section, conditions: Conditions | None = None) -> di
     ----------
     Roeder and Lehman (2012), chapter 4, Eq. 7a to 7c.
     """
-    given = conditions or Conditions()
+    given = checked_conditions(conditions)
     strength = plastic_moment(section, given.axial_load)
     stiffness = reference_stiffness(section, given.axial_load)
     curvature = np.linspace(0.0, _BACKBONE_REACH * strength / stiffness, _POINTS)
@@ -124,7 +128,7 @@ def backbone_curve(section: Section, conditions: Conditions | None = None) -> di
 
 
 def fibre_curve(
-    section: Section, axial_load: float = 0.0, reach: float | None = None
+    section: Section, axial_load: float | str = 0.0, reach: float | str | None = None
 ) -> dict[str, Array]:
     """Return the moment-curvature curve of a section, by fibre analysis.
 
@@ -142,9 +146,12 @@ def fibre_curve(
     dict of str to numpy.ndarray
         ``moment`` in N*mm and ``curvature`` in 1/mm.
     """
+    check_section(section)
+    load = as_base(axial_load, "force", "axial_load")
+    last = as_base(reach or 0.03 / section.outline.depth, "curvature", "reach")
     # The points crowd toward zero, where the curve bends.
-    curvature = (reach or 0.03 / section.outline.depth) * np.linspace(0.0, 1.0, _FIBRE_POINTS) ** 2
-    moment = np.where(curvature, fibre.moment_curvature(section, curvature, axial_load), 0.0)
+    curvature = last * np.linspace(0.0, 1.0, _FIBRE_POINTS) ** 2
+    moment = np.where(curvature, fibre.moment_curvature(section, curvature, load), 0.0)
     return {"moment": moment, "curvature": curvature}
 
 
@@ -164,7 +171,7 @@ def design_curves(section: Section, conditions: Conditions | None = None) -> dic
         Some of ``interaction``, ``stability``, ``polygon``, ``parabola``, ``fibre`` and
         ``backbone``.
     """
-    given = conditions or Conditions()
+    given = checked_conditions(conditions)
     load = given.axial_load
     if given.carried:
         given = replace(given, axial_load=within_capacity(section, load))

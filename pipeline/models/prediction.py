@@ -1,8 +1,22 @@
 """What a model is given besides the section, and what it gives back."""
 
 from dataclasses import dataclass
+from numbers import Real
 
 from pipeline.config.design import DesignTables
+from pipeline.config.rig import RIGS
+from pipeline.errors import InputError, check_type, nearest
+from pipeline.units import as_base
+
+_LENGTHS = (
+    "shear_span",
+    "clear_span",
+    "length",
+    "tested_shear_span",
+    "tail_length",
+    "eccentricity",
+)
+_MEMBERS = tuple(rig.member for rig in RIGS.values())
 
 
 @dataclass(frozen=True)
@@ -32,8 +46,8 @@ class Conditions:
     tail_length : float or str, optional
         How far a beam runs on past its support, in mm.
     member : str, optional
-        How the member is held: ``"cantilever"``, ``"double-curvature column"``, ``"pinned
-        column"``, ``"three-point beam"``, or ``"beam"`` under two equal loads.
+        How the member is held: ``"cantilever"``, ``"double-curvature column"``,
+        ``"pinned column"``, ``"three-point beam"``, or ``"beam"`` under two equal loads.
     eccentricity : float or str, optional
         The larger end eccentricity of a column that is tested in compression, in mm. It is 0 for a
         concentric load.
@@ -64,6 +78,28 @@ class Conditions:
     friction: float = 0.0
     end_ratio: float = 1.0
     carried: bool = False
+
+    def __post_init__(self) -> None:
+        read = {"axial_load": as_base(self.axial_load, "force", "axial_load")}
+        for name in _LENGTHS:
+            if (given := getattr(self, name)) is not None:
+                read[name] = as_base(given, "length", name)
+                if read[name] < 0:
+                    remedy = "Give zero or a positive length"
+                    raise InputError(f"{given!r} is negative", place=name, remedy=remedy)
+        for name in ("length_factor", "friction", "end_ratio"):
+            check_type(name, getattr(self, name), float | Real, "a number without a unit")
+        check_type("design", self.design, DesignTables | None, "a DesignTables or a Specimen")
+        if self.member is not None and self.member not in _MEMBERS:
+            remedy = nearest(self.member, _MEMBERS)
+            raise InputError(f"{self.member!r} is not known", place="member", remedy=remedy)
+        vars(self).update(read)  # The class is frozen.
+
+
+def checked_conditions(conditions: Conditions | None) -> Conditions:
+    """Return the conditions that a user passed, or the default ones for None."""
+    check_type("conditions", conditions, Conditions | None, 'Conditions(axial_load="200 kip")')
+    return conditions or Conditions()
 
 
 @dataclass(frozen=True)

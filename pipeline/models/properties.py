@@ -3,7 +3,7 @@
 import math
 
 from pipeline.config.section import Section, Tube
-from pipeline.errors import InputError
+from pipeline.errors import InputError, check_type
 from pipeline.models._numerics import root_psi
 from pipeline.units.kinds import KIP
 
@@ -13,6 +13,12 @@ _FILL_SHARES = {"circular": CONFINED_SHARE, "rectangular": 0.85}
 _ROUNDING = 1 + 1e-9
 _MOST_CARRIED = 2.5
 """Times the capacity. A load beyond this is a slip, since no real test has carried one."""
+
+
+def check_section(section: object) -> None:
+    """Refuse anything that a user passed in place of a section."""
+    wanted = "a Section, such as the attribute section of a specimen"
+    check_type("section", section, Section, wanted)
 
 
 def slenderness(tube: Tube) -> float:
@@ -80,6 +86,7 @@ def tensile_capacity(section: Section) -> float:
     float
         The force in N, as a positive number.
     """
+    check_section(section)
     inner, bars = section.inner_tube, section.rebar
     return (
         section.fy * section.steel_area

@@ -11,8 +11,10 @@ from pipeline.models.bdm.shear import shear_2012
 from pipeline.models.fouche import plastic as fouche
 from pipeline.models.fouche.shear import shear_strength
 from pipeline.models.fouche.stiffness import flexural_stiffness
+from pipeline.models.properties import check_section
 from pipeline.models.roeder import psdm
 from pipeline.models.roeder.stiffness import effective_stiffness
+from pipeline.units import as_base
 
 
 class _Reference(NamedTuple):
@@ -60,7 +62,7 @@ def reference_names(section: Section) -> tuple[str, str]:
     return _reference(section).names
 
 
-def plastic_moment(section: Section, axial_load: float = 0.0) -> float:
+def plastic_moment(section: Section, axial_load: float | str = 0.0) -> float:
     """Return the plastic moment of a section under an axial load.
 
     Parameters
@@ -80,11 +82,11 @@ def plastic_moment(section: Section, axial_load: float = 0.0) -> float:
     Roeder and Lehman (2012), Eq. 6, for a circle; Fouché and Bruneau (2015), section 7.2.3, for a
     double skin; AISC 360-22, I1.2a, for a rectangle.
     """
-    return _reference(section).moment(section, axial_load)
+    return _reference(section).moment(section, as_base(axial_load, "force", "axial_load"))
 
 
 def reference_shear(
-    section: Section, axial_load: float = 0.0, shear_span: float | None = None
+    section: Section, axial_load: float | str = 0.0, shear_span: float | str | None = None
 ) -> float:
     """Return the shear strength that stands for a section.
 
@@ -110,10 +112,11 @@ def reference_shear(
     Maki (2015), Eq. 2.4, for a circle (WSDOT's expression of 2012); AISC 360-22, Eq. I4-1, for a
     rectangle; Fouché and Bruneau (2015), Eq. 3-21, for a double skin.
     """
-    return _reference(section).shear(section, axial_load, shear_span)
+    span = None if shear_span is None else as_base(shear_span, "length", "shear_span")
+    return _reference(section).shear(section, as_base(axial_load, "force", "axial_load"), span)
 
 
-def reference_stiffness(section: Section, axial_load: float = 0.0) -> float:
+def reference_stiffness(section: Section, axial_load: float | str = 0.0) -> float:
     """Return the flexural stiffness that stands for a section.
 
     Parameters
@@ -133,8 +136,9 @@ def reference_stiffness(section: Section, axial_load: float = 0.0) -> float:
     Roeder and Lehman (2012), Eq. 5, for a circle; AISC 360-22, I2.2b, for a rectangle; Fouché and
     Bruneau (2015), Eq. 9-1, for a double skin.
     """
-    return _reference(section).stiffness(section, axial_load)
+    return _reference(section).stiffness(section, as_base(axial_load, "force", "axial_load"))
 
 
 def _reference(section: Section) -> _Reference:
+    check_section(section)
     return _DOUBLE_SKIN if section.inner_tube else _SINGLE_TUBE[section.shape]

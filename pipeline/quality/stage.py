@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeline.config.base import Key
+from pipeline.config.explain import Key
 from pipeline.config.quality_settings import QualitySettings
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError

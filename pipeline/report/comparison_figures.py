@@ -18,6 +18,8 @@ from pipeline.models.properties import within_capacity
 from pipeline.report.drawing import GREY, grid, in_unit, marker, plain, style, titled
 from pipeline.units import UnitSystem
 
+__all__ = ["plot_interaction", "plot_ratios"]
+
 _LABELS = {
     "a_over_d": "a/D",
     "d_over_t": "D/t",

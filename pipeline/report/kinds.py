@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, check_type, nearest
 from pipeline.report import channel_figures as channels
 from pipeline.report import correction_figures as corrections
 from pipeline.report import cyclic_figures as cyclic
@@ -30,10 +30,12 @@ from pipeline.report.saving import PANEL, WIDE
 from pipeline.report.stored import has
 from pipeline.store import netcdf
 from pipeline.units import UnitSystem
+from pipeline.units.kinds import unit_system
 
 Trees = xr.DataTree | Iterable[xr.DataTree]
 _Draw = Callable[[Sequence[xr.DataTree], Axes, UnitSystem], Axes]
 _Test = Callable[[xr.DataTree], object]
+_A_TREE = "what Database.load or analyse_test returns"
 _MOST_ACROSS = 3
 _LEGEND_ROW = 0.15
 """In inches."""
@@ -171,6 +173,7 @@ def plot_kinds(tree: xr.DataTree | None = None) -> dict[str, str]:
     dict of str to str
         The title of each kind, by its name.
     """
+    check_type("tree", tree, xr.DataTree | None, _A_TREE)
     with netcdf.LOCK:
         return {name: k.title for name, k in KINDS.items() if tree is None or k.applies(tree)}
 
@@ -199,12 +202,12 @@ def plot(trees: Trees, kind: str, ax: Axes | None = None, *, units: UnitSystem =
     InputError
         If a specimen lacks what the figure needs, or if the figure shows only one specimen.
     """
-    chosen = [trees] if isinstance(trees, xr.DataTree) else list(trees)
+    several = isinstance(trees, Iterable) and not isinstance(trees, xr.DataTree)
+    chosen: list[Any] = list(trees) if several else [trees]
     if not chosen or not all(isinstance(tree, xr.DataTree) for tree in chosen):
-        raise InputError("there is no specimen to draw", remedy="Give what Database.load returns")
-    if units not in ("us", "si"):
-        raise InputError(f"there are no units {units!r}", remedy="Choose 'us' or 'si'")
-    found = find_kind(kind)
+        raise InputError("there is no specimen to draw", remedy=f"Give {_A_TREE}")
+    check_type("ax", ax, Axes | None, "matplotlib axes")
+    units, found = unit_system(units), find_kind(kind)
     if len(chosen) > 1 and not found.overlays:
         raise InputError(f"{kind!r} shows one specimen", remedy="Draw each on axes of its own")
     with netcdf.LOCK:
@@ -245,7 +248,7 @@ def figure_of(trees: Sequence[xr.DataTree], kind: str | None, units: UnitSystem)
 
 
 def find_kind(kind: str) -> Kind:
-    if kind not in KINDS:
+    if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"there is no kind of figure {kind!r}", remedy=nearest(kind, KINDS))
     return KINDS[kind]
 

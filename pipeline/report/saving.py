@@ -5,11 +5,13 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 from typing import Any, cast
 
 import matplotlib as mpl
 from markupsafe import Markup
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.backends.backend_svg import FigureCanvasSVG
@@ -17,7 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 from pipeline.atomic import replacing
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, check_type, nearest
 
 PANEL, WIDE = (5.0, 3.4), (10.3, 3.4)
 """Inches, without the legend: half the width of a page, and all of it."""
@@ -77,6 +79,8 @@ def save_figure(figure: Figure | Axes, path: Path | str, *, dpi: float = 300) ->
     dpi : float, default 300
         The resolution in dots per inch.
     """
+    check_type("figure", figure, Artist, "a matplotlib figure or its axes")
+    check_type("path", path, str | PathLike, "the name of a file")
     target = Path(path)
     check_figure_path(target)
     whole = figure.get_figure(root=True)

@@ -23,7 +23,7 @@ from pipeline.quality.channels.calibration import calibrated
 from pipeline.results import Flag
 from pipeline.run.draft import is_unknown
 from pipeline.run.faults import describe
-from pipeline.run.in_memory import analyse_test, summary_of
+from pipeline.run.in_memory import build_revision, summary_of
 from pipeline.run.logs import log_files
 from pipeline.run.same_logs import SameLogs, same_logs_flags
 from pipeline.store.layout import Store
@@ -104,7 +104,7 @@ def try_specimen(
         logs = _read_logs(workspace, specimen, read, trial)
         if logs is not None:
             try:
-                trial.tree = analyse_test(specimen, logs, procedure, flags)
+                trial.tree = build_revision(specimen, logs, procedure, flags)
                 trial.flags = [Flag(**flag) for flag in summary_of(trial.tree)["flags"]]
                 return trial
             except CftlabError as error:

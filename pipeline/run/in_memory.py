@@ -17,7 +17,7 @@ from pipeline.store.summary import summarise
 from pipeline.version import __version__
 
 
-def analyse_test(
+def build_revision(
     specimen: Specimen,
     logs: Mapping[str, xr.Dataset],
     procedure: Procedure,

@@ -34,7 +34,6 @@ class Header:
         details = {name: json.dumps(getattr(self, name)) for name in _JSON_FIELDS}
         return {
             "title": f"Specimen {self.specimen}" + (" (simulated)" if simulated else ""),
-            "Conventions": "CF-1.11",
             "cftlab_format": FORMAT_VERSION,
             **{name: getattr(self, name) for name in _TEXT_FIELDS},
             "simulated": int(simulated),

@@ -2,12 +2,13 @@
 
 import math
 import re
+from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from pipeline.errors import InputError
-from pipeline.units.kinds import KINDS
+from pipeline.units.kinds import KINDS, find_kind
 from pipeline.units.spelling import Powers, powers
 
 _Value = TypeVar("_Value")
@@ -141,12 +142,40 @@ def parse_quantity(text: object, kind: str) -> float:
     """
     if hasattr(text, "magnitude") and hasattr(text, "units"):
         return _from_pint(text, kind)
-    number, unit = split_quantity(text, KINDS[kind].us[0])
+    number, unit = split_quantity(text, find_kind(kind).us[0])
     return to_base(number, unit, kind)
 
 
+def as_base(value: object, kind: str, name: str) -> float:
+    """Take an argument that is either a quantity with its unit or a number in base units.
+
+    Parameters
+    ----------
+    value : float, str or pint.Quantity
+        A number in N, mm, MPa and s, or a quantity such as ``"200 kip"``.
+    kind : str
+        The kind of quantity, such as ``"force"``. The kinds are the keys of ``KINDS``.
+    name : str
+        The name of the argument, for an error to give.
+
+    Returns
+    -------
+    float
+        The value in the base unit of ``kind``.
+    """
+    if isinstance(value, float):
+        return value
+    if not (isinstance(value, str | bool) or hasattr(value, "magnitude")):
+        with suppress(TypeError, ValueError):
+            return float(cast(Any, value))
+    try:
+        return parse_quantity(value, kind)
+    except InputError as error:
+        raise error.at(place=name) from None
+
+
 def split_quantity(text: object, example_unit: str) -> tuple[float, str]:
-    """The number and the unit of a typed quantity."""
+    """Return the number and the unit of a typed quantity."""
     match = _QUANTITY.fullmatch(str(text).strip().replace("−", "-"))
     if match is None:
         raise InputError(
@@ -200,7 +229,7 @@ def _checked_line(unit: str, kind: str) -> tuple[float, float]:
 @lru_cache(maxsize=4096)
 def _line(unit: str, kind: str) -> tuple[float, float] | None:
     """Slope and intercept from ``unit`` to the base unit; only temperatures have an intercept."""
-    found, base = powers(unit, kind), _base(kind)
+    base, found = _base(kind), powers(unit, kind)
     if found is None:
         return None
     if found == base:
@@ -220,7 +249,7 @@ def _line(unit: str, kind: str) -> tuple[float, float] | None:
 
 
 def _base(kind: str) -> Powers:
-    return powers(KINDS[kind].base, kind) or ()
+    return powers(find_kind(kind).base, kind) or ()
 
 
 def _expression(found: Powers) -> str:

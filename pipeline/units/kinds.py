@@ -2,6 +2,8 @@
 
 from typing import Any, Literal, NamedTuple, TypeVar, cast
 
+from pipeline.errors import InputError, nearest
+
 UnitSystem = Literal["us", "si"]
 _Value = TypeVar("_Value")
 
@@ -148,5 +150,19 @@ def rounded(value: float, digits: int = 4) -> str:
     return f"{value:.0f}" if whole else f"{value + 0.0:.{digits}g}"
 
 
+def find_kind(kind: str) -> Kind:
+    """Look up a kind of quantity by a name that a user may have typed."""
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InputError(f"there is no kind of quantity {kind!r}", remedy=nearest(kind, KINDS))
+    return KINDS[kind]
+
+
+def unit_system(typed: object) -> UnitSystem:
+    """Read the name of a system of units, whatever its case."""
+    if (name := str(typed).lower()) not in ("us", "si"):
+        raise InputError(f"there are no units {typed!r}", remedy="Choose 'us' or 'si'")
+    return cast(UnitSystem, name)
+
+
 def _shown(kind: str, system: UnitSystem) -> tuple[str, float]:
-    return KINDS[kind].us if system == "us" else KINDS[kind].si
+    return find_kind(kind).us if unit_system(system) == "us" else find_kind(kind).si

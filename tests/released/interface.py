@@ -143,10 +143,10 @@ def _is_ours(thing):
     return getattr(thing, "__module__", "").startswith(("pipeline", "flows"))
 
 
-def _classes_used_by(thing):
+def classes_used_by(thing):
     if inspect.isclass(thing):
         for member in members(thing).values():
-            yield from _classes_used_by(getattr(member, "fget", member))
+            yield from classes_used_by(getattr(member, "fget", member))
     elif not _is_function(thing):
         return
     with suppress(NameError, TypeError):  # Some annotations mean something only to mypy.
@@ -175,7 +175,7 @@ def _draw():
     while waiting:
         if (address := waiting.pop()) not in names:
             names[address] = describe(thing := find(address))
-            used = (c for c in _classes_used_by(thing) if not c.__name__.startswith("_"))
+            used = (c for c in classes_used_by(thing) if not c.__name__.startswith("_"))
             waiting += [f"{cls.__module__}:{cls.__name__}" for cls in used]
     parts = {"names": dict(sorted(names.items())), "commands": commands(), "keys": config_keys()}
     tables = (

@@ -18,7 +18,7 @@ from tests.support.labs import edit, environment, write_curve
 PACKAGE = Path(pipeline.__file__).parent
 # These move, name or describe values, and compute none.
 PLUMBING = {
-    *("__init__.py", "atomic.py", "cores.py", "errors.py", "version.py"),
+    *("__init__.py", "atomic.py", "cores.py", "errors.py", "exports.py", "version.py"),
     *("config/explain.py", "run/plan.py"),
     *(f"store/{name}.py" for name in ("changes", "fingerprint", "layout", "netcdf")),
     *(f"store/{name}.py" for name in ("revision", "runs", "version")),

@@ -6,14 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Union, get_args
 from pydantic import Field
 
 from pipeline.config.rig.axial import Axial
-from pipeline.config.rig.cantilever import Cantilever
-from pipeline.config.rig.curve import Curve
-from pipeline.config.rig.definition import Rig
+from pipeline.config.rig.cantilever import Cantilever as Cantilever
+from pipeline.config.rig.curve import Curve as Curve
+from pipeline.config.rig.definition import Rig as Rig
 from pipeline.config.rig.double_curvature import DoubleCurvature
-from pipeline.config.rig.four_point import FourPointBending
+from pipeline.config.rig.four_point import FourPointBending as FourPointBending
 from pipeline.config.rig.three_point import ThreePointBending
-
-__all__ = ["RIGS", "AnyRig", "Cantilever", "Curve", "FourPointBending", "Rig"]
 
 _TABLE: tuple[type[Rig], ...] = (
     FourPointBending,

@@ -1,10 +1,8 @@
 """The table of shapes. Each owns its geometry; other code asks it, and never tests which it has."""
 
-from pipeline.config.shapes.circle import Circle
-from pipeline.config.shapes.rectangle import Rectangle
-from pipeline.config.shapes.shape import Shape
-
-__all__ = ["SHAPES", "SIZE_KEYS", "Circle", "Rectangle", "Shape"]
+from pipeline.config.shapes.circle import Circle as Circle
+from pipeline.config.shapes.rectangle import Rectangle as Rectangle
+from pipeline.config.shapes.shape import Shape as Shape
 
 SHAPES: dict[str, type[Shape]] = {shape.name: shape for shape in (Circle, Rectangle)}
 """By the ``shape`` that a specimen file gives."""

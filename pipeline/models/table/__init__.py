@@ -4,10 +4,11 @@ import math
 from dataclasses import replace
 
 from pipeline.config.section import Section
+from pipeline.errors import InputError, nearest
 from pipeline.models import embedment
 from pipeline.models.beam_column import ratio_along_ray
-from pipeline.models.prediction import Conditions, Prediction
-from pipeline.models.properties import check_axial_load, within_capacity
+from pipeline.models.prediction import Conditions, Prediction, checked_conditions
+from pipeline.models.properties import check_axial_load, check_section, within_capacity
 from pipeline.models.table import (
     aisc,
     corrosion,
@@ -19,6 +20,7 @@ from pipeline.models.table import (
     slenderness,
 )
 from pipeline.models.table.model import Model, evaluate
+from pipeline.units import as_base
 
 _SINGLE_TUBE = {
     "circular": (
@@ -81,9 +83,9 @@ def predict(section: Section, conditions: Conditions | None = None) -> dict[str,
     >>> section = Section(diameter="20 in", thickness="0.25 in", fy="50 ksi", fc="6 ksi")
     >>> moment = predict(section, Conditions(axial_load="200 kip"))["moment.psdm"]
     >>> f"{moment.value / 1e6:.0f} kN*m", moment.in_range
-    ('X kN*m', True)
+    ('798 kN*m', True)
     """
-    given = conditions or Conditions()
+    given = checked_conditions(conditions)
     if not given.carried:
         check_axial_load(section, given.axial_load)
     held = replace(given, axial_load=within_capacity(section, given.axial_load))
@@ -99,7 +101,9 @@ def predict(section: Section, conditions: Conditions | None = None) -> dict[str,
     return {found.name: _not_negative(found) for found in every}
 
 
-def ray_ratio(name: str, section: Section, conditions: Conditions, moment: float) -> float | None:
+def ray_ratio(
+    name: str, section: Section, conditions: Conditions, moment: float | str
+) -> float | None:
     """Return test over predicted, measured along the ray from the origin of the P-M diagram.
 
     Parameters
@@ -118,7 +122,11 @@ def ray_ratio(name: str, section: Section, conditions: Conditions, moment: float
     float or None
         The ratio, or None if the model has no strength anywhere on the ray.
     """
-    model = next(model for model in _models(section) if model.name == name)
+    conditions, moment = checked_conditions(conditions), as_base(moment, "moment", "moment")
+    known = {model.name: model for model in _models(section) if model.name.startswith("moment.")}
+    if name not in known:
+        raise InputError(f"this section has no moment {name!r}", remedy=nearest(name, known))
+    model = known[name]
     if model.along_ray:
         return model.along_ray(section, conditions.axial_load, moment)
 
@@ -130,6 +138,7 @@ def ray_ratio(name: str, section: Section, conditions: Conditions, moment: float
 
 
 def _models(section: Section) -> tuple[Model, ...]:
+    check_section(section)
     return _DOUBLE_SKIN if section.inner_tube else _SINGLE_TUBE[section.shape]
 
 

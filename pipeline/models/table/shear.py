@@ -7,7 +7,7 @@ from pipeline.models.bdm import shear as bdm
 from pipeline.models.conditions import acting_shear_span
 from pipeline.models.fouche import shear as fouche
 from pipeline.models.maki import shear as maki
-from pipeline.models.prediction import Conditions
+from pipeline.models.prediction import Conditions, checked_conditions
 from pipeline.models.properties import slenderness
 from pipeline.models.reference import reference_names
 from pipeline.models.table.aisc import SHEAR as SHEAR_2022
@@ -49,7 +49,7 @@ def maki_terms(
     ----------
     Maki (2015), Eq. 5.1, 5.2 and 5.3.
     """
-    span = acting_shear_span(conditions)
+    span = acting_shear_span(checked_conditions(conditions))
     if span is None or reference_names(section)[1] != "shear.wsdot-2012":
         return None
     return maki.shear_terms(expression, section, section.diameter / span, conditions.tail_length)

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeline.config.base import Key
-from pipeline.config.explain import dotted
+from pipeline.config.explain import Key, dotted
 from pipeline.config.roles import Markers
 from pipeline.errors import InputError
 from pipeline.ingest import find_marker, marker_names

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeline.config.base import Key
 from pipeline.config.edits import Exclusion, Span
-from pipeline.config.explain import dotted
+from pipeline.config.explain import Key, dotted
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError, nearest
 from pipeline.ingest import find_channel, find_marker, marker_names

@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeline.config.base import Key
 from pipeline.config.channel import Channel
-from pipeline.config.explain import dotted
+from pipeline.config.explain import Key, dotted
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
 from pipeline.quality.channels.calibration import (

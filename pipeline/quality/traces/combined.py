@@ -7,8 +7,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pipeline.config.base import Key
 from pipeline.config.channel import Channel
+from pipeline.config.explain import Key
 from pipeline.quality.traces.trace import Mark, Trace
 from pipeline.quality.traces.trace_set import Bench, at_samples_of
 from pipeline.results import Array

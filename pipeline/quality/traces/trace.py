@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.config.base import Key
 from pipeline.config.channel import Channel
+from pipeline.config.explain import Key
 from pipeline.quality.signals.measures import Mask, noise, runs
 from pipeline.quality.signals.overflow import LIMITS
 from pipeline.quality.traces.timeline import Timeline
