@@ -211,6 +211,8 @@ def test_a_copy_that_begins_during_the_wait_for_another_specimen_is_not_publishe
     lab, monkeypatch, shared
 ):
     log = share_the_log(lab, "good") if shared else lab / "raw/good/test.csv"
+    (lab / "raw/good").mkdir(exist_ok=True)
+    (lab / "raw/good/photo.jpg").touch()
     write_curve(lab, "slow", 70)
     (lab / "configs/lab.toml").write_text('[schedule]\nsettle = "1 h"\nwait = "0.1 s"')
     # Only the log of `slow` is fresh. A file's time of change cannot be set back.

@@ -1,6 +1,7 @@
 """The fingerprint covers all the code that a result depends on, and none of its prose."""
 
 import ast
+import inspect
 import json
 import shutil
 import subprocess
@@ -12,6 +13,7 @@ import pytest
 
 import pipeline
 from pipeline import Database
+from pipeline.config.rig.column import sway_stiffness
 from pipeline.store import fingerprint
 from tests.support.labs import edit, environment, write_curve
 
@@ -108,15 +110,13 @@ def test_an_upgrade_marks_results_stale_but_counts_them_and_new_prose_does_neith
 
     edit(write_curve(lab, "a"), "simulated = true", "")
     cftlab("process", "--direct", "--no-report")
-    column, rows = (release / "pipeline" / f for f in ("config/rig/column.py", "published/rows.py"))
-    edit(
-        column,
-        'height: float) -> float:\n    """',
-        'height: float) -> float:  # Why.\n\n    """New. ',
-    )
+    file = release / Path(inspect.getfile(sway_stiffness)).relative_to(PACKAGE.parent)
+    formula = inspect.getsource(sway_stiffness)
+    reworded = formula.replace('    """', '    # A comment.\n\n    """New words. ', 1)
+    edit(file, formula, reworded)
     assert cftlab("status")["specimens"][0]["status"] == "up to date"
 
-    rows.write_text(rows.read_text("utf-8") + "FACTOR = 2\n", "utf-8")
+    edit(file, reworded, reworded.replace("    return ", "    return 2 * "))
     assert cftlab("status")["specimens"][0]["reasons"] == ["the processing code changed"]
     compared = cftlab("compare", "--model", "moment.psdm", "--where", "origin=processed")
     assert [row["specimen"] for row in compared["ratios"]] == ["a"]
