@@ -23,6 +23,9 @@ ENVIRONMENT = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTEC
     "WINEDLLOVERRIDES": "ucrtbase=n,b;winedbg.exe=d",
     "LC_ALL": "C.UTF-8",
     "OPENBLAS_NUM_THREADS": "1",
+    # Some tests open a revision with plain xarray, whose search for plug-ins takes a minute a
+    # file. tests/test_windows.py checks that cftlab itself starts none.
+    "HDF5_PLUGIN_PRELOAD": os.environ.get("HDF5_PLUGIN_PRELOAD", "::"),
 }
 
 
