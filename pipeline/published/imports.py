@@ -104,7 +104,7 @@ def read_rows(path: Path) -> list[Row]:
         raise InputError(
             "this is not a file of imported specimens",
             file=path,
-            remedy=f"If it is another program's, move it out of imports/. If not, {_MEND.lower()}",
+            remedy=f"{_MEND}. If it is another program's, move it out of imports/",
         ) from None
 
 

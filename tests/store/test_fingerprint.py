@@ -64,8 +64,8 @@ def test_the_lists_of_code_hold_all_that_the_code_imports(parts, entries):
     used.update(other for file in listed if file.suffix == ".py" for other in imported_by(file))
     missed = {file.relative_to(PACKAGE).as_posix() for file in used - listed - {None}}
     assert missed <= PLUMBING, "List them in pipeline/store/fingerprint.py."
-    # A procedure's settings are in the fingerprint in their own right.
-    assert {file.suffix for file in listed} <= {".py", ".txt", ".csv", ".toml"}
+    # A procedure's settings are in the fingerprint in their own right, and sketches are pictures.
+    assert {file.suffix for file in listed} <= {".py", ".txt", ".csv", ".toml", ".svg"}
 
 
 def test_only_prose_is_left_out_of_the_code():
