@@ -14,13 +14,13 @@ _RENAME_WAITS = (0.05, 0.2, 0.5, 1.0, 2.0)
 
 
 def beside(target: Path) -> Path:
-    """A fresh name in the target's own folder, since a rename is atomic only within a disk."""
+    """Return a fresh name in the target's folder, since a rename is atomic only within a disk."""
     return target.with_name(f".{secrets.token_hex(6)}.partial")
 
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
-    """Yields a path to write, which becomes ``target`` only if the block ends well."""
+    """Yield a path to write, which becomes ``target`` only if the block ends well."""
     target.parent.mkdir(parents=True, exist_ok=True)
     temporary = beside(target)
     try:
@@ -60,7 +60,7 @@ def write_json(target: Path, data: Any) -> None:
 
 
 def read_json(path: Path) -> dict[str, Any] | None:
-    """The object in a small bookkeeping file, or None if it is absent or unreadable."""
+    """Return the object in a small bookkeeping file, or None if it is absent or unreadable."""
     try:
         data = json.loads(path.read_bytes())
     except (FileNotFoundError, NotADirectoryError, IsADirectoryError, ValueError):

@@ -12,7 +12,7 @@ def cores() -> int:
 
 
 def set_cores(count: int | None) -> None:
-    """None is all of the machine's."""
+    """Set the number of cores to use. None stands for all that the machine has."""
     global _share
     _share = count
 

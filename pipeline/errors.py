@@ -77,7 +77,7 @@ class CftlabWarning(UserWarning):
 
 
 def is_share_gone(error: BaseException) -> bool:
-    """Whether Windows has lost a network share, which Python reports as a missing file."""
+    """Tell whether Windows has lost a network share, which Python reports as a missing file."""
     return getattr(error, "winerror", None) in (_NETWORK_PATH_NOT_FOUND, _NETWORK_NAME_NOT_FOUND)
 
 

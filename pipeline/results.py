@@ -102,7 +102,7 @@ _IN_MESSAGES = {
 
 
 def in_words(value: float, kind: str | None, unit: str | None = None) -> str:
-    """A value in base units for a flag's message, or one in ``unit`` if that is given."""
+    """Write a value for a flag's message. It is in base units, or in ``unit`` if that is given."""
     if np.isnan(value):
         return "none"
     factor, unit = (1.0, unit) if unit is not None else _IN_MESSAGES.get(kind or "", (1.0, ""))

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def compare_analyses(groups: "Mapping[str, xr.Dataset]") -> Iterator[Comparison]:
-    """``analysis.NAME.peak``, ``.stiffness`` and ``.energy``, where the model gives them."""
+    """Return ``analysis.NAME.peak``, ``.stiffness`` and ``.energy``, where the model gives them."""
     if "analyses" not in groups:
         return
     from pipeline.analysis.finite_element import MEASURES

@@ -98,7 +98,7 @@ class ShearFit:
 
 
 def expression_name(typed: str) -> str:
-    """``5.1`` or ``maki-5.1`` as the prediction's full name."""
+    """Return the prediction's full name for a short one such as ``5.1`` or ``maki-5.1``."""
     for name, number in EXPRESSIONS.items():
         if typed.strip().lower() in (name, number, f"maki-{number}"):
             return name
@@ -170,7 +170,7 @@ def fit_shear(ratios: pd.DataFrame, prediction: str, *, seed: int = 0) -> ShearF
 
 
 def _shares_of_the_test(rows: pd.DataFrame, name: str) -> Array:
-    """Each specimen's steel, concrete and fixed terms, over its measured shear."""
+    """Return each specimen's steel, concrete and fixed terms, over its measured shear."""
     specimens = (specimen_of(row) for row in rows.to_dict("records"))
     terms = [maki_terms(EXPRESSIONS[name], *specimen) for specimen in specimens]
     shares: Array = np.array(terms, dtype=float) / rows[["measured"]].to_numpy(dtype=float)
@@ -178,7 +178,7 @@ def _shares_of_the_test(rows: pd.DataFrame, name: str) -> Array:
 
 
 def _solve(terms: Array) -> Array:
-    """α and β; NaN where the specimens do not determine both."""
+    """Return α and β, which are NaN where the specimens do not determine both."""
     free = terms[:, :2]
     normal = free.T @ free
     if np.linalg.det(normal) <= _INSEPARABLE * normal[0, 0] * normal[1, 1]:
@@ -187,7 +187,7 @@ def _solve(terms: Array) -> Array:
 
 
 def _predicted(terms: Array, coefficients: Array) -> Array:
-    """Predicted over test."""
+    """Return the ratio of predicted to test for each specimen."""
     predicted: Array = terms[:, :2] @ coefficients + terms[:, 2]
     return predicted
 

@@ -163,5 +163,5 @@ def _loading_ratios(record: Record, section: Section) -> _Cells:
 
 
 def _ratio(top: float | None, bottom: float) -> float | None:
-    """Rounded, so that a query for ``a_over_d = 0.375`` is not lost to a unit's last bit."""
+    """Round a ratio, so that a query for ``a_over_d = 0.375`` is not lost to the last bit."""
     return None if top is None else round(top / bottom, 10)

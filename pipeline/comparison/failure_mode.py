@@ -50,7 +50,7 @@ class Classification:
 
     @property
     def mode(self) -> str:
-        """Empty while more than one is possible."""
+        """The failure mode, which is empty while more than one is possible."""
         first, *others = self.possible_modes
         return "" if others else first
 
@@ -63,7 +63,10 @@ def classify(
     shear_ratio: float | None,
     slip_over_tail: float | None = None,
 ) -> Classification:
-    """The ratios are M_yield/M_prop, M/M_PSDM and V/V_WSDOT-2012; slip is in percent."""
+    """Score a beam by Maki's criteria.
+
+    The ratios are M_yield/M_prop, M/M_PSDM and V/V_WSDOT-2012, and the slip is in percent.
+    """
     bent, early, moment, shear = (
         seen.flexural_deformation_visible,
         yield_over_proportional,
@@ -150,7 +153,7 @@ def classify_specimen(
 def _slip_over_tail(
     groups: "Mapping[str, xr.Dataset]", seen: Observations, tail: float | None
 ) -> float | None:
-    """The larger of what the potentiometers read and what staff measured, in percent."""
+    """Return the larger of what the potentiometers read and what staff measured, in percent."""
     slips = []
     if "slip" in groups and "slip_over_tail" in groups["slip"]:
         slips.append(abs(float(groups["slip"]["slip_over_tail"])))

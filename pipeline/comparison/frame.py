@@ -26,7 +26,7 @@ _OTHER_NAMES = {
 
 
 def frame_of(records: Iterable[Record]) -> pd.DataFrame:
-    """As ``Database.comparisons()`` gives it, without a workspace."""
+    """Return the table that ``Database.comparisons`` would give, without a workspace."""
     rows = []
     for record in records:
         described = specimen_row(record)
@@ -85,7 +85,7 @@ def _recalculated(frame: pd.DataFrame) -> list[str]:
 
 
 def with_reported(frame: pd.DataFrame, reported: pd.DataFrame) -> pd.DataFrame:
-    """``frame`` with a column for each name in ``reported``, rows of the catalog's ``results``."""
+    """Add a column for each name in ``reported``, which holds rows of the catalog's ``results``."""
     added, units = {}, dict(frame.attrs.get("units", {}))
     for name, rows in reported[~reported["name"].isin(frame.columns)].groupby("name"):
         rows = rows.drop_duplicates("specimen").set_index("specimen")
@@ -100,7 +100,7 @@ def with_reported(frame: pd.DataFrame, reported: pd.DataFrame) -> pd.DataFrame:
 
 
 def find_column(frame: pd.DataFrame, name: str) -> tuple[str, str]:
-    """The column that ``name`` means, as in ``a/D`` or ``Failure mode``, and its kind."""
+    """Return the column that ``name`` means, as in ``a/D`` or ``Failure mode``, and its kind."""
     usable = [str(column) for column in frame.columns if column not in _MIXED_UNITS]
     plain = "_".join(name.casefold().replace("/", " over ").replace("-", " ").split())
     plain = plain if plain in usable else _OTHER_NAMES.get(plain, plain)
@@ -120,7 +120,7 @@ def kind_of_base_unit(unit: str) -> str:
 
 
 def specimen_of(row: Mapping[Any, Any]) -> tuple[Section, Conditions]:
-    """The section and loading of a row, as far as its strengths depend on them."""
+    """Return the section and loading of a row, as far as its strengths depend on them."""
     known = {name: value for name, value in row.items() if pd.notna(value)}
     # A row has a depth and a width whatever its shape.
     shape = SHAPES.get(known.get("shape", ""), Circle)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def record_of_test(specimen: Specimen, groups: "Groups") -> Record:
-    """With no ``groups``, it is the specimen as its file describes it before the test."""
+    """Return a test's record. With no ``groups``, it is the specimen before the test."""
     peak = {name: point_value(groups, "ultimate", name) for name in ("drift", "axial_strain")}
     return Record(
         id=specimen.id,
@@ -36,7 +36,7 @@ def record_of_test(specimen: Specimen, groups: "Groups") -> Record:
 
 
 def input_flags(specimen: Specimen) -> list[Flag]:
-    """What is implausible in a specimen file by itself."""
+    """Return what is implausible in a specimen file by itself."""
     return after_acceptance(plausibility_flags(record_of_test(specimen, {})), specimen.accept)
 
 
@@ -68,7 +68,7 @@ def measured_of(specimen: Specimen, groups: "Groups") -> Measured:
 
 
 def point_value(groups: "Groups", point: str, variable: str) -> float | None:
-    """The larger magnitude of the two directions, or None if neither reached the point."""
+    """Return the larger magnitude of the two directions, or None if neither reached the point."""
     points = groups.get("points")
     if points is None or variable not in points or point not in points["point"].values:
         return None
@@ -76,7 +76,9 @@ def point_value(groups: "Groups", point: str, variable: str) -> float | None:
 
 
 def normalised_response(specimen: Specimen, groups: "Groups") -> "xr.Dataset":
-    """The response with moment over the plastic moment, and shear over the shear strength."""
+    """Return the response with moment over the plastic moment, and shear over the shear
+    strength.
+    """
     response, section = groups["response"], specimen.section
     if section is None:
         return response
@@ -97,7 +99,7 @@ def normalised_response(specimen: Specimen, groups: "Groups") -> "xr.Dataset":
 
 
 def _conditions(specimen: Specimen, groups: "Groups") -> models.Conditions:
-    """With the axial load that the specimen really carried at its peak."""
+    """Return the loading, with the axial load that the specimen really carried at its peak."""
     carried = groups["response"].attrs.get("axial_load") if "response" in groups else None
     return models.conditions_of(specimen, carried)
 

@@ -21,7 +21,7 @@ from pipeline.units import KINDS, UnitSystem, display_unit, parse_quantity, to_d
 Where = str | Mapping[str, Any] | Sequence[str | Mapping[str, Any]]
 NOT_GIVEN = "not given"
 _WORDS = {"origin": get_args(Origin), "shape": tuple(SHAPES)}
-"""Values that are no slip, even where no specimen has them."""
+"""These values are not mistyped, even where no specimen has them."""
 _PURE = ("ratio", "percent")
 _CONDITION = re.compile(r"\s*(?P<column>.+?)\s*(?P<sign>!=|!~|<=|>=|==|[=~<>])\s*(?P<value>.*?)\s*")
 _ORDERS: dict[str, Callable[[Any, Any], Any]] = {
@@ -35,7 +35,10 @@ _MOST_DISTINCT_VALUES = 12
 
 
 def matching_models(names: Sequence[str], wanted: Sequence[str]) -> list[str]:
-    """In the order asked. Each is a name, a family such as ``shear``, or a pattern with ``*``."""
+    """Return the models that are wanted, in the order asked.
+
+    Each is asked for by its name, by a family such as ``shear``, or by a pattern with ``*``.
+    """
     chosen = []
     for pattern in (part.strip() for text in wanted for part in text.split(",")):
         found = [
@@ -88,7 +91,9 @@ def meets(
 
 
 def _parsed(condition: str | Mapping[str, Any]) -> list[tuple[str, str, str, Any]]:
-    """For each column: the condition as a message shows it, the column, a sign and a value."""
+    """Return for each column the condition as a message shows it, the column, a sign and
+    a value.
+    """
     if not isinstance(condition, str):
         return [(f"{name}={wanted!r}", name, "=", wanted) for name, wanted in condition.items()]
     parts = _CONDITION.fullmatch(condition)
@@ -188,7 +193,10 @@ def _all_rounded(values: "pd.Series[float]") -> "pd.Series[float]":
 
 
 def _numbers(texts: Sequence[str], kind: str) -> list[float]:
-    """In base units. The last one's unit serves any that have none, as in ``12..20 in``."""
+    """Read numbers into base units.
+
+    The last one's unit serves any that have none, as in ``12..20 in``.
+    """
     unit = re.sub(r"^[\s\d.+-]*([eE][+-]?\d+)?", "", texts[-1]) if texts else ""
     unit = "" if unit.lower() in _TRUTH else unit
     numbers = []
@@ -207,12 +215,12 @@ def _numbers(texts: Sequence[str], kind: str) -> list[float]:
 
 
 def _rounded(value: float) -> float:
-    """To nine figures, at which a value typed in other units equals the stored one."""
+    """Round to nine figures, at which a value typed in other units equals the stored one."""
     return float(f"{value:.9g}")
 
 
 def groups_of(frame: pd.DataFrame, by: str, units: UnitSystem) -> "pd.Series[Any]":
-    """Each row's group, as ordered labels, in a series named for the column.
+    """Return each row's group, as ordered labels, in a series named for the column.
 
     ``a_over_d:0.25,0.5`` cuts numbers at those edges. Without edges each value is a group, or,
     if there are many, each quarter of the specimens.

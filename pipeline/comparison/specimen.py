@@ -87,7 +87,7 @@ def _compared(
 
 
 def tested_conditions(record: Record) -> Conditions:
-    """The record's conditions, with M/V from the test's peaks where it has both."""
+    """Return the record's conditions, with M/V from the test's peaks where it has both."""
     moment, shear = record.measured.moment, record.measured.shear
     if not (moment and shear):
         return record.conditions
@@ -95,7 +95,8 @@ def tested_conditions(record: Record) -> Conditions:
 
 
 def basis_of(prediction: str, failure_mode: str | None, span_ratio: float | None) -> Basis:
-    """Whether a test reached the strength that ``prediction`` names, or only showed it was more.
+    """Tell whether a test reached the strength that ``prediction`` names, or only showed it was
+    more.
 
     With no failure mode, a peak moment is taken as the flexural strength; a peak shear may be
     the shear strength only if the span, M/VD, is short.
@@ -111,7 +112,7 @@ def basis_of(prediction: str, failure_mode: str | None, span_ratio: float | None
 
 
 def _caveat(prediction: Prediction, failure_mode: str | None, span_ratio: float | None) -> str:
-    """What a reader must know of the measured value before trusting the ratio."""
+    """Return what a reader must know of the measured value before trusting the ratio."""
     if prediction.kind == "flexural_stiffness":
         return _MEMBER_STIFFNESS
     return _CAVEATS.get(basis_of(prediction.name, failure_mode, span_ratio), "")

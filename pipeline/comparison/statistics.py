@@ -43,7 +43,7 @@ class Compared:
 
     @property
     def stale(self) -> dict[str, str]:
-        """The specimens that count although they are stale, as after an upgrade, with why."""
+        """The reason for each specimen that counts although it is stale, as after an upgrade."""
         if "stale_reason" not in self.ratios:
             return {}
         rows = self.ratios.dropna(subset="stale_reason")

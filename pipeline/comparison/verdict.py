@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 def judge(
     specimen: Specimen, groups: "Mapping[str, xr.Dataset]", flags: Sequence[Flag]
 ) -> tuple[Record, list[Comparison], Results]:
-    """The test's record and ratios, with its failure mode and all its flags, old and new."""
+    """Return the test's record and ratios, with its failure mode and all its flags, old and new."""
     record = record_of_test(specimen, groups)
     flags = after_acceptance([*flags, *plausibility_flags(record)], specimen.accept)
     # A result that is known to be off stays out of statistics.

@@ -15,7 +15,7 @@ _CLOSE = 1e-13
 
 
 def where_falls_to(target: float, falling: Callable[[float], float], reach: float) -> float:
-    """The x within ±``reach`` at which ``falling`` equals ``target``, else the nearer end.
+    """Return the x within ±``reach`` at which ``falling`` equals ``target``, else the nearer end.
 
     Ridders' method: each step at least halves the bracket, and about five are enough.
     """
@@ -40,23 +40,23 @@ def where_falls_to(target: float, falling: Callable[[float], float], reach: floa
 
 
 def angle_at(height: float, radius: float) -> float:
-    """The angle at which a line at ``height`` cuts a circle; ±π/2 if it passes it by."""
+    """Return the angle at which a line at ``height`` cuts a circle, or ±π/2 if it misses."""
     if abs(height) >= radius:
         return math.copysign(math.pi / 2, height)
     return math.asin(height / radius)
 
 
 def ramp(x: float, start: tuple[float, float], end: tuple[float, float]) -> float:
-    """Linear between two points, and level beyond them."""
+    """Interpolate linearly between two points, and stay level beyond them."""
     share = min(max((x - start[0]) / (end[0] - start[0]), 0.0), 1.0)
     return start[1] + share * (end[1] - start[1])
 
 
 def root_psi(stress: float) -> float:
-    """√f'c as the ACI formulas mean it, taken in psi and read as psi. MPa in and out."""
+    """Return √f'c as the ACI formulas mean it: taken in psi and read as psi. Both are in MPa."""
     return math.sqrt(stress / PSI) * PSI
 
 
 def root_ksi(stress: float) -> float:
-    """√f'c taken in ksi and read as ksi. MPa in and out."""
+    """Return √f'c taken in ksi and read as ksi. The argument and the result are in MPa."""
     return math.sqrt(stress / KSI) * KSI

@@ -43,7 +43,8 @@ def ratio_along_ray(
 
 
 def moment_amplifier(axial_load: float, euler: float, end_ratio: float = 1.0) -> float:
-    """B1 = Cm/(1 - P/Pe), at least 1, with Cm = 0.6 + 0.4 ``end_ratio``: AISC 360-22 A-8-3, -4.
+    """Return B1 = Cm/(1 - P/Pe), at least 1, with Cm = 0.6 + 0.4 ``end_ratio``: AISC 360-22 A-8-3,
+    -4.
 
     ``end_ratio`` is the smaller end moment over the larger, positive in single curvature.
     """
@@ -76,13 +77,13 @@ def eccentric_strength(
 
 
 def reference_euler_load(section: Section, length: float | None, axial_load: float) -> float:
-    """Pe in N in the plane of bending, for KL in mm; infinite if no length is known."""
+    """Return Pe in N in the plane of bending, for KL in mm; infinite if no length is known."""
     return euler_load(reference_stiffness(section, axial_load), length) if length else math.inf
 
 
 @lru_cache(maxsize=8)
 def column_strength(section: Section, length: float | None) -> float:
-    """Pcr in N about the weaker axis, for KL in mm, with the stiffness at Pcr itself."""
+    """Return Pcr in N about the weaker axis, for KL in mm, with the stiffness at Pcr itself."""
     squash, weaker = squash_load(section), section.about_weaker_axis()
     return _first_zero(
         lambda load: critical_load(squash, reference_euler_load(weaker, length, load)) - load,
@@ -93,7 +94,7 @@ def column_strength(section: Section, length: float | None) -> float:
 def reference_eccentric_strength(
     section: Section, conditions: Conditions, strength: OfLoad | None = None
 ) -> float:
-    """The peak load in N of a column test, with the section's reference stiffness.
+    """Return the peak load in N of a column test, with the section's reference stiffness.
 
     ``strength`` gives the moment in N*mm for a load in N; the plastic one by default.
     """
@@ -109,7 +110,7 @@ def reference_eccentric_strength(
 
 
 def _first_zero(reserve: OfLoad, most: float) -> float:
-    """The load between none and ``most`` that uses up the reserve, else ``most``."""
+    """Return the load between none and ``most`` that uses up the reserve, else ``most``."""
     if reserve(most) >= 0:
         return most
     return most * (0.5 + where_falls_to(0.0, lambda x: reserve((0.5 + x) * most), 0.5 - _NO_LOAD))

@@ -49,7 +49,7 @@ def conditions_of(specimen: Specimen, axial_load: float | str | None = None) -> 
 
 
 def rig_of(conditions: Conditions) -> Rig | None:
-    """A rig that holds the member as ``conditions`` say, if they give its lengths."""
+    """Return a rig that holds the member as ``conditions`` say, if they give its lengths."""
     rig = rig_for_member(conditions.member)
     if rig is None or not conditions.length:
         return None
@@ -57,13 +57,13 @@ def rig_of(conditions: Conditions) -> Rig | None:
 
 
 def effective_length(conditions: Conditions) -> float | None:
-    """KL in mm, if a length is known."""
+    """Return KL in mm, if a length is known."""
     buckling = conditions.design.buckling if conditions.design else None
     length = (buckling.length if buckling else None) or conditions.length
     return conditions.length_factor * length if length else None
 
 
 def acting_shear_span(conditions: Conditions) -> float | None:
-    """M/V in mm: from the test's peaks once they are known, else from the rig."""
+    """Return M/V in mm: from the test's peaks once they are known, else from the rig."""
     spans = (conditions.tested_shear_span, conditions.shear_span)
     return next((span for span in spans if span is not None and 0 < span < float("inf")), None)

@@ -25,7 +25,7 @@ from pipeline.units import as_base
 _POINTS = 101
 _FIBRE_POINTS = 41
 _BACKBONE_REACH = 5.0
-"""In yield deformations, Mu/K; the backbone is then within 0.04% of Mu."""
+"""A multiple of the yield deformation Mu/K. The backbone is then within 0.04% of Mu."""
 COLUMN_KINDS = {
     "axial": "force",
     "moment": "moment",

@@ -25,7 +25,7 @@ LimitState = Literal["curvature", "concrete", "compression", "tension"]
 HARDENING = 0.01
 _STRIPS = 120
 _HOOP_STRESS = 0.19
-"""A fraction of fy."""
+"""The hoop stress in the tube, as a fraction of fy."""
 _CONFINES = {"circular": True, "rectangular": False}
 _LARGEST_STRAIN = 1.0
 _LOG_REACH = 8.0
@@ -37,11 +37,11 @@ class Plane(NamedTuple):
 
     centre: float
     curvature: float
-    """In 1/mm."""
+    """The curvature in 1/mm."""
 
 
 def concrete_peak(section: Section) -> tuple[float, float]:
-    """fcc in MPa and εcc. Only a single circular tube is taken to confine its fill."""
+    """Return fcc in MPa and εcc. Only a single circular tube is taken to confine its fill."""
     confined = _CONFINES[section.shape] and not section.inner_tube
     pressure = 2 * _HOOP_STRESS * section.fy * section.thickness / section.bore * confined
     gain = 4.1 * pressure / section.fc
@@ -52,7 +52,7 @@ def concrete_peak(section: Section) -> tuple[float, float]:
 
 @lru_cache(maxsize=8)
 def resultants(section: Section) -> Callable[[Plane], tuple[float, float]]:
-    """P in N and M in N*mm, as a function of the plane of strain."""
+    """Return P in N and M in N*mm, as a function of the plane of strain."""
     parts, bore = steel_parts(section), section.bore / 2
     each = [strips(part.above, part.reach, _STRIPS, (bore,)) for part in parts]
     areas, levels = (np.concatenate(columns) for columns in zip(*each, strict=True))
@@ -102,7 +102,9 @@ def moment_curvature(section: Section, curvature: ArrayLike, axial_load: float =
 
 @lru_cache(maxsize=8)
 def limit_plane(section: Section, state: LimitState, axial_load: float = 0.0) -> Plane:
-    """The strains at a limit state of Table 2.3; no curvature if the load alone passes it."""
+    """Return the strains at a limit state of Table 2.3; no curvature if the load alone
+    passes it.
+    """
     at = resultants(section)
     plane = _solve(_planes(section, state), lambda plane: at(plane)[0] - axial_load)
     least = 1.001 * math.exp(-2 * _LOG_REACH) / section.outline.depth
@@ -131,7 +133,7 @@ def limit_moment(section: Section, state: LimitState, axial_load: float = 0.0) -
 
 
 def ratio_along_ray(section: Section, state: LimitState, axial_load: float, moment: float) -> float:
-    """How far (``moment``, ``axial_load``) lies along its ray, with 1 at the limit state."""
+    """Return how far (``moment``, ``axial_load``) lies along its ray, with 1 at the limit state."""
     at, depth = resultants(section), section.outline.depth
     angle = math.atan2(axial_load * depth, moment)
 

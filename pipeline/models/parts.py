@@ -31,11 +31,11 @@ class Steel(NamedTuple):
 class Strips(NamedTuple):
     areas: Array
     levels: Array
-    """Of their centroids."""
+    """The levels of the strips' centroids."""
 
 
 def steel_parts(section: Section) -> list[Steel]:
-    """The outer tube, then any inner tube and bars."""
+    """Return the outer tube, then any inner tube and bars."""
     parts = [_tube(tube) for tube in (section, section.inner_tube) if tube]
     if bars := section.rebar:
         parts.append(Steel(partial(_ring, bars), bars.area, bars.radius, bars.fy, bars.es))
@@ -43,7 +43,9 @@ def steel_parts(section: Section) -> list[Steel]:
 
 
 def fill(section: Section) -> Above:
-    """The concrete, net of the bars and of all that lies inside the inner tube's outer face."""
+    """Return the concrete, net of the bars and of all that lies inside the inner tube's
+    outer face.
+    """
     above = section.core.above
     if section.inner_tube:
         above = partial(_less, above, section.inner_tube.outline.above)
@@ -51,7 +53,7 @@ def fill(section: Section) -> Above:
 
 
 def strips(above: Above, reach: float, count: int, breaks: tuple[float, ...] = ()) -> Strips:
-    """``count`` strips (an even number) within ±``reach``, with exact areas and centroids.
+    """Return ``count`` strips (an even number) within ±``reach``, with exact areas and centroids.
 
     They are cut again at ± each of ``breaks``, where the width may jump.
     """

@@ -15,7 +15,9 @@ from pipeline.models.properties import check_axial_load, fill_share
 
 @lru_cache(maxsize=8)
 def resultants(section: Section) -> Callable[[float], tuple[float, float]]:
-    """P and M as a function of the neutral axis's level, in mm toward the compressed face."""
+    """Return P and M as a function of the neutral axis's level, in mm toward the
+    compressed face.
+    """
     steel, concrete, stress = steel_parts(section), fill(section), fill_share(section) * section.fc
 
     def at(level: float) -> tuple[float, float]:

@@ -12,7 +12,7 @@ CONFINED_SHARE = 0.95
 _FILL_SHARES = {"circular": CONFINED_SHARE, "rectangular": 0.85}
 _ROUNDING = 1 + 1e-9
 _MOST_CARRIED = 2.5
-"""Times the capacity. A load beyond this is a slip, since no real test has carried one."""
+"""A multiple of the capacity. A greater load is a slip, since no real test has carried one."""
 
 
 def check_section(section: object) -> None:
@@ -22,44 +22,46 @@ def check_section(section: object) -> None:
 
 
 def slenderness(tube: Tube) -> float:
-    """D/t, with D the depth in the plane of bending."""
+    """Return D/t, with D the depth in the plane of bending."""
     return tube.outline.depth / tube.thickness
 
 
 def fill_share(section: Section) -> float:
-    """C2, the share of f'c in the plastic stresses: AISC 360-22 I1.2a, or 1 in a double skin."""
+    """Return C2, the share of f'c in the plastic stresses: AISC 360-22 I1.2a, or 1 in a double
+    skin.
+    """
     return 1.0 if section.inner_tube else _FILL_SHARES[section.shape]
 
 
 def bar_area(section: Section) -> float:
-    """Asr, of all the longitudinal bars."""
+    """Return Asr, the area of all the longitudinal bars."""
     return section.rebar.area if section.rebar else 0.0
 
 
 def core_area(section: Section) -> float:
-    """The area of the fill with its bars."""
+    """Return the area of the fill with its bars."""
     return section.concrete_area + bar_area(section)
 
 
 def steel_share(section: Section) -> float:
-    """As/(As + Ac) of a filled tube, with the bars counted in As (BDM 7.10.2 D)."""
+    """Return As/(As + Ac) of a filled tube, with the bars counted in As (BDM 7.10.2 D)."""
     steel = section.steel_area + bar_area(section)
     return steel / (steel + section.concrete_area)
 
 
 def bar_inertia(section: Section) -> float:
-    """Of the bars about the centre, as a thin ring: exact for three or more, evenly spaced."""
+    """Return the second moment of the bars as a thin ring, which is exact for three or more."""
     return section.rebar.area * section.rebar.radius**2 / 2 if section.rebar else 0.0
 
 
 def concrete_inertia(section: Section) -> float:
-    """Ic of the uncracked fill, net of the bars and of the inner tube's void."""
+    """Return Ic of the uncracked fill, net of the bars and of the inner tube's void."""
     hole = section.inner_tube.outline.inertia if section.inner_tube else 0.0
     return section.core.inertia - hole - bar_inertia(section)
 
 
 def steel_stiffness(section: Section) -> float:
-    """Es Is of the tubes and bars, each with its own modulus."""
+    """Return Es Is of the tubes and bars, each with its own modulus."""
     inner, bars = section.inner_tube, section.rebar
     return (
         section.es * section.steel_inertia
@@ -69,7 +71,9 @@ def steel_stiffness(section: Section) -> float:
 
 
 def concrete_modulus(section: Section) -> float:
-    """The measured Ec, else 57,000 √f'c in psi (ACI 318, as in Roeder and Lehman's example)."""
+    """Return the measured Ec, else 57,000 √f'c in psi (ACI 318, as in Roeder and Lehman's
+    example).
+    """
     return section.ec if section.ec and section.fc else 57_000 * root_psi(section.fc)
 
 
@@ -118,7 +122,9 @@ def squash_load(section: Section) -> float:
 
 
 def within_capacity(section: Section, axial_load: float) -> float:
-    """A load in N that a test carried, cut back to the squash load or the tensile capacity."""
+    """Return a load in N that a test carried, cut back to the squash load or the tensile
+    capacity.
+    """
     held = min(max(axial_load, -tensile_capacity(section)), squash_load(section))
     if not abs(axial_load) <= _MOST_CARRIED * abs(held):
         check_axial_load(section, axial_load)
@@ -126,7 +132,7 @@ def within_capacity(section: Section, axial_load: float) -> float:
 
 
 def check_axial_load(section: Section, axial_load: float) -> None:
-    """Refuses a load (compression positive) that the section cannot carry even with no moment."""
+    """Refuse a load (compression positive) that the section cannot carry even with no moment."""
     squash, tensile = squash_load(section), tensile_capacity(section)
     if -tensile * _ROUNDING <= axial_load <= squash * _ROUNDING:
         return
@@ -150,5 +156,5 @@ def check_axial_load(section: Section, axial_load: float) -> None:
 
 
 def both_units(force: float) -> str:
-    """A force in N, in words for a message."""
+    """Write a force in N for a message, in kips and in kN."""
     return f"{force / KIP:.1f} kip ({force / 1e3:.1f} kN)"

@@ -76,7 +76,7 @@ LATERAL_RESULTS = ("peak_moment", "peak_shear", "yield_moment", "flexural_stiffn
 PUSH_OUT_RESULTS = ("bond_stress", "push_out_load")
 SIZES = (("diameter", "depth", "width"), ("thickness",))
 STRENGTHS = (("fy",), ("fc", "fcu"))
-"""With ``SIZES``, what a row needs: one name of each group. A push-out test needs no strengths."""
+"""A row needs one name of each group here and in ``SIZES``. A push-out test needs no strengths."""
 RESULTS = (*LATERAL_RESULTS, "first_order_moment", "peak_axial_force", *PUSH_OUT_RESULTS)
 _BENDING = {"peak_moment", "yield_moment", "first_order_moment", "shear_span", "a_over_d"}
 # These also stand for moduli, Poisson's ratio and the like, so their units must agree.
@@ -99,7 +99,7 @@ class Column:
     index: int
     unit: str
     units_index: int | None
-    """Of its ``<name>_units`` column."""
+    """The index of the column ``<name>_units`` that goes with this one."""
 
     def filled(self, rows: Rows) -> list[Sequence[str]]:
         return [row for row in rows if not is_blank(row[self.index])]
@@ -109,7 +109,7 @@ class Column:
         return self.unit if is_blank(own) else own
 
     def units(self, rows: Rows) -> set[str]:
-        """Those of its heading, its units column and its cells."""
+        """Return the units that its heading, its units column and its cells give."""
         filled = self.filled(rows)
         typed = (spelled(cell) for cell in {row[self.index] for row in filled})
         in_cells = {parts[1] for parts in typed if parts and is_unit(parts[1])}
@@ -120,13 +120,15 @@ class Column:
 class Layout:
     fields: dict[str, Column] = field(default_factory=dict)
     others: list[Column] = field(default_factory=list)
-    """Kept with each specimen, but no part of any prediction."""
+    """These columns are kept with each specimen, but take no part in any prediction."""
 
 
 def layout_of(
     header: Sequence[str], chosen: Mapping[str, str], rows: Rows = (), title: str = ""
 ) -> Layout:
-    """``chosen`` maps headings to fields, or to ``other``, ahead of the usual meanings.
+    """Work out what each column of a table holds.
+
+    ``chosen`` maps headings to fields, or to ``other``, and overrides the usual meanings.
 
     An unclaimed column that could change what ``rows`` mean raises ``InputError``, and so does
     a load that the ``title`` or the other columns suggest is that of a push-out test.
@@ -158,14 +160,17 @@ def layout_of(
 
 
 def field_of(name: str) -> str | None:
-    """The field that a column of this name usually holds."""
+    """Return the field that a column of this name usually holds."""
     return _FIELD_OF.get(_key(name))
 
 
 def _usual_meanings(
     columns: Sequence[Column], chosen: Mapping[int, str], rows: Rows
 ) -> dict[int, str]:
-    """By index. Some symbols mean one thing beside some columns, and another beside others."""
+    """Return the field of each column, by its index.
+
+    What some symbols mean depends on the other columns.
+    """
     usual = {column.index: field_of(column.name) or OTHER for column in columns}
     for column in columns:
         if _key(column.name) in _SHARED_SYMBOLS and column.filled(rows):
@@ -209,7 +214,7 @@ def _columns(header: Sequence[str]) -> list[Column]:
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
-    """After a known name a unit needs no brackets, as in ``Mexp_kNm`` or ``L m``."""
+    """Split a heading. After a known name a unit needs no brackets, as in ``Mexp_kNm``."""
     name, unit = split_name_and_unit(heading)
     if unit or _key(name) in _FIELD_OF:
         return name, unit

@@ -30,7 +30,7 @@ from pipeline.published.shipped import published_records
 from pipeline.published.typed_row import slug, typed_row
 
 CUBE_FACTOR = 0.8
-"""Cylinder over cube strength."""
+"""The ratio of cylinder strength to cube strength."""
 _LONGEST_FILE_STEM = 60
 # Two compilations of one test differ by their rounding and their units.
 _SAME_TEST = 0.005
@@ -56,7 +56,7 @@ class ImportReport:
     columns: dict[str, str] = field(default_factory=dict)
     """What each heading was taken for."""
     other_columns: list[str] = field(default_factory=list)
-    """Kept with the specimens, but no part of any prediction."""
+    """These columns are kept with the specimens, but take no part in any prediction."""
 
 
 def import_table(
@@ -132,7 +132,10 @@ def _usable(
 
 
 def _doubts(record: Record) -> list[str]:
-    """Signs of a slip. Raises if an input is far off, or no test could have carried its load."""
+    """Return the signs of a slip in a row.
+
+    Raise if an input is far off, or if no test could have carried its load.
+    """
     accepted = "accepted" in record.results
     for flag in () if accepted else plausibility_flags(record, INPUTS):
         if flag.severity == "error":

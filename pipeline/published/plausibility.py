@@ -27,9 +27,9 @@ class Bound(NamedTuple):
     subject: str
     """What is measured, as the start of a sentence."""
     value: Callable[[Record], float | None]
-    """None or 0 where it does not apply."""
+    """The value is None or 0 where the bound does not apply."""
     limits: tuple[float, float, float, float]
-    """It is an error outside the outer two, and a warning outside the inner two."""
+    """A value outside the outer two limits is an error, and outside the inner two a warning."""
     unit: str = ""
     slip: str = ""
     """The likely slip, where there is only one."""
@@ -39,7 +39,7 @@ class Bound(NamedTuple):
         return None if low <= value <= high else "warning" if least <= value <= most else "error"
 
     def misfit(self, value: float) -> float:
-        """0 in the middle of the usual range and 1 at its ends, on a logarithmic scale."""
+        """Return 0 in the middle of the usual range and 1 at its ends, on a logarithmic scale."""
         _, low, high, _ = self.limits
         if not low:
             return max(math.log(value / high) + 1, 0) ** 2
@@ -145,7 +145,7 @@ def _values(record: Record) -> dict[Bound, float]:
 
 
 def _undone(record: Record) -> dict[Slip, dict[Bound, float]]:
-    """The values as they would be without each slip that the specimen could have."""
+    """Return the values as they would be without each slip that the specimen could have."""
     values = {}
     for slip in SLIPS:
         with suppress(InputError):  # The section that it gives could not be built.
@@ -157,7 +157,9 @@ def _undone(record: Record) -> dict[Slip, dict[Bound, float]]:
 def _likely(
     bound: Bound, found: dict[Bound, float], undone: dict[Slip, dict[Bound, float]]
 ) -> list[Slip]:
-    """The slips that explain this value and spoil no other, the best fit of all values first."""
+    """Return the slips that explain this value and spoil no other, the best fit of all values
+    first.
+    """
     sound = [each for each, value in found.items() if not each.severity(value)]
     misfits = {
         slip: sum(each.misfit(value) for each, value in values.items())

@@ -16,7 +16,7 @@ _E_OVER_G = 2.6
 
 
 def size(record: Record) -> float | None:
-    """The section's longer side, in mm."""
+    """Return the section's longer side, in mm."""
     return max(record.tube.outline.depth, record.tube.outline.width) if record.tube else None
 
 
@@ -86,7 +86,10 @@ def eccentric(record: Record) -> float | None:
 
 
 def _column(record: Record) -> float | None:
-    """Against buckling, or the P-M curve with the eccentricity amplified by B1."""
+    """Return test over predicted for a column.
+
+    It is held against buckling, or against the P-M curve with the eccentricity amplified by B1.
+    """
     section, load = record.section, record.measured.axial_force
     if section is None or not load:
         return None
@@ -114,5 +117,5 @@ def drift(record: Record) -> float | None:
 
 
 def strain(record: Record) -> float | None:
-    """A column's shortening over its length, in percent."""
+    """Return a column's shortening over its length, in percent."""
     return 100 * abs(record.points.get("ultimate", {}).get("axial_strain", 0.0))

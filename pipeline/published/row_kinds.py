@@ -28,7 +28,7 @@ def add_note(values: Values, note: str) -> None:
 
 
 def settle_shape(values: Values) -> None:
-    """Leaves ``diameter``, or a rectangle's ``shape``, ``width`` and ``depth`` as it was bent."""
+    """Keep ``diameter``, or a rectangle's ``shape``, ``width`` and ``depth`` as it was bent."""
     said, axis = _word(values, "shape", _SHAPES), values.pop("bending_axis", None)
     sizes = [values.pop(name) for name in ("diameter", "depth") if name in values]
     width = values.pop("width", None)
@@ -108,7 +108,7 @@ def _push_out(values: Values) -> None:
 
 
 def _first_order_moment(values: Values) -> None:
-    """With no second-order moment beside it, it is known only as the load's eccentricity."""
+    """A first-order moment with no second-order one beside it gives only the eccentricity."""
     moment, load = values.get("first_order_moment"), values.get("axial_load", 0.0)
     if not moment or "peak_moment" in values:
         return

@@ -34,7 +34,7 @@ _BARS_IF_NOT_GIVEN = 10
 
 
 def record_of(row: Row, origin: Origin) -> Record:
-    """Columns with no place of their own in the record become its ``results``."""
+    """Turn a row into a record. Columns with no place of their own become its ``results``."""
     left = {name: value for name, (value, _) in row.items()}
     push_out = take_push_out(left) if left.get("test") == PUSH_OUT else None
     section = None if push_out else take_section(left)
@@ -75,7 +75,7 @@ def record_of(row: Row, origin: Origin) -> Record:
 
 
 def is_reserved(name: str) -> bool:
-    """Whether ``record_of`` might give a column of this name a meaning."""
+    """Tell whether ``record_of`` might give a column of this name a meaning."""
     prefixes = ("inner", "rebar", "embedment", "secant", *_POINTS)
     return name in ("id", "erratum", *_WORDS, *_SIZES) or name.partition("_")[0] in prefixes
 
@@ -85,12 +85,12 @@ def _take(left: dict[str, Any], names: tuple[str, ...], prefix: str = "") -> dic
 
 
 def take_push_out(left: dict[str, Any]) -> PushOutTube:
-    """The tube that the columns describe; they are removed from ``left``."""
+    """Remove a tube's columns from ``left``, and return the tube that they describe."""
     return PushOutTube.from_base_units(**_take(left, (*_SIZES, "fy", "fc")))
 
 
 def take_section(left: dict[str, Any]) -> Section | None:
-    """The section that the columns describe; they are removed from ``left``."""
+    """Remove a section's columns from ``left``, and return the section that they describe."""
     values = _take(left, (*_TUBE, "fc", "ec"))
     if not values:
         return None

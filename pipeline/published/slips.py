@@ -41,7 +41,7 @@ def _section(paths: tuple[str, ...], record: Record, factor: float) -> Record:
 
 
 def _moment(record: Record, first_order: float, p_delta: float) -> float | None:
-    """The peak moment, with its two parts multiplied by these factors."""
+    """Return the peak moment, with its two parts multiplied by these factors."""
     moment, shear, span = (
         record.measured.moment,
         record.measured.shear,

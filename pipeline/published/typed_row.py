@@ -50,7 +50,10 @@ _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 def typed_row(
     table: Table, cells: Sequence[str], layout: Layout, programme: str, cube_factor: float
 ) -> Row:
-    """``programme`` serves if the row names none. Raises ``InputError`` if it cannot be used."""
+    """Read one row of a table, or raise ``InputError`` if it cannot be used.
+
+    ``programme`` serves if the row names none.
+    """
     values: dict[str, Any] = {}
     for name, column in layout.fields.items():
         cell = " ".join(unicodedata.normalize("NFKC", cells[column.index]).split())
@@ -76,7 +79,9 @@ def typed_row(
 
 
 def slug(text: str) -> str:
-    """Lower-case letters and digits with hyphens between, fit for an id and a file's name."""
+    """Return lower-case letters and digits with hyphens between, fit for an id and a
+    file's name.
+    """
     plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return re.sub(r"[\W_]+", "-", plain.casefold()).strip("-")
 
@@ -179,7 +184,7 @@ def _forming(values: dict[str, Any]) -> dict[str, tuple[Any, str]]:
 
 
 def _derive(values: dict[str, Any]) -> None:
-    """Values that a table may give in another form."""
+    """Work out the values that a table may give in another form."""
     count, bar = values.pop("rebar_count", None), values.pop("bar_area", None)
     if count and bar:
         values.setdefault("rebar_area", count * bar)

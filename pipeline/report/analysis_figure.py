@@ -21,7 +21,7 @@ from pipeline.units import UnitSystem
 
 
 def plot_analyses(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """The test's load against its displacement, with each [analyses.NAME]."""
+    """Draw the test's load against its displacement, with each [analyses.NAME]."""
     pair, group = load_pair([tree]), group_of(tree, "analyses")
     test = pair.of(tree, group_of(tree, "response"), units)
     draw_curve(tree, ax, *test, color=GREY, linewidth=0.9, label="test")

@@ -62,7 +62,7 @@ class Sensor(NamedTuple):
     """A channel, or a marker along the one axis that its role is about."""
 
     name: str
-    """Of its variable in the group ``channels``."""
+    """The name of its variable in the group ``channels``."""
     role: str
     column: str
     sign: int
@@ -84,7 +84,7 @@ class Sensor(NamedTuple):
 
 
 def sensors_of(tree: xr.DataTree) -> dict[str, Sensor]:
-    """By role. A marker's sign makes it move as a string pot in its place would."""
+    """Return the sensors by role. A marker's sign makes it move as a string pot would."""
     found = {}
     channels = group_of(tree, "channels") if has(tree, "channels") else xr.Dataset()
     for name, variable in channels.variables.items():
@@ -101,7 +101,7 @@ def sensors_of(tree: xr.DataTree) -> dict[str, Sensor]:
 
 
 def flagged_sensors(tree: xr.DataTree) -> list[Sensor]:
-    """Each once, with those that the curves come from first."""
+    """Return each sensor that has flagged samples, starting with those that give the curves."""
     sensors = sensors_of(tree)
     # The faults of a sum, mean or difference are those of its parts, and are shown there.
     wholes = {re.sub(r"\.\w+\[\d+\]$", "", role) for role in sensors if _is_part(role)}
@@ -119,21 +119,21 @@ def _is_part(role: str, operations: Sequence[str] = OPERATIONS) -> bool:
 
 
 def flagged_times(tree: xr.DataTree) -> Array:
-    """When the force or the displacement has a value that is not a plain reading."""
+    """Return the times at which the force or the displacement is not a plain reading."""
     source = str(tree["response"].attrs.get("displacement_source")).rpartition(" ")[2]
     used = [sensor for role, sensor in sensors_of(tree).items() if role in ("force", source)]
     return np.concatenate([[], *(s.time.values[s.flagged(_DOUBTFUL)] for s in used)])
 
 
 def redundant_sensors(tree: xr.DataTree) -> list[list[Sensor]]:
-    """The sets of two or more that measure the same movement."""
+    """Return the sets of two or more sensors that measure the same movement."""
     usable = {role: s for role, s in sensors_of(tree).items() if has(tree, "channels", s.name)}
     sets = roles_of(tree).movements(usable) if usable else []
     return [[usable[role] for role in roles] for roles in sets if len(roles) > 1]
 
 
 def combined_sensors(tree: xr.DataTree) -> dict[str, list[Sensor]]:
-    """The usable parts of each sum, mean and difference, by the role of the whole."""
+    """Return the usable parts of each sum, mean and difference, by the role of the whole."""
     found: dict[str, list[Sensor]] = {}
     for role, sensor in sensors_of(tree).items():
         if _is_part(role) and has(tree, "channels", sensor.name):
@@ -142,7 +142,7 @@ def combined_sensors(tree: xr.DataTree) -> dict[str, list[Sensor]]:
 
 
 def plot_parts(tree: xr.DataTree, role: str, ax: Axes, units: UnitSystem) -> Axes:
-    """The parts of one channel from their first readings, under the whole."""
+    """Draw the parts of one channel from their first readings, under the whole."""
     whole = sensors_of(tree)[role]
     for index, part in enumerate(combined_sensors(tree)[role], 1):
         values = part.values(units)
@@ -154,7 +154,7 @@ def plot_parts(tree: xr.DataTree, role: str, ax: Axes, units: UnitSystem) -> Axe
 
 
 def plot_sensors(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Sensors that measure the same movement, before any correction."""
+    """Draw sensors that measure the same movement, before any correction."""
     sensors = [sensor for found in redundant_sensors(tree) for sensor in found]
     for index, sensor in enumerate(sensors):
         line(ax, sensor.time.values, sensor.values(units), label=sensor.title, **style(index))
@@ -162,7 +162,7 @@ def plot_sensors(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_sensor_differences(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """What each reads beyond the first of its set, which the overlay is too coarse to show."""
+    """Draw each sensor's difference from the first of its set, which an overlay would hide."""
     pairs = [(found[0], other) for found in redundant_sensors(tree) for other in found[1:]]
     for index, (first, other) in enumerate(pairs, 1):
         time = other.time.values
@@ -188,7 +188,7 @@ def yield_gauges(tree: xr.DataTree) -> list[Sensor]:
 
 
 def plot_yield_gauges(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """The gauges that set the yield points, against the tube's yield strain."""
+    """Draw the gauges that set the yield points, against the tube's yield strain."""
     gauges, section = yield_gauges(tree), section_of(tree)
     for index, gauge in enumerate(gauges):
         label = gauge.column if len(gauges) <= _MOST_GAUGES else None
@@ -202,7 +202,7 @@ def plot_yield_gauges(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_channel(sensor: Sensor, ax: Axes, units: UnitSystem) -> Axes:
-    """As logged and as used, with a mark at each flagged sample."""
+    """Draw a channel as it was logged and as it was used, with a mark at each flagged sample."""
     clean, time = sensor.channels[sensor.name], sensor.time.values
     logged = sensor.channels[f"{sensor.name}_raw"]
     raw = shown(logged.copy(data=logged.values - clean.attrs["zero"]), units)
@@ -237,7 +237,7 @@ def _quantity(sensor: Sensor) -> str:
 
 
 def plot_flags(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """When each channel's samples were flagged, so that a fault common to several stands out."""
+    """Show when each channel was flagged, so that a fault common to several stands out."""
     sensors = flagged_sensors(tree)[:_MOST_ROWS]
     for index, (label, marks) in enumerate(_FAULTS.items()):
         found = [_spread(s.time.values[s.flagged(marks)], s.time.values) for s in sensors]
@@ -252,7 +252,7 @@ def plot_flags(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def _spread(times: Array, clock: Array) -> Array:
-    """One of ``times`` in each stretch of the record that has any."""
+    """Return one of ``times`` in each stretch of the record that has any."""
     stretch = np.floor((times - clock[0]) / ((clock[-1] - clock[0]) or 1) * _MOST_MARKS)
     return times[np.unique(stretch, return_index=True)[1]]
 
@@ -263,7 +263,9 @@ def _fault_look(index: int) -> dict[str, Any]:
 
 
 def plot_markers(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Every marker where the camera first saw it, with the roles that the specimen file gives."""
+    """Draw every marker where the camera first saw it, with the roles that the specimen
+    file gives.
+    """
     group = group_of(tree, "markers")
     places = np.column_stack([shown(group[axis], units) for axis in "uw"])
     seen, roles = np.isfinite(places).all(axis=1), np.array(names(group["roles"]))

@@ -135,7 +135,7 @@ def plot_interaction(
 def ratio_figure(
     compared: Compared, against: str | None = None, units: UnitSystem = "si"
 ) -> Figure:
-    """A panel for each model; by default against a/D (shear), L/D, e/D (columns) or D/t."""
+    """Draw a panel for each model, by default against a/D (shear), L/D or e/D (columns), or D/t."""
     panels = dict(iter(compared.ratios.groupby("prediction", sort=False)))
     across = min(len(panels), _PANELS_ACROSS)
     down = math.ceil(len(panels) / across)
@@ -151,7 +151,7 @@ def ratio_figure(
 
 
 def interaction_figure(compared: Compared) -> Figure:
-    """The chosen specimens that have a peak moment, on their P-M curves."""
+    """Draw the chosen specimens that have a peak moment, on their P-M curves."""
     figure, groups = Figure(figsize=(9, 5.5), layout="constrained"), _groups(compared)
     plot_interaction(figure.add_subplot(), compared.ratios, groups=groups)
     return _with_legend(figure, _moment_rows(compared.ratios), groups)
@@ -185,7 +185,7 @@ def _groups(compared: Compared) -> "pd.Series[Any]":
 
 
 def _programmes(ratios: pd.DataFrame) -> "pd.Series[Any]":
-    """The programmes or, if no legend could tell so many apart, the origins and shapes."""
+    """Return the programmes or, if no legend could tell so many apart, the origins and shapes."""
     names = ratios["programme"].fillna("").replace("", "not given")
     return (
         names if names.nunique() <= _MOST_PROGRAMMES else ratios["origin"] + ", " + ratios["shape"]
@@ -193,7 +193,7 @@ def _programmes(ratios: pd.DataFrame) -> "pd.Series[Any]":
 
 
 def _styles(groups: "pd.Series[Any]") -> Iterator[tuple[Any, dict[str, Any]]]:
-    """By the order of all the groups, so that a group looks the same in every panel."""
+    """Give styles in the order of all the groups, so that a group looks the same in every panel."""
     names = groups.astype("category").cat.categories
     for index, name in enumerate(names):
         yield name, style(index) | {"marker": marker(index)["marker"], "ms": 5, "linestyle": "none"}
@@ -241,5 +241,5 @@ def _with_legend(figure: Figure, ratios: pd.DataFrame, groups: "pd.Series[Any]")
 
 
 def _plain(text: object) -> str:
-    """Users' text for a tick or a legend, where a pair of dollar signs would start a formula."""
+    """Escape users' text for a label, where a pair of dollar signs would start a formula."""
     return plain(text, _LONGEST_LABEL).replace("$", r"\$")

@@ -16,7 +16,7 @@ def was_corrected(tree: xr.DataTree) -> bool:
 
 
 def plot_corrections(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Moment against drift, which every correction moves, before and after."""
+    """Draw the moment against the drift, before and after the corrections."""
     response, pair = group_of(tree, "response"), Pair("drift", "moment")
     x, y = (shown(response[f"uncorrected_{name}"], units) for name in (pair.x, pair.y))
     draw_curve(tree, ax, x, y, color=RED, linestyle="--", linewidth=0.8, label="before corrections")
@@ -26,7 +26,7 @@ def plot_corrections(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_correction_sizes(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """What each took off, against the peak of what it corrects."""
+    """Draw what each correction took off, against the peak of what it corrects."""
     response, table = group_of(tree, "response"), group_of(tree, "corrections")
     rows = zip(*(names(table[name]) for name in ("correction", "acts_on", "history")), strict=True)
     for index, (name, quantity, history) in enumerate(row for row in rows if row[2]):

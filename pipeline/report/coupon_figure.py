@@ -11,7 +11,7 @@ from pipeline.units import UnitSystem, display_unit
 
 
 def coupon_figure(coupons: xr.Dataset, units: UnitSystem, title: str = "") -> Figure:
-    """The whole of each curve beside its start, where the fit can be judged."""
+    """Draw the whole of each curve beside its start, where the fit can be judged."""
     tree = xr.DataTree.from_dict({"coupons": coupons})
     figure = Figure(figsize=(11, 4.5), layout="constrained")
     whole, start = figure.subplots(1, 2)
@@ -21,7 +21,7 @@ def coupon_figure(coupons: xr.Dataset, units: UnitSystem, title: str = "") -> Fi
 
 
 def plot_coupons(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Stress against strain up to fracture."""
+    """Draw stress against strain up to fracture."""
     group = tree["coupons"].to_dataset()
     strain, stress = shown(group["strain"], units), shown(group["stress"], units)
     peaks = shown(group["strain_at_fu"], units), shown(group["coupon_fu"], units)
@@ -35,7 +35,7 @@ def plot_coupons(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_coupon_yield(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """The start of each curve, with its fitted range and its 0.2% offset line."""
+    """Draw the start of each curve, with its fitted range and its 0.2% offset line."""
     group = tree["coupons"].to_dataset()
     strain, stress = shown(group["strain"], units), shown(group["stress"], units)
     es, fy, fu = (shown(group[f"coupon_{name}"], units) for name in ("es", "fy", "fu"))
@@ -56,7 +56,7 @@ def plot_coupon_yield(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_push_through(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Bond stress against slip, with each test's peak."""
+    """Draw bond stress against slip, with each test's peak."""
     group = tree["push_through"].to_dataset()
     slip, stress, peak_slip, peak = (
         shown(group[name], units) for name in ("slip", "stress", "peak_slip", "peak_stress")

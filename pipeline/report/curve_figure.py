@@ -25,7 +25,7 @@ _POINTS = {"proportional": "proportional limit", "ultimate": "ultimate", "failur
 def curve_figure(
     analysis: CurveAnalysis, x_name: str = "x", y_name: str = "y", title: str = ""
 ) -> Figure:
-    """The curve, the history of ``x`` with its cycles, and the energy."""
+    """Draw the curve, the history of ``x`` with its cycles, and the energy."""
     figure = Figure(figsize=(12, 6), layout="constrained")
     axes = figure.subplot_mosaic([["curve", "history"], ["curve", "energy"]], width_ratios=(3, 2))
     _draw_curve(axes["curve"], analysis)

@@ -34,7 +34,7 @@ _MOST_MARKERS = 80
 def backbone_of(
     tree: xr.DataTree, pair: Pair, units: UnitSystem, kind: str = "envelope"
 ) -> tuple[Array, Array]:
-    """Both directions as one line through the origin."""
+    """Return the backbones of both directions as one line through the origin."""
     x, y = pair.of(tree, group_of(tree, "backbones").sel(kind=kind, direction=list(SIGNS)), units)
     x, y = (np.concatenate([values[1, ::-1], values[0]]) for values in (x, y))
     known = np.isfinite(x + y)
@@ -42,7 +42,9 @@ def backbone_of(
 
 
 def plot_backbones(trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem) -> Axes:
-    """One specimen's backbones over its loops, with each idealisation; or several envelopes."""
+    """Draw one specimen's backbones over its loops, with each idealisation; or several
+    envelopes.
+    """
     pair = analysed_pair(trees) if len(trees) > 1 else load_pair(trees)
     if len(trees) > 1:
         for index, tree in enumerate(trees):
@@ -79,7 +81,7 @@ def _idealisations(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> None:
 
 
 def plot_protocol(trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem) -> Axes:
-    """The drift, or the displacement, as it was applied; one specimen's cycles are numbered."""
+    """Draw the drift or the displacement as it was applied. One specimen's cycles are numbered."""
     name = (
         "drift"
         if all(has(tree, "response", "drift", "shear") for tree in trees)
@@ -110,7 +112,7 @@ def plot_energy(trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem) -> Ax
 def plot_by_cycle(
     trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem, name: str, title: str
 ) -> Axes:
-    """A column of the cycle table. Damping is in percent."""
+    """Draw a column of the cycle table. Damping is in percent."""
     for index, tree in enumerate(trees):
         cycles = group_of(tree, "cycles")
         kind, values = cycles[name].attrs["quantity"], shown(cycles[name], units)

@@ -18,7 +18,7 @@ _LINES = {"interaction": "-", "stability": "--", "polygon": "--", "parabola": ":
 
 
 def curves_data(curves: Curves, system: UnitSystem) -> dict[str, dict[str, Any]]:
-    """Each curve's columns as lists, and under ``points`` the names of any corners."""
+    """Return each curve's columns as lists, and under ``points`` the names of any corners."""
     return {
         name: {key: _shown(curve, key, system).tolist() for key in curve.columns}
         | ({"points": list(curve.points)} if curve.points else {})
@@ -27,7 +27,7 @@ def curves_data(curves: Curves, system: UnitSystem) -> dict[str, dict[str, Any]]
 
 
 def write_curves(curves: Curves, path: Path, system: UnitSystem) -> None:
-    """One table for all: the column ``curve`` tells them apart."""
+    """Write all the curves as one table, in which the column ``curve`` tells them apart."""
     keys = [key for key in COLUMN_KINDS if any(key in curve.columns for curve in curves.values())]
     with replacing(path) as temporary, temporary.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
@@ -39,7 +39,7 @@ def write_curves(curves: Curves, path: Path, system: UnitSystem) -> None:
 
 
 def curves_figure(curves: Curves, axial_load: float, system: UnitSystem, title: str) -> "Figure":
-    """The P-M curves with ``axial_load`` (in N) marked, the smooth backbone and the fibres."""
+    """Draw the P-M curves with ``axial_load`` (in N) marked, the smooth backbone and the fibres."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(13, 4.5), layout="constrained")

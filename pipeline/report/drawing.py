@@ -36,7 +36,7 @@ class GroupFigure(NamedTuple):
     group: str
     draw: Callable[[xr.DataTree, Axes, UnitSystem], Axes]
     variable: str | None = None
-    """Without this in the group, it only says why it is empty."""
+    """If the group lacks this variable, the figure only says why it is empty."""
 
     def applies(self, tree: xr.DataTree) -> bool:
         found = tree.children.get(self.group)
@@ -44,7 +44,7 @@ class GroupFigure(NamedTuple):
 
 
 def style(index: int) -> dict[str, Any]:
-    """Lines differ in their dashes too, for print and for colour-blind readers."""
+    """Return a line's style. Dashes differ too, for print and for colour-blind readers."""
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
@@ -67,14 +67,14 @@ KEY_POINTS["yield"] |= {"markersize": 9.5, "zorder": 4.5}  # it shows round a po
 
 
 def in_unit(value: _Value, kind: str, units: UnitSystem) -> _Value:
-    """A stored number or array, in the unit that ``unit_text`` names; strain is in percent."""
+    """Convert stored values to the unit that ``unit_text`` names. Strain is shown in percent."""
     return (
         cast(_Value, 100 * cast(Any, value)) if kind == "strain" else to_display(value, kind, units)
     )
 
 
 def unit_text(kind: str, units: UnitSystem) -> str:
-    """Empty for a pure number, and for what is no quantity."""
+    """Return the unit to show. It is empty for a pure number, and for what is no quantity."""
     unit = "%" if kind == "strain" else display_unit(kind, units) if kind in KINDS else "1"
     return "" if unit == "1" else unit.replace("*", "·").replace("^2", "²").replace("^3", "³")
 
@@ -92,7 +92,7 @@ def names(variable: xr.DataArray) -> list[str]:
 
 
 def plain(text: object, longest: int = _LONGEST_TEXT) -> str:
-    """Users' text, on one line and without the characters that an SVG file may not hold.
+    """Return users' text, on one line and without the characters that an SVG file may not hold.
 
     A long one loses its middle, since ids often differ only at their ends. Whatever shows it
     must set ``parse_math=False``, or a pair of dollar signs would start a formula.
@@ -103,7 +103,7 @@ def plain(text: object, longest: int = _LONGEST_TEXT) -> str:
 
 
 def text_width(text: str, size: float) -> float:
-    """Roughly, in points. Measuring it would cost more than drawing it."""
+    """Estimate a text's width in points. Measuring it would cost more than drawing it."""
     return 0.58 * size * len(text)
 
 
@@ -113,14 +113,14 @@ def line(ax: Axes, x: Array, y: Array, linewidth: float = 1.1, **options: Any) -
 
 
 def origin_lines(ax: Axes) -> None:
-    """Through zero, where the curves lie on both sides of it."""
+    """Draw a line through zero on each axis where the curves lie on both sides of it."""
     for (low, high), draw in ((ax.get_xlim(), ax.axvline), (ax.get_ylim(), ax.axhline)):
         if min(-low, high) > 0.1 * (high - low):
             draw(0, color=PALE, linewidth=0.7, zorder=1.6)
 
 
 def cycle_bars(ax: Axes, values: Array, whole: NDArray[np.bool_]) -> None:
-    """A bar for each cycle; a part cycle's is hatched."""
+    """Draw a bar for each cycle. The bar of a part cycle is hatched."""
     number = np.arange(1, len(values) + 1)
     if len(values) > _MOST_BARS:
         edges = np.arange(len(values) + 1) + 0.5
@@ -135,7 +135,7 @@ def cycle_bars(ax: Axes, values: Array, whole: NDArray[np.bool_]) -> None:
 
 
 def number_cycles(ax: Axes, starts: Array, ends: Array) -> None:
-    """Along the top, as many as there is room for."""
+    """Number the cycles along the top, as many as there is room for."""
     room = (ends[-1] - starts[0]) * (len(str(len(starts))) + 1) / _DIGITS_ACROSS
     numbered = {0: (starts[0] + ends[0]) / 2}
     for index, middle in enumerate((starts + ends) / 2):
@@ -157,7 +157,9 @@ def say_why_empty(ax: Axes, reasons: Iterable[str]) -> Axes:
 
 
 def mark_simulated(ax: Axes, simulated: Sequence[object]) -> None:
-    """In the figure itself, so that the label goes wherever the figure is pasted."""
+    """Say in the figure itself that it is simulated, so that the label goes wherever it
+    is pasted.
+    """
     if any(simulated):
         text = "SIMULATED" if all(simulated) else "partly SIMULATED"
         ax.set_title(text, loc="right", color="#9a3412", weight="bold", size=9)
@@ -169,7 +171,7 @@ def grid(ax: Axes) -> None:
 
 
 def finish(ax: Axes, x_label: str, y_label: str) -> Axes:
-    """Labels, a grid and a legend."""
+    """Add the labels, a grid and a legend."""
     ax.set_xlabel(plain(x_label), parse_math=False)
     ax.set_ylabel(plain(y_label), parse_math=False)
     grid(ax)
@@ -182,7 +184,7 @@ def finish(ax: Axes, x_label: str, y_label: str) -> Axes:
 
 
 def add_legend(ax: Axes) -> Axes:
-    """Below the axes, where it hides no curve. A label is listed once."""
+    """Put the legend below the axes, where it hides no curve. A label is listed once."""
     # Matplotlib would pass over a name that starts with an underscore, as it does its own.
     artists: list[Any] = [*ax.lines, *ax.containers]
     named = {
@@ -214,7 +216,7 @@ def add_legend(ax: Axes) -> Axes:
 
 
 def _columns(labels: Sequence[str], room: float) -> int:
-    """As many as fit in ``room`` points."""
+    """Return the number of legend columns that fit in ``room`` points."""
     widths = np.array([text_width(label, _LEGEND_SIZE) + 3.2 * _LEGEND_SIZE for label in labels])
     counts = range(min(len(labels), 5), 1, -1)
     return next((n for n in counts if sum(map(max, np.array_split(widths, n))) <= room), 1)

@@ -23,7 +23,7 @@ _NO_DEFLECTION = "The file gives no impulse.equivalent."
 
 
 def plot_hammer_history(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Raw and filtered acceleration, with the envelope of the fitted mode."""
+    """Draw raw and filtered acceleration, with the envelope of the fitted mode."""
     group = tree["hammer"].to_dataset()
     if "filtered" not in group:
         return say_why_empty(ax, names(group["reason"]))
@@ -38,7 +38,7 @@ def plot_hammer_history(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_hammer_spectrum(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """The power spectrum, with the fitted and the predicted frequency."""
+    """Draw the power spectrum, with the fitted and the predicted frequency."""
     group = tree["hammer"].to_dataset()
     if "power" not in group:
         return say_why_empty(ax, names(group["reason"]))
@@ -53,7 +53,7 @@ def plot_hammer_spectrum(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes
 
 
 def plot_pin_velocity(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """The back face's velocity as each pin closed."""
+    """Draw the back face's velocity as each pin closed."""
     group = tree["pins"].to_dataset()
     velocity, time = shown(group["velocity"], units), group["closing_time"].values * 1e3
     known = np.isfinite(velocity)
@@ -67,7 +67,7 @@ def plot_pin_velocity(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_dented_capacity(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Moment capacity against the depth of the dent."""
+    """Draw moment capacity against the depth of the dent."""
     group = tree["impulse"].to_dataset()
     if "trial_dent" not in group:
         return say_why_empty(ax, [_NO_DENT])
@@ -82,7 +82,7 @@ def plot_dented_capacity(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes
 
 
 def plot_resistance(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """The resistance function, as far as the impulse drives it; its area is the energy."""
+    """Draw the resistance function, as far as the impulse drives it; its area is the energy."""
     group = tree["impulse"].to_dataset()
     if "resistance" not in group:
         return say_why_empty(ax, [_NO_DEFLECTION])

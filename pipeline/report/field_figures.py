@@ -37,7 +37,7 @@ _SHAPE_SHARE = 0.25
 def plot_strain_field(
     tree: xr.DataTree, ax: Axes, units: UnitSystem, strain: str = "shear_strain"
 ) -> Axes:
-    """A panel a key point, each with its own scale, since the strains grow a hundredfold."""
+    """Draw a panel for each key point. Each has its own scale, as strains grow a hundredfold."""
     group = tree["fields"].to_dataset()
     cells = _seen_from_the_side(group, shown(group["place"], units))[group["corners"].values]
     values = shown(group[strain], units)
@@ -60,7 +60,7 @@ def plot_axial_strain_field(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> A
 
 
 def plot_displacement_field(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """The displaced grid over the grid as it stood, magnified where it would not show."""
+    """Draw the displaced grid over the grid as it stood, magnified where it would not show."""
     group = tree["fields"].to_dataset()
     place = _seen_from_the_side(group, shown(group["place"], units))
     moved = _seen_from_the_side(group, shown(group["displacement"], units))
@@ -79,7 +79,7 @@ def plot_displacement_field(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> A
 
 
 def plot_deflection_split(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Each part as a share of the deflection over the grid, at each key point."""
+    """Draw each part as a share of the deflection over the grid, at each key point."""
     group = tree["deflection_split"].to_dataset()
     found = group.isel(row=np.flatnonzero(np.isfinite(group["shear_share"].values)))
     if not found.sizes["row"]:
@@ -124,7 +124,7 @@ def _short(points: list[str]) -> list[str]:
 
 
 def _panels(group: xr.Dataset, ax: Axes, units: UnitSystem) -> Iterator[tuple[int, Axes]]:
-    """Divides ``ax`` among the key points, in the arrangement that draws the grid largest."""
+    """Divide ``ax`` among the key points, in the arrangement that draws the grid largest."""
     points = _short(names(group["key_point"]))
     minor = ("peak shear", "bar yield", "proportional")
     ranked = sorted(range(len(points)), key=lambda i: [points[i].endswith(name) for name in minor])

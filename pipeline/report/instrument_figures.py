@@ -27,7 +27,7 @@ from pipeline.units import UnitSystem
 
 
 def plot_rosettes(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Shear against both principal strains, with each rosette's first yield."""
+    """Draw shear against both principal strains, with each rosette's first yield."""
     group = tree["rosettes"].to_dataset()
     shear, time = _load(tree, group, units), group["time"].values
     yields = group["yield_time"].values, shown(group[f"yield_{load_name(tree)}"], units)
@@ -43,7 +43,7 @@ def plot_rosettes(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_von_mises(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Each rosette's stress up to its first yield, against the shear at flexural yield."""
+    """Draw each rosette's stress up to its first yield, against the shear at flexural yield."""
     group = tree["rosettes"].to_dataset()
     shear, stress = np.abs(_load(tree, group, units)), shown(group["von_mises"], units)
     for i, name in enumerate(names(group["rosette"])):
@@ -56,7 +56,7 @@ def plot_von_mises(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_moment_curvature(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Each profile's curve, the fibre analysis, and each predicted EI with its ratio."""
+    """Draw each profile's curve, the fibre analysis, and each predicted EI with its ratio."""
     group = tree["profiles"].to_dataset()
     curvature, moment = shown(group["curvature"], units), shown(group["moment"], units)
     known = np.isfinite(curvature + moment)
@@ -76,7 +76,7 @@ def plot_moment_curvature(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axe
 def _fibre_curve(
     section: Section, axial_load: float, measured: Array, ax: Axes, units: UnitSystem
 ) -> None:
-    """As far each way as the gauges went."""
+    """Draw the fibre analysis as far in each direction as the gauges went."""
     ends = np.nanmin(measured), np.nanmax(measured)
     for end in (end for end in ends if abs(end) > 0.1 * np.abs(ends).max()):
         curve = fibre_curve(section, axial_load, end)
@@ -96,7 +96,7 @@ def _predicted_slopes(found: xr.Dataset, group: xr.Dataset, ax: Axes, units: Uni
 
 
 def plot_strain_profiles(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Strain over the depth at each key point, for the most curved profile."""
+    """Draw strain over the depth at each key point, for the most curved profile."""
     group = tree["profiles"].to_dataset()
     name = names(group["profile"])[int(group["largest_curvature"].fillna(-1).values.argmax())]
     gauges = group.isel(gauge=group["gauge_profile"].values == name).sortby("level")
@@ -111,7 +111,7 @@ def plot_strain_profiles(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes
 
 
 def plot_yield_spread(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """The largest strain so far along the member, at each key point."""
+    """Draw the largest strain so far along the member, at each key point."""
     group = tree["yield_spread"].to_dataset()
     position, demand = shown(group["position"], units), group["demand"].values
     for i, point in enumerate(names(group["key_point"])):
@@ -126,7 +126,7 @@ def plot_yield_spread(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_cracking(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Shear against the strain of each embedded gauge, with each location's first crack."""
+    """Draw shear against the strain of each embedded gauge, with each location's first crack."""
     group = tree["cracking"].to_dataset()
     shear, strain = _load(tree, group, units), shown(group["strain"], units)
     gauges = names(group["gauge"])
@@ -141,7 +141,7 @@ def plot_cracking(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_slip(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """Shear against the slip of the fill at each end."""
+    """Draw shear against the slip of the fill at each end."""
     group = tree["slip"].to_dataset()
     shear, slip = _load(tree, group, units), shown(group["slip"], units)
     for i, name in enumerate(names(group["end"])):
@@ -150,7 +150,7 @@ def plot_slip(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_out_of_plane(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """The path of a column's tip, in plan."""
+    """Draw the path of a column's tip, in plan."""
     group = tree["out_of_plane"].to_dataset()
     line(ax, shown(group["in_plane"], units), shown(group["movement"], units), **style(0))
     reach = max(0.05 * np.abs(ax.get_xlim()).max(), np.abs(ax.get_ylim()).max())

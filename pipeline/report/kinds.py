@@ -38,7 +38,7 @@ _Test = Callable[[xr.DataTree], object]
 _A_TREE = "what Database.load or analyse_test returns"
 _MOST_ACROSS = 3
 _LEGEND_ROW = 0.15
-"""In inches."""
+"""The height of one row of a legend, in inches."""
 
 
 class Kind(NamedTuple):
@@ -58,7 +58,7 @@ def _single(
 
 
 def _against_drift(title: str, y: str) -> Kind:
-    """Normalised if every specimen has a section."""
+    """Return a kind of figure that is normalised if every specimen has a section."""
 
     def draw(trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem) -> Axes:
         return response.plot_response(trees, ax, units, best_pair(trees, y))
@@ -231,7 +231,7 @@ def common_kinds(trees: Sequence[xr.DataTree]) -> list[str]:
 
 
 def figure_of(trees: Sequence[xr.DataTree], kind: str | None, units: UnitSystem) -> Figure:
-    """A whole figure: overlaid where the kind allows it, else a panel for each specimen."""
+    """Draw a whole figure: overlaid where the kind allows it, else a panel for each specimen."""
     kind = kind or next(iter(common_kinds(trees)), "shear-displacement")
     found = find_kind(kind)
     panels = [trees] if found.overlays else [[tree] for tree in trees]

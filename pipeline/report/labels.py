@@ -12,14 +12,17 @@ from pipeline.results import Array
 
 _ANGLES = np.radians([90, 135, 45, 180, 0, 270, 315, 225, 112, 68, 158, 22, 202, 338, 248, 292])
 _GAPS = np.array([7.0, 15.0, 26.0, 40.0, 58.0])
-"""In points, from a point to the edge of its label."""
+"""The distances from a point to the edge of its label, in points."""
 _INK_SAMPLES = 1500
 
 
 def place_labels(
     ax: Axes, places: Array, texts: Sequence[str], size: float = 9, **look: Any
 ) -> None:
-    """Call it last, when the limits are settled. ``places`` has a row of x and y for each text."""
+    """Put each label where it hides the least.
+
+    Call it last, when the limits are settled. ``places`` has a row of x and y for each text.
+    """
     ax.autoscale_view()
     ax.apply_aspect()
     scale = 72 / ax.figure.dpi
@@ -56,7 +59,7 @@ def place_labels(
 
 
 def number_points(ax: Axes, places: Array, texts: Sequence[str], size: float = 6) -> None:
-    """A small label over each point, unless it would run into an earlier one."""
+    """Draw a small label over each point, unless it would run into an earlier one."""
     ax.autoscale_view()
     ax.apply_aspect()
     anchors = ax.transData.transform(places) * 72 / ax.figure.dpi
@@ -73,13 +76,13 @@ def number_points(ax: Axes, places: Array, texts: Sequence[str], size: float = 6
 
 
 def _covered(centres: Array, half: Array, points: Array) -> Array:
-    """How many of the points a box at each centre would cover."""
+    """Return how many of the points a box at each centre would cover."""
     across, up = (np.abs(centres[:, None, i] - points[:, i]) < half[i] for i in (0, 1))
     return np.asarray((across & up).sum(axis=1), dtype=float)
 
 
 def _ink(ax: Axes) -> Array:
-    """Points evenly spaced along all that is drawn, in pixels."""
+    """Return points evenly spaced along all that is drawn, in pixels."""
     found = [np.empty((0, 2))]
     for line in ax.lines:
         path = line.get_transform().transform(np.asarray(line.get_xydata()))

@@ -16,7 +16,7 @@ _MOST_SAMPLES = 36_000
 
 
 def draw_curve(tree: xr.DataTree, ax: Axes, x: Array, y: Array, **look: Any) -> None:
-    """``x`` and ``y`` have a value for each sample of the response.
+    """Draw a test's curve. ``x`` and ``y`` have a value for each sample of the response.
 
     Each cycle is thinned by itself: a stretch as long as a cycle would leave only its tips, and
     a fat loop would be drawn as a line. Of very many, some are chosen, with those at the peaks.

@@ -14,14 +14,14 @@ MISSING = "–"
 
 
 def render(template: str, **values: Any) -> str:
-    """Every value is escaped, so users' text stays text."""
+    """Fill in a template. Every value is escaped, so users' text stays text."""
     html = _environment().get_template(template).render(version=__version__, **values)
     # A file's name that is not valid Unicode reaches Python as lone surrogates.
     return html.encode(errors="replace").decode()
 
 
 def number(value: float | None) -> str:
-    """Four figures, or a count in full; in powers of ten only if very large or small."""
+    """Write four figures, or a count in full. Only extreme values take a power of ten."""
     if value is None or not math.isfinite(value):
         return MISSING
     if isinstance(value, int) or 1e3 <= abs(value) < 1e6 or not value:
@@ -33,13 +33,13 @@ def number(value: float | None) -> str:
 
 
 def trimmed(value: float) -> str:
-    """Without the last zeros, which serve only to line up a column."""
+    """Write a number without its last zeros, which serve only to line up a column."""
     text = number(value)
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
 
 
 def sentence(text: str) -> str:
-    """With a capital first letter, unless it starts with a symbol or a name, like a/D or fy."""
+    """Give a text a capital first letter, unless it starts with a symbol such as a/D or fy."""
     first = text.partition(" ")[0].rstrip(",:")
     symbol = first in ("fy", "fu", "fc", "es", "cftlab") or not first.replace("-", "").isalpha()
     return text if symbol else text[:1].upper() + text[1:]

@@ -29,7 +29,9 @@ _MOST_DRAWN = 40
 
 
 def outline_of(tree: xr.DataTree, units: UnitSystem) -> dict[str, Any]:
-    """The curve of a monotonic test, or the envelope of a cyclic one, in the units of its axes."""
+    """Return the curve of a monotonic test, or the envelope of a cyclic one, in the units of its
+    axes.
+    """
     pair = analysed_pair([tree])
     if not pair.fits(tree):
         return {}
@@ -44,7 +46,7 @@ def outline_of(tree: xr.DataTree, units: UnitSystem) -> dict[str, Any]:
 
 
 def programmes(store: Store, rows: Sequence[Row], units: UnitSystem) -> Part:
-    """The latest specimens of the latest programmes; ``rows`` are from the catalog."""
+    """Return the latest specimens of the latest programmes; ``rows`` are from the catalog."""
     by_programme: dict[str, list[Row]] = {}
     for row in sorted(rows, key=lambda row: row["created"], reverse=True):
         if row["energy"] is not None:

@@ -96,7 +96,7 @@ def verdict(summary: Summary, failure: dict[str, Any] | None) -> Verdict:
 
 
 def checked(summary: Summary) -> list[tuple[str, str]]:
-    """What the audit checked, what agreed with a second sensor, and what had none."""
+    """Return what the audit checked, what agreed with a second sensor, and what had none."""
     told: dict[str, list[str]] = {title: [] for title in _AUDIT.values()}
     for row in rows_of(summary, "audit"):
         detail = f" ({row['detail']})" if row["detail"] else ""

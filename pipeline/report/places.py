@@ -19,7 +19,7 @@ def page_file(store: Store, specimen: str) -> Path:
 
 
 def page_link(specimen: str) -> str:
-    """From the index."""
+    """Return the link from the index to a specimen's page."""
     return f"{_PAGES}/{quote(specimen, safe='')}.html"
 
 
@@ -28,5 +28,5 @@ def outlines_folder(store: Store) -> Path:
 
 
 def outline_file(store: Store, specimen: str) -> Path:
-    """A thinned curve, which spares the index from opening the specimen's revision."""
+    """Return the file of a thinned curve, which spares the index from opening the revision."""
     return outlines_folder(store) / f"{check_id(specimen)}.json"

@@ -49,7 +49,7 @@ _KINDS = {
 _NORMALISED = {"moment": "Moment / plastic moment, M/Mp", "shear": "Shear / shear strength, V/Vn"}
 _LEVEL_DASHES = ("-.", ":", (0, (8, 3)), "-", (0, (1, 4)))
 _HIGHEST_PREDICTION = 1.5
-"""Times the peak. A line further up would flatten the curve."""
+"""A multiple of the peak. A line further up would flatten the curve."""
 _SAME_LINE = 0.003
 _MOST_MARKED = 300
 
@@ -66,7 +66,7 @@ class Pair(NamedTuple):
         return has(tree, "response", self.x, y)
 
     def scales(self, tree: xr.DataTree, units: UnitSystem) -> tuple[float, float]:
-        """What stored values are multiplied by."""
+        """Return the factors that turn stored values into those that are drawn."""
         across, up = (in_unit(1.0, _KINDS[name], units) for name in (self.x, self.y))
         if self.normalised:
             up = 1 / float(tree["response"][f"normalised_{self.y}"].attrs["normalised_by"])
@@ -88,7 +88,7 @@ SHEAR_DISPLACEMENT = Pair("displacement", "shear")
 
 
 def load_pair(trees: Sequence[xr.DataTree]) -> Pair:
-    """The curve that the cycles and backbones of all these specimens were found on."""
+    """Return the curve that the cycles and backbones of all these specimens were found on."""
     load, *others = {stored.load_name(tree) for tree in trees}
     if others:
         problem = "a column in compression has no shear to draw beside the others'"
@@ -97,19 +97,19 @@ def load_pair(trees: Sequence[xr.DataTree]) -> Pair:
 
 
 def analysed_pair(trees: Sequence[xr.DataTree]) -> Pair:
-    """The curve that the key points were found on, in the form that says the most."""
+    """Return the curve that the key points were found on, in the form that says the most."""
     pair = load_pair(trees)
     return best_pair(trees) if pair == SHEAR_DISPLACEMENT else pair
 
 
 def best_pair(trees: Sequence[xr.DataTree], y: str = "moment") -> Pair:
-    """The form that says the most, of those that all these specimens have."""
+    """Return the form that says the most, of those that all these specimens have."""
     pairs = (Pair("drift", y, normalised=True), Pair("drift", y))
     return next((pair for pair in pairs if all(map(pair.fits, trees))), SHEAR_DISPLACEMENT)
 
 
 def plot_response(trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem, pair: Pair) -> Axes:
-    """One specimen has its lettered points, elastic line and predictions; several, their peaks."""
+    """Draw one specimen with its points, elastic line and predictions, or several with peaks."""
     if len(trees) == 1:
         return _in_full(trees[0], ax, units, pair)
     for index, tree in enumerate(trees):
@@ -123,7 +123,9 @@ def plot_response(trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem, pai
 
 
 def plot_elastic_range(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """The start of the curve, enlarged, where the fitted line and first points can be judged."""
+    """Draw the start of the curve, enlarged, where the fitted line and first points can
+    be judged.
+    """
     pair = analysed_pair([tree])
     response, early = group_of(tree, "response"), ["yield", "proportional", "bar_yield"]
     x, y = pair.of(tree, response, units)
@@ -142,7 +144,7 @@ def plot_elastic_range(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_history(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
-    """The load as the test went on, with the key points."""
+    """Draw the load as the test went on, with the key points."""
     load = stored.load_name(tree)
     response, points = group_of(tree, "response"), group_of(tree, "points")
     line(ax, response["time"].values, shown(response[load], units), color=BLUE, linewidth=0.9)
@@ -153,7 +155,7 @@ def plot_history(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
 
 
 def plot_interaction(trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem) -> Axes:
-    """Each peak moment, at its axial load, against the section's P-M curves."""
+    """Draw each peak moment, at its axial load, against the section's P-M curves."""
     for index, tree in enumerate(trees):
         section, loading = stored.section_of(tree), stored.loading_of(tree)
         assert section is not None
@@ -176,7 +178,10 @@ def plot_interaction(trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem) 
 
 
 def letter_points(tree: xr.DataTree, ax: Axes, where: tuple[Array, Array]) -> None:
-    """``where`` has x and y by direction and point. Points beyond the axes are left out."""
+    """Letter the key points that lie within the axes.
+
+    ``where`` has x and y by direction and point.
+    """
     ax.autoscale_view()
     low, high = ax.get_xlim()
     places, letters, points = [], [], group_of(tree, "points")
@@ -218,7 +223,7 @@ def _in_full(tree: xr.DataTree, ax: Axes, units: UnitSystem, pair: Pair) -> Axes
 
 
 def _sides(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> bool:
-    """A beam's two shear spans; returns whether it has them."""
+    """Draw the curves of a beam's two shear spans, and return whether it has them."""
     sides = [s for s in ("north", "south") if has(tree, "response", f"{s}_displacement")]
     for index, side in enumerate(sides, 1):
         x, y = (
@@ -239,7 +244,7 @@ def _mark_flagged(tree: xr.DataTree, ax: Axes, x: Array, y: Array) -> None:
 
 
 def _elastic_lines(tree: xr.DataTree, ax: Axes, units: UnitSystem, pair: Pair) -> Array:
-    """From no load to the peak load in each direction; returns where they end in x."""
+    """Draw the elastic line up to the peak load in each direction, and return the x of its ends."""
     elastic, points, ends = group_of(tree, "elastic"), group_of(tree, "points"), []
     across, up = pair.scales(tree, units)
     for way in stored.tested(tree):
@@ -255,7 +260,10 @@ def _elastic_lines(tree: xr.DataTree, ax: Axes, units: UnitSystem, pair: Pair) -
 
 
 def _predictions(tree: xr.DataTree, ax: Axes, pair: Pair, scale: float, peak: float) -> None:
-    """The model that normalises the curve, and those nearest the peak. Equal ones share a line."""
+    """Draw the model that normalises the curve, and those nearest the peak.
+
+    Equal predictions share a line.
+    """
     families = ("axial", "eccentric") if pair.y == "force" else (pair.y,)
     found = {
         name: prediction

@@ -22,7 +22,7 @@ from pipeline.atomic import replacing
 from pipeline.errors import InputError, check_type, nearest
 
 PANEL, WIDE = (5.0, 3.4), (10.3, 3.4)
-"""Inches, without the legend: half the width of a page, and all of it."""
+"""The sizes in inches, without the legend, for half the width of a page and for all of it."""
 _LEFT, _BOTTOM, _RIGHT, _TOP = 0.72, 0.48, 0.2, 0.24
 _LEGEND_ROOM = 6.0
 _FILE_STYLE = {
@@ -50,7 +50,7 @@ _REFERENCE = re.compile(r'(url\(#|href="#|<(?:path|clipPath|pattern) id=")')
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """cftlab's own look, whatever a user's matplotlibrc says."""
+    """Use cftlab's own look, whatever a user's matplotlibrc says."""
     defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
     with mpl.rc_context(cast(Any, defaults | _STYLE)):
         yield
@@ -90,7 +90,7 @@ def save_figure(figure: Figure | Axes, path: Path | str, *, dpi: float = 300) ->
 
 
 def inline_svg(draw: Callable[[Axes], object], name: str, size: tuple[float, float]) -> Markup:
-    """A figure as an element of a page; ``name`` keeps its ids apart from the other figures'.
+    """Draw a figure as an element of a page; ``name`` keeps its ids apart from the other figures'.
 
     The margins are fixed, and the view is cut to whatever overruns them. So the axes of a page
     line up, and no layout engine has to measure every label first.

@@ -22,7 +22,7 @@ class Drawn(NamedTuple):
 
 
 def section_drawing(section: Section, units: UnitSystem) -> dict[str, Any]:
-    """Its ``parts``, to scale but for walls too thin to see, with their dimensions.
+    """Draw a section with its dimensions. It is to scale, except for walls too thin to see.
 
     It bends about the horizontal axis.
     """

@@ -94,7 +94,7 @@ def specimen_page(
     failure: dict[str, Any] | None,
     units: UnitSystem,
 ) -> tuple[str, dict[str, Any]]:
-    """The page of the last of ``revisions``, and its outline for the index."""
+    """Return the page of the last of ``revisions``, and its outline for the index."""
     path = store.revision_file(specimen, revisions[-1])
     header = read_header(path)
     summary = header.summary

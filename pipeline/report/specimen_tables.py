@@ -64,7 +64,7 @@ def is_lower_bound(summary: Summary, prediction: str) -> bool:
 
 
 def ratios(summary: Summary, units: UnitSystem) -> Table:
-    """Each note is given once, under the table."""
+    """Return the table of test over predicted. Each note is given once, under the table."""
     tested = {name: p for name, p in summary["predictions"].items() if p["ratio"] is not None}
     notes = list(dict.fromkeys(p["note"] for p in tested.values() if p["note"]))
     rows = [
@@ -98,7 +98,10 @@ def _prediction(name: str, prediction: dict[str, Any], units: UnitSystem) -> dic
 
 
 def health(topic: dict[str, Any], units: UnitSystem) -> list[Table]:
-    """Faults first. A marker's three columns share a row where they read alike."""
+    """Return the table of channels, faults first.
+
+    A marker's three columns share a row where they read alike.
+    """
     shown: list[dict[str, Any]] = []
     spare: list[dict[str, Any]] = []
     for row in sorted(
@@ -200,7 +203,7 @@ def corrections(summary: Summary, units: UnitSystem) -> Table:
 
 
 def topic_tables(title: str, topic: dict[str, Any] | None, units: UnitSystem) -> list[Table]:
-    """Any group's single values and its rows, under the names that they are stored with."""
+    """Return any group's single values and its rows, under the names that they are stored with."""
     if not topic:
         return []
     labels, kinds = topic["labels"], topic["kinds"]
@@ -211,7 +214,7 @@ def topic_tables(title: str, topic: dict[str, Any] | None, units: UnitSystem) ->
 
 
 def capped(rows: list[Any]) -> tuple[list[Any], str]:
-    """The first and last rows of a very long table, and a note that says so."""
+    """Return the first and last rows of a very long table, and a note that says so."""
     if len(rows) <= _MOST_ROWS:
         return rows, ""
     half = _MOST_ROWS // 2

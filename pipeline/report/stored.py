@@ -34,7 +34,7 @@ def is_simulated(tree: xr.DataTree) -> bool:
 
 
 def has(tree: xr.DataTree, group: str, *variables: str) -> bool:
-    """Whether the group is there, with some values of each of these variables."""
+    """Tell whether the group is there, with some values of each of these variables."""
     if group not in tree.children:
         return False
     found = tree.children[group].variables
@@ -46,20 +46,20 @@ def group_of(tree: xr.DataTree, name: str) -> xr.Dataset:
 
 
 def is_cyclic(tree: xr.DataTree) -> bool:
-    """Unloading a monotonic test once or twice does not make it so."""
+    """Tell whether a test is cyclic. Unloading a monotonic test once or twice does not count."""
     return has(tree, "cycles") and (
         len(tested(tree)) == 2 or bool(group_of(tree, "cycles")["complete"].values.sum() > 2)
     )
 
 
 def tested(tree: xr.DataTree) -> list[str]:
-    """The directions in which it was loaded."""
+    """Return the directions in which the specimen was loaded."""
     points = group_of(tree, "points")
     return [str(name) for name in points["direction"].values[points["tested"].values == 1]]
 
 
 def time_label(time: xr.DataArray) -> str:
-    """A record with no clock is stored against a count of its samples."""
+    """Return the label of a time axis, which counts samples if the log has no clock."""
     return "Sample" if "sample" in time.attrs.get("long_name", "") else "Time [s]"
 
 
@@ -68,23 +68,25 @@ def predictions_of(tree: xr.DataTree) -> dict[str, dict[str, Any]]:
 
 
 def section_of(tree: xr.DataTree) -> Section | None:
-    """With the strengths from its material tests."""
+    """Return the section, with the strengths from its material tests."""
     stored = tree.attrs.get("section_json")
     return Section.model_validate(json.loads(stored)) if stored else None
 
 
 def loading_of(tree: xr.DataTree) -> Conditions:
-    """With the axial load that it carried at its peak."""
+    """Return the loading, with the axial load that the specimen carried at its peak."""
     specimen = Specimen.model_validate(json.loads(tree.attrs["inputs_json"])["specimen"])
     return conditions_of(specimen, tree["response"].attrs["axial_load"])
 
 
 def load_name(tree: xr.DataTree) -> str:
-    """What the specimen resists: its shear or, for a column in compression, the force itself."""
+    """Return what the specimen resists: its shear or, for a column in compression, the force
+    itself.
+    """
     resists_force = has(tree, "response") and "shear" not in tree.children["response"].variables
     return "force" if resists_force else "shear"
 
 
 def roles_of(tree: xr.DataTree) -> Roles:
-    """Of the rig that it was tested in."""
+    """Return the roles of the sensors in the rig that the specimen was tested in."""
     return ROLES[tree["response"].attrs["rig"]]

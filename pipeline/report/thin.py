@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 
 def thin(*columns: ArrayLike, most: int = 20_000) -> NDArray[np.intp]:
-    """The indices, in order, of about ``most`` samples or fewer that draw like them all.
+    """Return the indices, in order, of about ``most`` samples or fewer that draw like them all.
 
     The record is cut into equal stretches. Each keeps the least and the greatest sample of every
     column, and a missing one if it has any, so that a line still breaks at a gap.

@@ -228,7 +228,7 @@ def _checked_line(unit: str, kind: str) -> tuple[float, float]:
 
 @lru_cache(maxsize=4096)
 def _line(unit: str, kind: str) -> tuple[float, float] | None:
-    """Slope and intercept from ``unit`` to the base unit; only temperatures have an intercept."""
+    """Return the slope and intercept to the base unit. Only temperatures have an intercept."""
     base, found = _base(kind), powers(unit, kind)
     if found is None:
         return None

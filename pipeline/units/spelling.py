@@ -99,7 +99,7 @@ _LONGEST = 40
 
 @lru_cache(maxsize=4096)
 def powers(text: str, kind: str | None = None) -> Powers | None:
-    """``"k-in"`` as ``(("kip", 1), ("inch", 1))``, or None if ``text`` is no unit."""
+    """Read ``"k-in"`` as ``(("kip", 1), ("inch", 1))``. Return None if ``text`` is no unit."""
     text = _tidy(text)
     if not text or len(text) > _LONGEST:
         return None

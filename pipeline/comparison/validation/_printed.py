@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 def printed(source: str, column: str) -> dict[str, float]:
-    """One column of a source's results, by the id of the published specimen."""
+    """Return one column of a source's results, by the id of the published specimen."""
     with (Path(__file__).parent / f"{source}_printed.csv").open(encoding="utf-8") as file:
         return {row["specimen"]: float(row[column]) for row in csv.DictReader(file) if row[column]}
 

@@ -16,7 +16,7 @@ from pipeline.models.properties import steel_stiffness
 from pipeline.units.kinds import INCH, KIP, KSI
 
 _LENGTH = 60 * INCH
-"""Table 8-1 rounds it to 1500 mm."""
+"""Table 8-1 rounds this length to 1500 mm."""
 _TRANSITION = 0.05 * 10 * INCH
 _PSI = KSI / 1000
 _PIN_MASS_PER_AREA = 161.52e-3 / 448e3
@@ -49,7 +49,7 @@ def _dynamic(name: str, as_built: bool = False) -> Section:
 def _checks(
     table: str, tolerances: Mapping[str, float], cells: Iterable[tuple[str, str, float, float]]
 ) -> Iterator[Check]:
-    """A check for each quantity, from cells of (quantity, row, printed, computed)."""
+    """Return a check for each quantity, from cells of (quantity, row, printed, computed)."""
     cells = list(cells)
     for quantity, tolerance in tolerances.items():
         why = EXCEPTIONS.get(f"{table} {quantity.split()[0]}", {})

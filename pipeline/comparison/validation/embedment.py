@@ -25,7 +25,10 @@ _LATERAL_TESTS = (
 )
 _PUNCHING_TESTS = ((7, 64, 3413e3), (8, 65, 3044e3))
 _DIAMETER, _WALL = 508.0, 6.35
-"""Those of Roeder Table 2.1 for this series. Only their ratio matters to pull-out."""
+"""These are the sizes of Roeder's Table 2.1 for this series.
+
+Only their ratio matters to pull-out.
+"""
 _CONSERVATIVE = "the tube tore with less embedment than Eq. 14 asks for, which is on the safe side"
 _TORE_THOUGH_SHORT = (6, 15, 17, 18)
 

@@ -53,7 +53,7 @@ def checks() -> list[Check]:
 
 
 def classification_of(record: Record) -> Classification:
-    """One of Maki's specimens by his criteria, from his observations and cftlab's ratios."""
+    """Score one of Maki's specimens by his criteria, from his observations and cftlab's ratios."""
     ratios = {c.prediction.name: c.ratio for c in compare_record(record)}
     reported = {name: value for name, (value, _) in record.results.items()}
     seen = ("tear_inclined", "flexural_deformation_visible")

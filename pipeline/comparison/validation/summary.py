@@ -31,7 +31,7 @@ def table_rows(checks: Sequence[Check]) -> list[tuple[str | int, ...]]:
 
 
 def explanations(checks: Sequence[Check]) -> list[str]:
-    """A sentence for each reason in each table, with the printed and computed values."""
+    """Return a sentence for each reason in each table, with the printed and computed values."""
     sentences = []
     for check in checks:
         for reason in dict.fromkeys(value.exception for value in check.exceptions):
@@ -67,7 +67,7 @@ def _listed(values: Iterable[Value]) -> str:
 
 
 def _figures(value: float, count: int) -> str:
-    """With no exponent, for any size that a table prints."""
+    """Write a number with no exponent, for any size that a table prints."""
     return f"{float(f'{value:.{count}g}'):.12g}"
 
 

@@ -177,7 +177,7 @@ def moment_strength(section: Section, axial_load: float = 0.0) -> float:
 
 
 def _moment(section: Section, steel_stress: Callable[[Array, float], Array]) -> float:
-    """In pure bending, with the concrete linear from the neutral axis to 0.7 f'c at its top."""
+    """Return the moment in pure bending, with the concrete's stress linear up to 0.7 f'c."""
     bore = section.bore / 2
     steel = [(p, strips(p.above, p.reach, _STRIPS, (bore,))) for p in steel_parts(section)]
     concrete = strips(fill(section), bore, _STRIPS)

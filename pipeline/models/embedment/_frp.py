@@ -75,7 +75,7 @@ def _closed_forms(table: FrpEmbedment, tau: float) -> Iterator[Prediction]:
 def _modified(
     table: FrpEmbedment, tau: float, height: float | None, axial_load: float
 ) -> tuple[list[Prediction], str]:
-    """The modified general model's predictions, and why any are left out."""
+    """Return the modified general model's predictions, and why any are left out."""
     from pipeline.models.embedment import sadeghian_general as general
 
     if table.bond_slip is None or height is None:

@@ -19,7 +19,7 @@ _COMMON_WELD_METAL = 70 * KSI
 
 
 def steel_predictions(section: Section, conditions: Conditions) -> list[Prediction]:
-    """Ring and weld from the section; embedment and punching if [connection] is there."""
+    """Predict the ring and the weld and, with [connection], the embedment and punching."""
     table = conditions.design.connection if conditions.design else None
     covered = section.fc > 0 and section.inner_tube is None
     if table is None:

@@ -268,7 +268,9 @@ def modified_state_at_moment(moment: float, joint: Joint) -> JointState:
 
 
 def _longitudinal_balance(embedment: float, joint: Joint) -> tuple[float, float, bool]:
-    """x3 and β from Eq. 27 and 35, and whether the end's strength took the place of Eq. 35."""
+    """Return x3 and β from Eq. 27 and 35, and whether the end's strength took the place
+    of Eq. 35.
+    """
     _check_axial_load(joint)
     d = joint.diameter
 
@@ -301,19 +303,19 @@ def _check_axial_load(joint: Joint) -> None:
 
 
 def _end_strength(x3: float, joint: Joint) -> float:
-    """The greatest F3 that Eq. 18 gives at any β."""
+    """Return the greatest F3 that Eq. 18 gives at any β."""
     first, second, _ = _segment_moments(x3, joint.diameter)
     return joint.fc * first**2 / second
 
 
 def _force_and_arm(x3: float, beta: float, joint: Joint) -> tuple[float, float]:
-    """F3 and its distance from the neutral axis (Eq. 30)."""
+    """Return F3 and its distance from the neutral axis (Eq. 30)."""
     force, moment = end_bearing(x3, beta, joint.diameter, joint.fc, joint.peak_strain)
     return force, moment / force - (joint.diameter / 2 - x3)
 
 
 def _segment_moments(x3: float, diameter: float) -> tuple[float, float, float]:
-    """First, second and third moments of the bearing area about the neutral axis."""
+    """Return the first three moments of the bearing area about the neutral axis."""
     # In the angle the integrand is smooth, so 20 Gauss points give it to rounding error.
     r, phi = diameter / 2, sadeghian.compression_angle(x3, diameter)
     angle = (_NODES + 1) * phi / 2

@@ -13,7 +13,10 @@ class ThinTube(NamedTuple):
 
 
 def thin_tubes(section: Section) -> tuple[ThinTube, ThinTube]:
-    """The outer and the inner tube. A filled tube is a double skin with no void (7.2.2.5)."""
+    """Return the outer and the inner tube.
+
+    A filled tube is a double skin with no void (7.2.2.5).
+    """
     outer, inner = (
         ThinTube(tube.diameter / 2, tube.thickness, tube.fy, tube.es)
         if tube

@@ -139,7 +139,7 @@ def inner_tube_stress(section: Section, h: float) -> float:
 
 
 def _wedge(radius: float, h: float) -> tuple[float, float]:
-    """∫(y - h) dA and ∫(y - h) y dA over the part of a disc above ``h``."""
+    """Return ∫(y - h) dA and ∫(y - h) y dA over the part of a disc above ``h``."""
     beta = angle_at(h, radius)
     area = radius**2 * (math.pi / 2 - beta - math.sin(2 * beta) / 2)
     first = 2 / 3 * (radius * math.cos(beta)) ** 3

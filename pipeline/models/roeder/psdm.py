@@ -191,7 +191,7 @@ def plastic_moment(section: Section, axial_load: float = 0.0) -> float:
 
 
 def _geometry(section: Section, theta: float) -> tuple[float, float, float, float, float]:
-    """t, rm, ri, y and c: Eq. 4a to 4c."""
+    """Return t, rm, ri, y and c: Eq. 4a to 4c."""
     t = section.thickness
     r_m = (section.diameter - t) / 2
     r_i = r_m - t / 2

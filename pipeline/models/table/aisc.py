@@ -29,13 +29,13 @@ _ROUNDING = 1e-9
 
 
 def bond_prediction(tube: TubeSize) -> Prediction:
-    """``bond.aisc-2022``, in MPa. It needs no strengths, which push-out tests often lack."""
+    """Return ``bond.aisc-2022``, in MPa. It needs no strengths, which push-out tests often lack."""
     validity = "Direct bond in a filled tube with no connectors"
     return Prediction("bond.aisc-2022", bond_stress(tube), "stress", AISC, "I6.3c", validity)
 
 
 def _outside(section: Section) -> Iterator[str]:
-    """I1.3 and I2.2a. Each limit is the wider of its two printed forms, in ksi and in MPa."""
+    """Check the limits of I1.3 and I2.2a. Each is the wider of its printed forms in ksi and MPa."""
     if section.fc and not 3 * KSI - _ROUNDING <= section.fc <= 69:
         yield f"f'c = {section.fc:.4g} MPa is outside 21 to 69 MPa."
     if section.fy > 525:

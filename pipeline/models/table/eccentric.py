@@ -13,7 +13,7 @@ from pipeline.models.table.model import Model, second_order
 
 
 def of(curve: Model) -> Model:
-    """From the row ``moment.NAME``, the row ``eccentric.NAME`` with the same range."""
+    """Make the model ``eccentric.NAME`` from the model ``moment.NAME``, with the same range."""
     return replace(
         curve,
         name=curve.name.replace("moment.", "eccentric."),

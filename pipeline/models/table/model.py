@@ -29,13 +29,15 @@ class Model:
     equation: str
     validity: str
     value: Callable[[Section, Conditions], float | None]
-    """None where it does not apply."""
+    """It returns None where the model does not apply."""
     limits: tuple[Remark, ...] = ()
-    """Each speaks only if the case is outside the range."""
+    """Each returns a sentence only if the case is outside the range."""
     notes: tuple[Remark, ...] = ()
-    """What was assumed."""
+    """Each returns a sentence on what was assumed."""
     along_ray: Callable[[Section, float, float], float] | None = None
-    """From a test's P and M, the ratio along their ray, if its curve runs past the squash load."""
+    """It gives the ratio along the ray of a test's P and M, for a curve that runs past the squash
+    load.
+    """
 
 
 def evaluate(
@@ -110,7 +112,7 @@ def bars_ignored(section: Section, _: Conditions) -> str:
 
 
 def untested_double_skin(section: Section, _: Conditions) -> str:
-    """Beyond the tests of Fouché's section 7.3, whose ratios are printed rounded."""
+    """Say if a section lies beyond the tests of Fouché's section 7.3, whose ratios are rounded."""
     inner = section.inner_tube
     if inner is None:
         return ""
