@@ -3,12 +3,14 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pint
 import pydantic
 import pytest
 
 from pipeline import Conditions, InputError, Procedure, Section, load_specimen, plot, predict
 from pipeline import models as m
+from pipeline.comparison import compare, compare_record, fit_shear
 from pipeline.report import plot_kinds, save_figure
 from pipeline.units import display_unit, parse_quantity, to_base, to_display
 
@@ -68,6 +70,9 @@ def test_lengths_and_sections_take_the_same_forms():
         (lambda: parse_quantity("1 m", "lenght"), "Did you mean 'length'"),
         (lambda: to_base(1.0, "m", "lenght"), "Did you mean 'length'"),
         (lambda: to_display(1.0, "force", "imperial"), "Choose 'us' or 'si'"),
+        (lambda: compare([1.2]), "frame: .* Give Database.comparisons"),
+        (lambda: fit_shear(pd.DataFrame({"ratio": []}), "5.1"), "ratios: .* no column"),
+        (lambda: compare_record(SECTION), "record: "),
         (lambda: plot(5, "moment-drift"), "there is no specimen to draw"),
         (lambda: plot_kinds("S1"), "tree: "),
         (lambda: save_figure("a.png", None), "figure: "),

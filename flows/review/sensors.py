@@ -14,7 +14,7 @@ from pipeline.editing.set_up import GAUGES, operation_of
 from pipeline.editing.specimen_text import SpecimenText
 from pipeline.editing.toml_text import draft_lines, literal
 from pipeline.quality.camera.axes import stated_axes
-from pipeline.report.markup import trimmed
+from pipeline.report.markup import without_trailing_zeros
 from pipeline.report.stored import group_of, has
 from pipeline.run.draft import is_unknown
 from pipeline.run.draft_guesses import candidates
@@ -83,7 +83,7 @@ def column_view(log: LogPreview, row: int, flipped: bool = False) -> ColumnView:
     extent, path = "no readings", ""
     if seen.any():
         low, high = values[seen].min(), values[seen].max()
-        extent = f"{trimmed(float(low))} to {trimmed(float(high))}"
+        extent = f"{without_trailing_zeros(float(low))} to {without_trailing_zeros(float(high))}"
         level = (values - low) / (high - low) if high > low else np.full(len(values), 0.5)
         ys = 2 + (TRACE_SIZE[1] - 4) * (level if flipped else 1 - level)
         steps = zip(np.append(False, seen[:-1]), share * TRACE_SIZE[0], ys, strict=True)

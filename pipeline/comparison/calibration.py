@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pipeline.comparison.frame import specimen_of
+from pipeline.comparison.frame import check_table, specimen_of
 from pipeline.errors import InputError, nearest
 from pipeline.models import MAKI_COEFFICIENTS, maki_terms
 from pipeline.results import Array
@@ -100,7 +100,7 @@ class ShearFit:
 def expression_name(typed: str) -> str:
     """Return the prediction's full name for a short one such as ``5.1`` or ``maki-5.1``."""
     for name, number in EXPRESSIONS.items():
-        if typed.strip().lower() in (name, number, f"maki-{number}"):
+        if str(typed).strip().lower() in (name, number, f"maki-{number}"):
             return name
     raise InputError(f"{typed!r} has no α and β to fit", remedy=nearest(typed, EXPRESSIONS))
 
@@ -129,6 +129,7 @@ def fit_shear(ratios: pd.DataFrame, prediction: str, *, seed: int = 0) -> ShearF
     ----------
     Maki (2015), Eq. 5.1, 5.2 and 5.3.
     """
+    check_table("ratios", ratios, ("prediction", "basis"), "the attribute ratios of compare(...)")
     name = expression_name(prediction)
     offered = ratios[ratios["prediction"] == name]
     rows = offered[offered["basis"] != "lower bound"]

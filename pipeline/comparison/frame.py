@@ -9,7 +9,7 @@ from pipeline.comparison.columns import SPECIMEN_COLUMNS, specimen_row
 from pipeline.comparison.specimen import compare_record
 from pipeline.config.section import Section
 from pipeline.config.shapes import SHAPES, SIZE_KEYS, Circle
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, check_type, nearest
 from pipeline.models import Conditions
 from pipeline.published import Record, published_records
 from pipeline.published.rows import take_section
@@ -23,6 +23,15 @@ _OTHER_NAMES = {
     "kl": "buckling_length",
     "e": "eccentricity",
 }
+
+
+def check_table(name: str, table: pd.DataFrame, columns: Iterable[str], wanted: str) -> None:
+    """Refuse an argument that is not a table with these columns. ``wanted`` says what to give."""
+    check_type(name, table, pd.DataFrame, wanted)
+    for column in columns:
+        if column not in table:
+            problem = f"this table has no column {column!r}"
+            raise InputError(problem, place=name, remedy=f"Give {wanted}")
 
 
 def frame_of(records: Iterable[Record]) -> pd.DataFrame:
@@ -62,6 +71,7 @@ def as_published(frame: pd.DataFrame) -> pd.DataFrame:
     pandas.DataFrame
         A table of the same shape, whose ratios can be matched with the sources' own.
     """
+    check_table("frame", frame, ("specimen", "prediction"), "Database.comparisons()")
     pairs = zip(published_records(as_published=True), published_records(), strict=True)
     present = set(frame["specimen"])
     changed = [theirs for theirs, ours in pairs if theirs != ours and theirs.id in present]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from pipeline.errors import check_type
 from pipeline.models import Conditions, Prediction, predict, ray_ratio
 from pipeline.models.embedment import frp_predictions
 from pipeline.models.table.aisc import bond_prediction
@@ -59,6 +60,7 @@ def compare_record(record: Record) -> list[Comparison]:
     list of Comparison
         One for each prediction that applies.
     """
+    check_type("record", record, Record, "one of published_records() or imported_records(...)")
     conditions, section = tested_conditions(record), record.section
     if section is None:  # An FRP tube has no steel section, but has its embedment.
         found = (

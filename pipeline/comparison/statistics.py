@@ -6,6 +6,7 @@ from functools import cache
 
 import pandas as pd
 
+from pipeline.comparison.frame import check_table
 from pipeline.comparison.selection import Where, groups_of, matching_models, meets
 from pipeline.comparison.specimen import basis_of, is_first_yield
 from pipeline.errors import InputError
@@ -82,6 +83,7 @@ def compare(
     Compared
         The ratios and their statistics.
     """
+    check_table("frame", frame, ("prediction", "ratio", "measured"), "Database.comparisons()")
     frame = frame.reset_index(drop=True)
     frame = frame.assign(basis=_bases(frame))
     if along_ray:

@@ -8,7 +8,7 @@ from pipeline.results import Flag
 
 
 class Accepted(Settings):
-    """The reason for each, by its flag's code."""
+    """The table [accept]: the reason for each accepted alarm, by its flag's code."""
 
     implausible_fy: Reason | None = None
     implausible_fu: Reason | None = None

@@ -42,7 +42,7 @@ class Analysis(LogFormat):
 
 
 class AnalysisTables(Settings):
-    """The tables of a specimen file that name them."""
+    """The tables of a specimen file that name finite-element analyses."""
 
     analyses: dict[str, Analysis] = Field(default_factory=dict)
 

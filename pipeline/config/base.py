@@ -47,7 +47,9 @@ class Settings(BaseModel):
         for key in data:
             if key not in fields:
                 raise SettingError("unknown key", nearest(key, cls.typed_keys()), key)
-        return {key: _respelt(value, fields[key].annotation) for key, value in data.items()}
+        return {
+            key: _normalise_choice(value, fields[key].annotation) for key, value in data.items()
+        }
 
     @classmethod
     def typed_keys(cls) -> list[str]:
@@ -80,20 +82,20 @@ class Settings(BaseModel):
             raise explain(error, values) from None
 
 
-def _respelt(value: Any, annotation: Any) -> Any:
-    """A choice such as ``"+Z"`` as the model spells it, whatever its case."""
+def _normalise_choice(value: Any, annotation: Any) -> Any:
+    """Return a choice such as ``"+Z"`` as the model spells it, whatever its case."""
     if isinstance(value, str):
         choices = (c for t in types_in(annotation) if get_origin(t) is Literal for c in get_args(t))
         return next((c for c in choices if str(c).casefold() == value.casefold()), value)
     if isinstance(value, dict) and "kind" in value:  # it picks the model, so cannot wait for it
         for model in types_in(annotation):
             if field := getattr(model, "model_fields", {}).get("kind"):
-                value = value | {"kind": _respelt(value["kind"], field.annotation)}
+                value = value | {"kind": _normalise_choice(value["kind"], field.annotation)}
     return value
 
 
 def types_in(annotation: Any) -> Iterator[Any]:
-    """An annotation, and every type and marker inside it."""
+    """Yield an annotation, and every type and marker inside it."""
     yield annotation
     for inner in get_args(annotation):
         yield from types_in(inner)
@@ -142,7 +144,7 @@ def _name_or_number(value: Any) -> int | str:
 
 
 def as_list(value: Any) -> Any:
-    """Lets one item stand for a list of one: ``BeforeValidator(as_list)``."""
+    """Let one item stand for a list of one: ``BeforeValidator(as_list)``."""
     return value if isinstance(value, list | tuple) else [value]
 
 

@@ -23,7 +23,7 @@ class Sensitivity(NamedTuple):
 
 
 def sensitivity(text: str, kind: str) -> Sensitivity:
-    """``"20 kip/V"``, ``"200 kip / 10 V"`` or ``"500 kN / 2 mV/V"``, for a channel of ``kind``."""
+    """Read a calibration such as ``"20 kip/V"`` or ``"500 kN / 2 mV/V"``, for a ``kind``."""
     try:
         number, unit = split_quantity(text, "kip/V")
     except InputError as error:
@@ -43,7 +43,7 @@ def sensitivity(text: str, kind: str) -> Sensitivity:
 
 
 def expansion(text: str) -> float:
-    """``"12.2 ue/degC"`` as strain for one degree Celsius."""
+    """Read a text such as ``"12.2 ue/degC"`` as the strain for one degree Celsius."""
     slope, per = sensitivity(text, "strain")
     if not fits(per, "temperature"):
         raise SettingError(f"{per!r} is not a unit of temperature", 'Write it like "12.2 ue/degC"')

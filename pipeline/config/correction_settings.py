@@ -70,7 +70,7 @@ class CorrectionSettings(Settings):
 
 
 def corrections_that_matter(rig: Rig, channels: Channels, markers: Markers | None) -> set[str]:
-    """The settings that can change this specimen's revision; the others never make it stale."""
+    """Return the settings that can change this specimen's results. No other makes it stale."""
     filled = set(filled_roles(channels, markers))
     names = {name for name, does in rig.settings_that_matter(filled).items() if does}
     has_choice = len(filled.intersection(rig.roles.displacements)) > 1

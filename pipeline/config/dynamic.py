@@ -17,6 +17,7 @@ from pipeline.config.base import (
 )
 from pipeline.config.channel import Channel
 from pipeline.config.explain import SettingError
+from pipeline.exports import renamed
 from pipeline.units.kinds import INCH
 
 _Moment = Annotated[float, quantity("moment")]
@@ -40,7 +41,7 @@ class PinVoltage(Channel):
     timed = False
 
 
-class Column(Settings):
+class DynamicColumn(Settings):
     """The table [column]: the member as the dynamic tables see it."""
 
     length: Length | None = None
@@ -175,10 +176,13 @@ class Collar(Settings):
 
 
 class DynamicTables(Settings):
-    """The tables of a specimen file that describe them."""
+    """The tables of a specimen file that describe dynamic records and loads."""
 
-    column: Column | None = None
+    column: DynamicColumn | None = None
     hammer: Hammer | None = None
     pins: Pins | None = None
     impulse: Impulse | None = None
     collar: Collar | None = None
+
+
+__getattr__ = renamed(__name__, Column="DynamicColumn")

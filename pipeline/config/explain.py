@@ -23,7 +23,7 @@ _EXPECTED = {
 
 
 class SettingError(ValueError):
-    """Raised by a validator. ``key`` leads on from the table being validated to the fault."""
+    """A validator raises this. ``key`` leads on from the table being validated to the fault."""
 
     def __init__(self, problem: str, remedy: str | None = None, *key: str | int) -> None:
         super().__init__(f"{problem}. {remedy}" if remedy else problem)
@@ -37,7 +37,7 @@ class ConfigError(InputError):
 
 
 class _ArgumentError(InputError, ValidationError):
-    """Is pydantic's error too, which is what programs written for release 0.1.0 catch."""
+    """It is pydantic's error too, which is what programs written for release 0.1.0 catch."""
 
     def __init__(self, *_: object) -> None:
         super().__init__("")
@@ -59,7 +59,7 @@ def explain(
     file_of: Callable[[Key], Path] | None = None,
     under: Key = (),
 ) -> ConfigError:
-    """The faults in ``data``. ``file_of`` tells which file a key was written in."""
+    """Return the faults in ``data``. ``file_of`` tells which file a key was written in."""
     first, *others = (_fault(detail, data, file_of, under) for detail in error.errors())
     first.others = tuple(others)
     return first
@@ -82,13 +82,13 @@ def _fault(
 
 
 def dotted(key: Key) -> str:
-    """``("channels", "yield_strain", 0)`` as ``channels.yield_strain[1]``."""
+    """Write a key such as ``("channels", "yield_strain", 0)`` as ``channels.yield_strain[1]``."""
     parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key)
     return "".join(parts).lstrip(".")
 
 
 def _typed_key(detail: ErrorDetails, data: Any) -> Key:
-    """The error's location without the names of union members that pydantic puts in it."""
+    """Return the error's location without the names of union members that pydantic puts in it."""
     key: list[str | int] = []
     for index, part in enumerate(detail["loc"]):
         in_list = isinstance(data, list | tuple) and isinstance(part, int) and part < len(data)

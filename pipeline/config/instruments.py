@@ -95,7 +95,7 @@ class Grid(Settings):
 
     @property
     def named(self) -> list[int | str]:
-        """Row by row, without the gaps."""
+        """The grid's markers row by row, without the gaps."""
         return [marker for row in self.markers for marker in row if marker != NO_MARKER]
 
     @model_validator(mode="after")
@@ -114,7 +114,7 @@ class Grid(Settings):
 
 
 class InstrumentTables(Settings):
-    """The tables of a specimen file that describe them, each instrument under its own name."""
+    """The tables of a specimen file that describe instruments, each under its own name."""
 
     rosettes: dict[str, Rosette] = Field(default_factory=dict)
     profiles: dict[str, Profile] = Field(default_factory=dict)

@@ -47,6 +47,6 @@ class Lab(Settings):
 
 
 def load_lab(workspace: Path) -> Lab:
-    """The workspace's settings, or the defaults if it has no ``lab.toml``."""
+    """Return the workspace's settings, or the defaults if it has no ``lab.toml``."""
     found = [p for p in (workspace / "configs/lab.toml", workspace / "lab.toml") if p.is_file()]
     return read_document(found[0]).validate(Lab) if found else Lab()

@@ -97,7 +97,7 @@ def procedure_files(folder: Path | None) -> dict[str, Path]:
 
 
 def _typed(document: Document, model: type[Settings]) -> dict[str, Any]:
-    """The document's tables, refusing the keys that only cftlab fills in."""
+    """Return the document's tables, refusing the keys that only cftlab fills in."""
     for key in document.data:
         if key not in model.typed_keys():
             remedy = nearest(key, [*model.typed_keys(), "extends"])

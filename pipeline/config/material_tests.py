@@ -99,7 +99,7 @@ class PushThrough(Settings):
 
 
 class MaterialTables(Settings):
-    """The tables of a specimen file that describe them."""
+    """The tables of a specimen file that describe material tests."""
 
     coupons: dict[str, Coupon] = Field(default_factory=dict)
     cylinders: Cylinders | None = None

@@ -43,6 +43,6 @@ class Observations(Settings):
 
 
 class ObservationTables(Settings):
-    """The tables of a specimen file that hold it."""
+    """The table of a specimen file that says what was seen of the failure."""
 
     observations: Observations | None = None

@@ -87,7 +87,7 @@ class Markers(_Camera):
 
 
 def filled_roles(channels: Channels, markers: Markers | None) -> list[str]:
-    """The roles, of channels and then of markers, that the specimen file fills."""
+    """Return the roles, of channels and then of markers, that the specimen file fills."""
     return [name for name, value in channels if value] + list(markers.roles() if markers else ())
 
 

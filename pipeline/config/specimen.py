@@ -151,7 +151,7 @@ class Specimen(
 
 
 def measured_keys(section: Mapping[str, Any]) -> dict[str, str]:
-    """The keys of a typed [section] that name material tests."""
+    """Return the keys of a typed [section] that name material tests."""
     return {key: MEASURED_BY[key] for key, value in section.items() if _is_measured(key, value)}
 
 

@@ -35,7 +35,7 @@ class Document:
     """Each file with its own tables, the extending one first."""
 
     def file_of(self, key: Key) -> Path:
-        """The file that holds the most of ``key``, which is the one to mend."""
+        """Return the file that holds the most of ``key``, which is the one to mend."""
         depths = [_depth(tables, key) for _, tables in self.layers]
         return self.layers[depths.index(max(depths))][0]
 
@@ -44,7 +44,7 @@ class Document:
         return Document(_merged(self.data, tables), self.layers)
 
     def validate(self, model: type[_Model], data: Any = None, under: Key = ()) -> _Model:
-        """``data`` (all, by default), which stands at ``under`` in the file, as a ``model``."""
+        """Check ``data`` (all, by default), which stands at ``under`` in the file."""
         data = self.data if data is None else data
         try:
             return model.model_validate(data)
@@ -55,7 +55,10 @@ class Document:
 def read_document(
     path: Path, locate: Callable[[str, Path], Path] | None = None, text: str | None = None
 ) -> Document:
-    """``locate`` finds the file that an ``extends`` names; by default, beside the one naming it.
+    """Read a file with those that it extends.
+
+    ``locate`` finds the file that an ``extends`` names; by default it looks beside the one that
+    names it.
 
     ``text`` stands in for the content of ``path``, to try a change before it is saved.
     """
@@ -120,7 +123,7 @@ def read_config_bytes(path: Path) -> bytes:
 
 
 def text_of(content: bytes, path: Path) -> str:
-    """A config's text, with plain line ends and no byte-order mark."""
+    """Return a config's text, with plain line ends and no byte-order mark."""
     text = content.decode(encoding_of(content, path)).removeprefix("\ufeff")
     return re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a\0")
 
@@ -135,7 +138,7 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
 
 
 def encoding_of(content: bytes, path: Path) -> str:
-    """The codec that reads ``content``. It leaves any byte-order mark in the text."""
+    """Return the codec that reads ``content``. It leaves any byte-order mark in the text."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
@@ -149,7 +152,7 @@ def encoding_of(content: bytes, path: Path) -> str:
 
 
 def quoted(text: str) -> str:
-    """A TOML string, whatever is in it."""
+    """Write any text as a TOML string."""
     string = json.dumps(text.encode(errors="replace").decode(), ensure_ascii=False)
     return string.replace("\x7f", "\\u007f")
 

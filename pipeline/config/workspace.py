@@ -16,7 +16,7 @@ _LONGEST_ID = 100
 
 
 def is_plain_id(specimen: str) -> bool:
-    """Whether it is a plain folder name on every system, and so cannot leave the workspace."""
+    """Tell whether an id is a plain folder name on every system, and so stays in the workspace."""
     return 0 < len(specimen) <= _LONGEST_ID and not _UNSAFE_ID.search(specimen)
 
 
@@ -194,6 +194,6 @@ class Workspace:
 
 
 def natural(name: str) -> list[tuple[int, str]]:
-    """A sort key that puts ``part2`` before ``part10``."""
+    """Return a sort key that puts ``part2`` before ``part10``."""
     parts = re.split(r"([0-9]+)", name.casefold())
     return [(int(part), "") if index % 2 else (-1, part) for index, part in enumerate(parts)]

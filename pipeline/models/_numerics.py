@@ -14,10 +14,12 @@ _MOST_STEPS = 44
 _CLOSE = 1e-13
 
 
-def where_falls_to(target: float, falling: Callable[[float], float], reach: float) -> float:
+def solve_decreasing(target: float, falling: Callable[[float], float], reach: float) -> float:
     """Return the x within ±``reach`` at which ``falling`` equals ``target``, else the nearer end.
 
-    Ridders' method: each step at least halves the bracket, and about five are enough.
+    This is Ridders' method: each step at least halves the bracket, and about five are enough.
+    It stands in for ``scipy.optimize.brentq``, because every run predicts strengths and importing
+    ``scipy.optimize`` would add about a quarter to the time that a run spends on imports.
     """
     low, high = -reach, reach
     above, below = falling(low) - target, falling(high) - target

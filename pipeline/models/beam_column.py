@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 
 from pipeline.config.section import Section
-from pipeline.models._numerics import where_falls_to
+from pipeline.models._numerics import solve_decreasing
 from pipeline.models.conditions import effective_length
 from pipeline.models.prediction import Conditions
 from pipeline.models.properties import squash_load, tensile_capacity
@@ -113,4 +113,4 @@ def _first_zero(reserve: OfLoad, most: float) -> float:
     """Return the load between none and ``most`` that uses up the reserve, else ``most``."""
     if reserve(most) >= 0:
         return most
-    return most * (0.5 + where_falls_to(0.0, lambda x: reserve((0.5 + x) * most), 0.5 - _NO_LOAD))
+    return most * (0.5 + solve_decreasing(0.0, lambda x: reserve((0.5 + x) * most), 0.5 - _NO_LOAD))

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pipeline.config.section import Section
-from pipeline.models._numerics import Array, where_falls_to
+from pipeline.models._numerics import Array, solve_decreasing
 from pipeline.models.parts import fill, steel_parts, strips
 from pipeline.models.properties import concrete_modulus
 
@@ -173,4 +173,4 @@ def _at_curvature(curvature: float) -> _Planes:
 
 
 def _solve(planes: _Planes, excess: Callable[[Plane], float]) -> Plane:
-    return planes(where_falls_to(0.0, lambda x: excess(planes(x)), 1.0))
+    return planes(solve_decreasing(0.0, lambda x: excess(planes(x)), 1.0))

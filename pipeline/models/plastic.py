@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from pipeline.config.section import Section
-from pipeline.models._numerics import where_falls_to
+from pipeline.models._numerics import solve_decreasing
 from pipeline.models.parts import fill, steel_parts
 from pipeline.models.properties import check_axial_load, fill_share
 
@@ -49,5 +49,5 @@ def plastic_moment(section: Section, axial_load: float = 0.0) -> float:
     """
     check_axial_load(section, axial_load)
     at = resultants(section)
-    level = where_falls_to(axial_load, lambda y: at(y)[0], section.outline.depth / 2)
+    level = solve_decreasing(axial_load, lambda y: at(y)[0], section.outline.depth / 2)
     return max(at(level)[1], 0.0)

@@ -93,7 +93,7 @@ Rows = Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True)
-class Column:
+class ImportedColumn:
     heading: str
     name: str
     index: int
@@ -117,15 +117,15 @@ class Column:
 
 
 @dataclass
-class Layout:
-    fields: dict[str, Column] = field(default_factory=dict)
-    others: list[Column] = field(default_factory=list)
+class ImportLayout:
+    fields: dict[str, ImportedColumn] = field(default_factory=dict)
+    others: list[ImportedColumn] = field(default_factory=list)
     """These columns are kept with each specimen, but take no part in any prediction."""
 
 
 def layout_of(
     header: Sequence[str], chosen: Mapping[str, str], rows: Rows = (), title: str = ""
-) -> Layout:
+) -> ImportLayout:
     """Work out what each column of a table holds.
 
     ``chosen`` maps headings to fields, or to ``other``, and overrides the usual meanings.
@@ -135,7 +135,7 @@ def layout_of(
     """
     columns = _columns(header)
     meanings = {_chosen_column(columns, heading, to): to for heading, to in chosen.items()}
-    layout, usuals = Layout(), _usual_meanings(columns, meanings, rows)
+    layout, usuals = ImportLayout(), _usual_meanings(columns, meanings, rows)
     for column in columns:
         usual = usuals[column.index]
         name = meanings.get(column.index, OTHER if usual in meanings.values() else usual)
@@ -165,7 +165,7 @@ def field_of(name: str) -> str | None:
 
 
 def _usual_meanings(
-    columns: Sequence[Column], chosen: Mapping[int, str], rows: Rows
+    columns: Sequence[ImportedColumn], chosen: Mapping[int, str], rows: Rows
 ) -> dict[int, str]:
     """Return the field of each column, by its index.
 
@@ -198,7 +198,7 @@ def _key(name: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
 
 
-def _columns(header: Sequence[str]) -> list[Column]:
+def _columns(header: Sequence[str]) -> list[ImportedColumn]:
     named = [_name_and_unit(heading) for heading in header]
     keys = {_key(name) for name, _ in named}
     units = {
@@ -207,7 +207,7 @@ def _columns(header: Sequence[str]) -> list[Column]:
         if (match := _UNITS_COLUMN.fullmatch(heading)) and _key(match[1]) in keys
     }
     return [
-        Column(header[index], name, index, unit, units.get(_key(name)))
+        ImportedColumn(header[index], name, index, unit, units.get(_key(name)))
         for index, (name, unit) in enumerate(named)
         if index not in units.values() and _key(name)
     ]
@@ -225,7 +225,7 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
     return heading, ""
 
 
-def _chosen_column(columns: Sequence[Column], heading: str, to: str) -> int:
+def _chosen_column(columns: Sequence[ImportedColumn], heading: str, to: str) -> int:
     if to not in (*_FIELDS, OTHER):
         raise InputError(f"{to!r} is not a field", remedy=nearest(to, [*_FIELDS, OTHER]))
     exact = [c for c in columns if heading in (c.heading, c.name)]
@@ -236,7 +236,7 @@ def _chosen_column(columns: Sequence[Column], heading: str, to: str) -> int:
     return (exact or loose)[0].index
 
 
-def _check_unclaimed(layout: Layout, chosen: Mapping[int, str], rows: Rows) -> None:
+def _check_unclaimed(layout: ImportLayout, chosen: Mapping[int, str], rows: Rows) -> None:
     doubts = {}
     for column in layout.others:
         cells = [row[column.index] for row in column.filled(rows)]
@@ -262,7 +262,7 @@ def _check_unclaimed(layout: Layout, chosen: Mapping[int, str], rows: Rows) -> N
         )
 
 
-def _check(layout: Layout, chosen: Mapping[int, str]) -> None:
+def _check(layout: ImportLayout, chosen: Mapping[int, str]) -> None:
     fields = layout.fields
     # A push-out test may be told by the cells of the column "test".
     strengths = () if fields.keys() & {*PUSH_OUT_RESULTS, "test"} else STRENGTHS
@@ -284,7 +284,7 @@ def _check(layout: Layout, chosen: Mapping[int, str]) -> None:
             )
 
 
-def _check_push_out(layout: Layout, chosen: Mapping[int, str], title: str) -> None:
+def _check_push_out(layout: ImportLayout, chosen: Mapping[int, str], title: str) -> None:
     fields = layout.fields
     if fields.keys() & {*PUSH_OUT_RESULTS, "test"}:
         return

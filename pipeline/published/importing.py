@@ -15,7 +15,7 @@ from pipeline.errors import InputError
 from pipeline.ingest import Table, read_table
 from pipeline.ingest.read import open_source
 from pipeline.models.properties import within_capacity
-from pipeline.published.headings import Layout, layout_of
+from pipeline.published.headings import ImportLayout, layout_of
 from pipeline.published.imports import (
     IMPORT_AGAIN,
     read_rows,
@@ -108,14 +108,14 @@ def _guessed_encoding(path: Path, table: Table, options: LogFormat | None) -> li
 
 
 def _usable(
-    table: Table, layout: Layout, programme: str, cube_factor: float, report: ImportReport
+    table: Table, layout: ImportLayout, programme: str, cube_factor: float, report: ImportReport
 ) -> Iterator[tuple[int, Row, Record]]:
     lines: dict[str, int] = {}
     for line, cells in zip(table.lines, table.rows, strict=True):
         try:
             row = typed_row(table, cells, layout, programme, cube_factor)
             record = record_of(row, "imported")
-            doubts = _doubts(record)
+            doubts = _signs_of_slips(record)
             if (first := lines.setdefault(record.id, line)) != line:
                 raise InputError(f"line {first} has the same name", remedy="Give each its own")
         except InputError as error:
@@ -131,7 +131,7 @@ def _usable(
         yield line, row, record
 
 
-def _doubts(record: Record) -> list[str]:
+def _signs_of_slips(record: Record) -> list[str]:
     """Return the signs of a slip in a row.
 
     Raise if an input is far off, or if no test could have carried its load.
@@ -164,7 +164,9 @@ def _merge(
     changed = set()
     for line, typed, typed_record in usable:
         row, record = typed, typed_record
-        if record.id in homes and _is_another(files[homes[record.id]][record.id], row, table):
+        if record.id in homes and _is_another_specimen(
+            files[homes[record.id]][record.id], row, table
+        ):
             record = dataclasses.replace(record, id=f"{record.id} ({', '.join(_kind(row))})")
             row = {**row, "id": (record.id, "text")}
         home = homes.get(record.id)
@@ -207,7 +209,7 @@ def _kind(row: Row) -> tuple[str, str]:
     )
 
 
-def _is_another(stored: Row, row: Row, table: str) -> bool:
+def _is_another_specimen(stored: Row, row: Row, table: str) -> bool:
     """Authors use a name again for another shape or kind of test, which is in another table."""
     if stored.get("excluded", ("",))[0].endswith(IMPORT_AGAIN):  # Its kind was misread.
         return False

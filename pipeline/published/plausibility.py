@@ -125,8 +125,8 @@ def plausibility_flags(
     """
     found = _values(record)
     odd = [bound for bound in bounds if bound in found and bound.severity(found[bound])]
-    undone = _undone(record) if odd else {}
-    flags = [_flag(bound, found[bound], _likely(bound, found, undone)) for bound in odd]
+    undone = _without_each_slip(record) if odd else {}
+    flags = [_flag(bound, found[bound], _likely_slips(bound, found, undone)) for bound in odd]
     if record.conditions.axial_load < 0:
         message = "The axial load is negative, so it is taken as tension."
         remedy = "Compression is positive: the likely slip is its sign."
@@ -144,7 +144,7 @@ def _values(record: Record) -> dict[Bound, float]:
     return values
 
 
-def _undone(record: Record) -> dict[Slip, dict[Bound, float]]:
+def _without_each_slip(record: Record) -> dict[Slip, dict[Bound, float]]:
     """Return the values as they would be without each slip that the specimen could have."""
     values = {}
     for slip in SLIPS:
@@ -154,7 +154,7 @@ def _undone(record: Record) -> dict[Slip, dict[Bound, float]]:
     return values
 
 
-def _likely(
+def _likely_slips(
     bound: Bound, found: dict[Bound, float], undone: dict[Slip, dict[Bound, float]]
 ) -> list[Slip]:
     """Return the slips that explain this value and spoil no other, the best fit of all values

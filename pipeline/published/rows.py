@@ -115,14 +115,14 @@ def _conditions(left: dict[str, Any], section: Section | None) -> Conditions:
         tables["buckling"], factor = Buckling.from_base_units(length=buckling_length), 1.0
     return Conditions(
         **_take(left, _SPANS),
-        **_ends(left),
+        **_end_eccentricities(left),
         member=rig.member if rig else None,
         length_factor=factor,
         design=DesignTables(**tables) if tables else None,
     )
 
 
-def _ends(left: dict[str, Any]) -> dict[str, Any]:
+def _end_eccentricities(left: dict[str, Any]) -> dict[str, Any]:
     """Eccentricities of one sign are on one side. The second is the first, unless it is given."""
     if (first := left.get("eccentricity")) is None:
         return {}

@@ -18,7 +18,7 @@ from pipeline.published.headings import (
     RESULTS,
     SIZES,
     STRENGTHS,
-    Layout,
+    ImportLayout,
     field_of,
 )
 from pipeline.published.row_kinds import add_note, is_push_out, settle_shape, settle_test
@@ -48,7 +48,7 @@ _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 
 
 def typed_row(
-    table: Table, cells: Sequence[str], layout: Layout, programme: str, cube_factor: float
+    table: Table, cells: Sequence[str], layout: ImportLayout, programme: str, cube_factor: float
 ) -> Row:
     """Read one row of a table, or raise ``InputError`` if it cannot be used.
 
@@ -86,7 +86,7 @@ def slug(text: str) -> str:
     return re.sub(r"[\W_]+", "-", plain.casefold()).strip("-")
 
 
-def _quantity(table: Table, cells: Sequence[str], layout: Layout, name: str) -> float:
+def _quantity(table: Table, cells: Sequence[str], layout: ImportLayout, name: str) -> float:
     column = layout.fields[name]
     cell, unit, kind = cells[column.index], column.unit_in(cells), FIELD_KINDS[name]
     number = table.number(cell)
@@ -110,7 +110,7 @@ def _quantity(table: Table, cells: Sequence[str], layout: Layout, name: str) -> 
         raise InputError(f"{column.heading}: {error.problem}", remedy=error.remedy) from None
 
 
-def _check_is_specimen(cells: Sequence[str], values: dict[str, Any], layout: Layout) -> None:
+def _check_is_specimen(cells: Sequence[str], values: dict[str, Any], layout: ImportLayout) -> None:
     for word in (next(filter(None, cells), ""), values.get("specimen", "")):
         if slug(word) in _SUMMARIES:
             raise InputError(f"{word!r} marks a summary, not a specimen", remedy="Delete the row")
@@ -133,7 +133,7 @@ def _drop_absent_parts(values: dict[str, Any]) -> None:
                 values.pop(name, None)
 
 
-def _check_numbers(values: dict[str, Any], layout: Layout) -> None:
+def _check_numbers(values: dict[str, Any], layout: ImportLayout) -> None:
     for name, value in values.items():
         if FIELD_KINDS[name] == "text" or name in _SIGNED:
             continue
@@ -235,7 +235,7 @@ def _identity(values: dict[str, Any], fallback: str) -> dict[str, tuple[Any, str
     return {name: (value, "text") for name, value in words.items()}
 
 
-def _others(table: Table, cells: Sequence[str], layout: Layout) -> dict[str, tuple[Any, str]]:
+def _others(table: Table, cells: Sequence[str], layout: ImportLayout) -> dict[str, tuple[Any, str]]:
     kept: dict[str, tuple[Any, str]] = {}
     for column in layout.others:
         cell, unit = cells[column.index], column.unit_in(cells)

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from pipeline.errors import StoreError
 from pipeline.report.drawing import in_unit, unit_text
-from pipeline.report.markup import MISSING, number, sentence, trimmed
+from pipeline.report.markup import MISSING, number, sentence, without_trailing_zeros
 from pipeline.report.saving import PANEL, inline_svg
 from pipeline.units import KINDS, UnitSystem
 
@@ -123,7 +123,7 @@ def listing(title: str, entries: Iterable[tuple[str, Any, str]], units: UnitSyst
     for label, value, kind in entries:
         found = cell(value, kind, units)
         if found.value is not None:
-            found = Cell(f"{trimmed(found.value)} {unit_text(kind, units)}".strip())
+            found = Cell(f"{without_trailing_zeros(found.value)} {unit_text(kind, units)}".strip())
         if value not in (None, ""):
             rows.append([Cell(sentence(label)), found])
     return Table(title, [], rows)

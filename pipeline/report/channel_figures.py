@@ -220,7 +220,7 @@ def plot_channel(sensor: Sensor, ax: Axes, units: UnitSystem) -> Axes:
             kept = thin(time[at], level, most=_MOST_MARKS)
             ax.plot(time[at][kept], level[kept], label=label, **_fault_look(index))
         else:  # with no value to stand on, the marks go along the foot
-            times = _spread(time[at], time)
+            times = _one_per_interval(time[at], time)
             foot = np.full(len(times), 0.02)
             ax.plot(
                 times, foot, transform=ax.get_xaxis_transform(), label=label, **_fault_look(index)
@@ -240,7 +240,7 @@ def plot_flags(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
     """Show when each channel was flagged, so that a fault common to several stands out."""
     sensors = flagged_sensors(tree)[:_MOST_ROWS]
     for index, (label, marks) in enumerate(_FAULTS.items()):
-        found = [_spread(s.time.values[s.flagged(marks)], s.time.values) for s in sensors]
+        found = [_one_per_interval(s.time.values[s.flagged(marks)], s.time.values) for s in sensors]
         rows = np.repeat(np.arange(len(sensors)), [len(times) for times in found])
         if rows.size:
             aside = (index % 3 - 1) * 0.2
@@ -251,7 +251,7 @@ def plot_flags(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
     return finish(ax, time_label(sensors[0].time), "")
 
 
-def _spread(times: Array, clock: Array) -> Array:
+def _one_per_interval(times: Array, clock: Array) -> Array:
     """Return one of ``times`` in each stretch of the record that has any."""
     stretch = np.floor((times - clock[0]) / ((clock[-1] - clock[0]) or 1) * _MOST_MARKS)
     return times[np.unique(stretch, return_index=True)[1]]

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from pipeline.comparison import Compared
-from pipeline.comparison.frame import find_column, specimen_of
-from pipeline.errors import InputError
+from pipeline.comparison.frame import check_table, find_column, specimen_of
+from pipeline.errors import InputError, check_type
 from pipeline.models import interaction_curve, plastic_moment, squash_load
 from pipeline.models.properties import within_capacity
 from pipeline.report.drawing import GREY, grid, in_unit, marker, plain, style, titled
@@ -69,6 +69,7 @@ def plot_ratios(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
+    _check_arguments(axes, ratios)
     column, kind = find_column(ratios, against)
     x: pd.Series[Any]
     if kind == "text":
@@ -107,6 +108,7 @@ def plot_interaction(
     matplotlib.axes.Axes
         The axes that were drawn on.
     """
+    _check_arguments(axes, ratios)
     ratios = _moment_rows(ratios)
     sections = [specimen_of(row)[0] for row in ratios.to_dict("records")]
     scales = {s: (plastic_moment(s), squash_load(s)) for s in dict.fromkeys(sections)}
@@ -243,3 +245,8 @@ def _with_legend(figure: Figure, ratios: pd.DataFrame, groups: "pd.Series[Any]")
 def _plain(text: object) -> str:
     """Escape users' text for a label, where a pair of dollar signs would start a formula."""
     return plain(text, _LONGEST_LABEL).replace("$", r"\$")
+
+
+def _check_arguments(axes: Axes, ratios: pd.DataFrame) -> None:
+    check_type("axes", axes, Axes, "matplotlib axes")
+    check_table("ratios", ratios, ("ratio", "basis"), "the attribute ratios of compare(...)")

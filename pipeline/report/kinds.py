@@ -41,7 +41,7 @@ _LEGEND_ROW = 0.15
 """The height of one row of a legend, in inches."""
 
 
-class Kind(NamedTuple):
+class FigureKind(NamedTuple):
     title: str
     needs: str
     """What a specimen must have, in words."""
@@ -53,29 +53,33 @@ class Kind(NamedTuple):
 
 def _single(
     title: str, needs: str, applies: _Test, draw: Callable[[xr.DataTree, Axes, UnitSystem], Axes]
-) -> Kind:
-    return Kind(title, needs, applies, lambda trees, ax, units: draw(trees[0], ax, units), False)
+) -> FigureKind:
+    return FigureKind(
+        title, needs, applies, lambda trees, ax, units: draw(trees[0], ax, units), False
+    )
 
 
-def _against_drift(title: str, y: str) -> Kind:
+def _against_drift(title: str, y: str) -> FigureKind:
     """Return a kind of figure that is normalised if every specimen has a section."""
 
     def draw(trees: Sequence[xr.DataTree], ax: Axes, units: UnitSystem) -> Axes:
         return response.plot_response(trees, ax, units, best_pair(trees, y))
 
-    return Kind(title, _DRIFT, Pair("drift", y).fits, draw)
+    return FigureKind(title, _DRIFT, Pair("drift", y).fits, draw)
 
 
-def _fixed(title: str, needs: str, pair: Pair) -> Kind:
-    return Kind(title, needs, pair.fits, partial(response.plot_response, pair=pair))
+def _fixed(title: str, needs: str, pair: Pair) -> FigureKind:
+    return FigureKind(title, needs, pair.fits, partial(response.plot_response, pair=pair))
 
 
-def _by_cycle(title: str, name: str, label: str) -> Kind:
+def _by_cycle(title: str, name: str, label: str) -> FigureKind:
     draw = partial(cyclic.plot_by_cycle, name=name, title=label)
-    return Kind(title, _CYCLES, lambda t: stored.is_cyclic(t) and has(t, "cycles", name), draw)
+    return FigureKind(
+        title, _CYCLES, lambda t: stored.is_cyclic(t) and has(t, "cycles", name), draw
+    )
 
 
-def _of_group(figure: GroupFigure) -> Kind:
+def _of_group(figure: GroupFigure) -> FigureKind:
     needs = f"results under {figure.group!r}"
     size = WIDE if figure.group == "fields" else PANEL  # a field has a panel for each key point
     return _single(figure.title, needs, figure.applies, figure.draw)._replace(size=size)
@@ -95,7 +99,7 @@ def _has_elastic_line(tree: xr.DataTree) -> bool:
 
 _CURVE, _DRIFT, _CYCLES = "a force and a displacement", "a drift, from a height or a span", "cycles"
 _TWO_SENSORS, _CORRECTED = "two sensors of one movement", "a correction that was applied"
-KINDS: dict[str, Kind] = {
+KINDS: dict[str, FigureKind] = {
     "load-strain": _fixed("Load and strain", "a shortening", Pair("axial_strain", "force")),
     "load-deflection": _fixed(
         "Load and deflection at mid-height",
@@ -109,7 +113,7 @@ KINDS: dict[str, Kind] = {
     "elastic": _single(
         "The elastic range", "a fitted elastic line", _has_elastic_line, response.plot_elastic_range
     ),
-    "interaction": Kind(
+    "interaction": FigureKind(
         "The test on the P-M curve",
         "a section and a peak moment",
         _has_peak_and_section,
@@ -121,11 +125,11 @@ KINDS: dict[str, Kind] = {
         lambda t: has(t, "response", stored.load_name(t)),
         response.plot_history,
     ),
-    "backbones": Kind(
+    "backbones": FigureKind(
         "Backbones and their idealisation", _CURVE, _has_curve, cyclic.plot_backbones
     ),
-    "protocol": Kind("The protocol as run", _CURVE, _has_curve, cyclic.plot_protocol),
-    "energy": Kind("Energy by cycle", _CYCLES, stored.is_cyclic, cyclic.plot_energy),
+    "protocol": FigureKind("The protocol as run", _CURVE, _has_curve, cyclic.plot_protocol),
+    "energy": FigureKind("Energy by cycle", _CYCLES, stored.is_cyclic, cyclic.plot_energy),
     "cumulative-energy": _by_cycle("Cumulative energy", "cumulative_energy", "Energy so far"),
     "stiffness": _by_cycle("Stiffness by cycle", "secant_stiffness", "Secant stiffness"),
     "damping": _by_cycle("Damping by cycle", "damping", "Equivalent viscous damping"),
@@ -247,7 +251,7 @@ def figure_of(trees: Sequence[xr.DataTree], kind: str | None, units: UnitSystem)
     return figure
 
 
-def find_kind(kind: str) -> Kind:
+def find_kind(kind: str) -> FigureKind:
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"there is no kind of figure {kind!r}", remedy=nearest(kind, KINDS))
     return KINDS[kind]

@@ -26,7 +26,7 @@ def place_labels(
     ax.autoscale_view()
     ax.apply_aspect()
     scale = 72 / ax.figure.dpi
-    frame, ink = ax.bbox.get_points() * scale, _ink(ax) * scale
+    frame, ink = ax.bbox.get_points() * scale, _drawn_points(ax) * scale
     anchors = ax.transData.transform(places) * scale
     ways = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
     taken = [(anchor, np.array([4.0, 4.0])) for anchor in anchors]
@@ -81,7 +81,7 @@ def _covered(centres: Array, half: Array, points: Array) -> Array:
     return np.asarray((across & up).sum(axis=1), dtype=float)
 
 
-def _ink(ax: Axes) -> Array:
+def _drawn_points(ax: Axes) -> Array:
     """Return points evenly spaced along all that is drawn, in pixels."""
     found = [np.empty((0, 2))]
     for line in ax.lines:

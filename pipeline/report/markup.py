@@ -32,7 +32,7 @@ def number(value: float | None) -> str:
     return f"{rounded:,.{max(3 - math.floor(math.log10(abs(rounded))), 0)}f}"
 
 
-def trimmed(value: float) -> str:
+def without_trailing_zeros(value: float) -> str:
     """Write a number without its last zeros, which serve only to line up a column."""
     text = number(value)
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text

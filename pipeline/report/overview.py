@@ -95,7 +95,7 @@ def verdict(summary: Summary, failure: dict[str, Any] | None) -> Verdict:
     return Verdict("good", "No check raised a warning", "That covers only what was checked.")
 
 
-def checked(summary: Summary) -> list[tuple[str, str]]:
+def audit_summary(summary: Summary) -> list[tuple[str, str]]:
     """Return what the audit checked, what agreed with a second sensor, and what had none."""
     told: dict[str, list[str]] = {title: [] for title in _AUDIT.values()}
     for row in rows_of(summary, "audit"):

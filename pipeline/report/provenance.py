@@ -6,7 +6,7 @@ from pipeline.errors import StoreError, counted
 from pipeline.report.blocks import Cell, Column, Part, Table, cell, listing, named_columns, table
 from pipeline.report.drawing import unit_text
 from pipeline.report.markup import MISSING, local_time, sentence
-from pipeline.report.specimen_tables import capped
+from pipeline.report.specimen_tables import first_and_last_rows
 from pipeline.store.changes import Change, changed_inputs, changed_values, raw_files
 from pipeline.store.layout import Store
 from pipeline.store.revision import Header, read_header
@@ -75,7 +75,7 @@ def changes(store: Store, header: Header, previous: str | None, units: UnitSyste
 
 
 def _moved(title: str, moved: list[Change], units: UnitSystem, **options: Any) -> Table:
-    moved, cut = capped(moved)
+    moved, cut = first_and_last_rows(moved)
     rows = [
         {
             "value": change.name,

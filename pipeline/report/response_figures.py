@@ -206,7 +206,7 @@ def letter_points(tree: xr.DataTree, ax: Axes, where: tuple[Array, Array]) -> No
 def _in_full(tree: xr.DataTree, ax: Axes, units: UnitSystem, pair: Pair) -> Axes:
     response = group_of(tree, "response")
     x, y = pair.of(tree, response, units)
-    sided = pair == SHEAR_DISPLACEMENT and _sides(tree, ax, units)
+    sided = pair == SHEAR_DISPLACEMENT and _draw_shear_spans(tree, ax, units)
     width = 0.7 if stored.is_cyclic(tree) else 1.3
     draw_curve(
         tree, ax, x, y, color=BLUE, linewidth=width, zorder=3, label="midspan" if sided else "test"
@@ -222,7 +222,7 @@ def _in_full(tree: xr.DataTree, ax: Axes, units: UnitSystem, pair: Pair) -> Axes
     return finish(ax, *pair.labels(units))
 
 
-def _sides(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> bool:
+def _draw_shear_spans(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> bool:
     """Draw the curves of a beam's two shear spans, and return whether it has them."""
     sides = [s for s in ("north", "south") if has(tree, "response", f"{s}_displacement")]
     for index, side in enumerate(sides, 1):

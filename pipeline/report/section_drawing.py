@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from pipeline.config.section import Section, Tube
 from pipeline.config.shapes import Circle, Shape
 from pipeline.report.drawing import unit_text
-from pipeline.report.markup import trimmed
+from pipeline.report.markup import without_trailing_zeros
 from pipeline.units import UnitSystem, to_display
 
 _SIZE = 200
@@ -39,7 +39,7 @@ def section_drawing(section: Section, units: UnitSystem) -> dict[str, Any]:
             parts.append(_drawn(bar, scale, "steel", **place))
 
     def sized(symbol: str, key: str) -> str:
-        size = trimmed(to_display(getattr(section, key), "length", units))
+        size = without_trailing_zeros(to_display(getattr(section, key), "length", units))
         return f"{symbol} = {size} {unit_text('length', units)}"
 
     *upright, across = (sized(symbol, key) for key, symbol in outline.keys.items())

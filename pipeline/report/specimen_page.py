@@ -111,7 +111,7 @@ def specimen_page(
         row=summary["row"],
         advice=overview.advice(summary),
         notes=[flag for flag in summary["flags"] if flag["severity"] == "info"],
-        checked=overview.checked(summary),
+        checked=overview.audit_summary(summary),
         failure=failure,
         verdict=overview.verdict(summary, failure),
         tiles=overview.tiles(summary, units),

@@ -164,7 +164,7 @@ def cycles(summary: Summary, units: UnitSystem) -> Table:
         Column("energy", "energy", "energy"),
         Column("damping", "damping", "percent"),
     ]
-    rows, cut = capped(rows)
+    rows, cut = first_and_last_rows(rows)
     note = "The strength ratio is against the first cycle at the same amplitude."
     return table("Cycle table", columns, rows, units, note=f"{note} {cut}")
 
@@ -208,12 +208,12 @@ def topic_tables(title: str, topic: dict[str, Any] | None, units: UnitSystem) ->
         return []
     labels, kinds = topic["labels"], topic["kinds"]
     values = listing(title, [(labels[k], v, kinds[k]) for k, v in topic["values"].items()], units)
-    rows, cut = capped(topic["rows"])
+    rows, cut = first_and_last_rows(topic["rows"])
     columns = [Column(key, labels[key], kinds[key]) for key in next(iter(rows), ())]
     return [values, table("" if values.rows else title, columns, rows, units, note=cut)]
 
 
-def capped(rows: list[Any]) -> tuple[list[Any], str]:
+def first_and_last_rows(rows: list[Any]) -> tuple[list[Any], str]:
     """Return the first and last rows of a very long table, and a note that says so."""
     if len(rows) <= _MOST_ROWS:
         return rows, ""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TypeVar
 
-from pipeline.config.dynamic import Column
+from pipeline.config.dynamic import DynamicColumn
 from pipeline.config.section import Section
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
@@ -25,7 +25,7 @@ class Member:
 
 
 def member_of(specimen: Specimen) -> Member:
-    column, section = specimen.column or Column.model_construct(), specimen.section
+    column, section = specimen.column or DynamicColumn.model_construct(), specimen.section
     rig = specimen.rig if specimen.rig and specimen.rig.supports and not column.length else None
     density = column.concrete_density or vibration.CONCRETE_DENSITY
     return Member(

@@ -31,15 +31,15 @@ else:
 
 
 def sketch_file(kind: str) -> Path:
-    """The SVG drawing of a rig, with its lengths and markers named as in a specimen file."""
+    """Return the SVG drawing of a rig, with its lengths and markers named as in a specimen file."""
     return Path(__file__).with_name("sketches") / f"{kind}.svg"
 
 
 def rig_for_member(member: str | None) -> type[Rig] | None:
-    """The first rig that holds its specimen as ``Conditions.member`` says."""
+    """Return the first rig that holds its specimen as ``Conditions.member`` says."""
     return next((rig for rig in _TABLE if rig.member == member), None)
 
 
 def rig_for_test(test: str) -> type[Rig] | None:
-    """The first rig that makes the test that a table of specimens names."""
+    """Return the first rig that makes the test that a table of specimens names."""
     return next((rig for rig in _TABLE if rig.test == test), None)

@@ -78,7 +78,7 @@ class Axial(Rig):
         return 1.0 if math.isclose(position, self.length / 2, rel_tol=0.1) else math.nan
 
     def flexural_stiffness(self, secant: float, axial_load: float) -> None:
-        """It has no shear, so no such stiffness."""
+        """This rig applies no shear, so it gives no flexural stiffness."""
 
     def settings_that_matter(self, filled: Set[str]) -> dict[str, bool]:
         bows = "lateral_displacement" in filled

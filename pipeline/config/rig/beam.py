@@ -67,12 +67,12 @@ def moment_share(position: float, span: float, shear_span: float) -> float:
 
 
 def flexural_stiffness(secant: float, span: float, shear_span: float) -> float:
-    """From the midspan deflection under two equal loads, V a (3L² - 4a²)/24 EI."""
+    """Return EI from the midspan deflection under two equal loads, V a (3L² - 4a²)/24 EI."""
     return secant * shear_span * (3 * span**2 - 4 * shear_span**2) / 24
 
 
 def support_settings(filled: Set[str]) -> dict[str, bool]:
-    """Whether the sensors on the supports let each of their settings matter."""
+    """Tell whether the sensors on the supports let each of their settings matter."""
     bearings = any({f"{side}_bearing", f"{side}_bearing_compression"} & filled for side in SIDES)
     pads = any(
         {f"{side}_cradle", f"{side}_tube"} <= filled or f"{side}_pad_compression" in filled

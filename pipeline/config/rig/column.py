@@ -100,7 +100,7 @@ DIMENSIONS = (
 
 
 def sway_stiffness(secant: float, axial_load: float, height: float) -> float:
-    """Shear over displacement with no axial load, which takes 6P/5H off it."""
+    """Return shear over displacement with no axial load, which takes 6P/5H off it."""
     return secant + 1.2 * axial_load / height
 
 

@@ -75,19 +75,19 @@ class Rig(Settings):
     @classmethod
     @abstractmethod
     def with_lengths(cls, length: float, shear_span: float | None) -> Self | None:
-        """The rig that has these lengths in mm, or None if they do not settle its shape."""
+        """Return the rig that has these lengths in mm, or None if they do not settle its shape."""
 
     @abstractmethod
     def statics(self) -> Statics:
-        """Its lengths and its constant load."""
+        """Return the rig's lengths and its constant load."""
 
     @abstractmethod
     def critical_position(self) -> float:
-        """Where the moment is largest, in mm from the base or from the north support."""
+        """Return where the moment is largest, in mm from the base or from the north support."""
 
     @abstractmethod
     def moment_share(self, position: float) -> float:
-        """The moment at ``position`` in mm, over the largest. NaN where it is not known."""
+        """Return the moment at ``position`` in mm over the largest, or NaN if not known."""
 
     @abstractmethod
     def flexural_stiffness(self, secant: float, axial_load: float) -> float | None:
@@ -108,4 +108,4 @@ class Rig(Settings):
 
     @abstractmethod
     def settings_that_matter(self, filled: Set[str]) -> dict[str, bool]:
-        """Whether each key of [corrections] can change a result that has the roles ``filled``."""
+        """Tell for each key of [corrections] whether it matters with the roles ``filled``."""

@@ -94,7 +94,7 @@ class Roles:
         return {role.name: role for role in self.every}[name]
 
     def movements(self, filled: Collection[str]) -> list[list[str]]:
-        """The ``filled`` roles, in sets that each measure one movement.
+        """Return the ``filled`` roles, in sets that each measure one movement.
 
         The first set is the specimen's displacement, and ends with the actuator. In each set the
         channels come before the markers.
@@ -113,20 +113,22 @@ class Roles:
 
 
 def is_named(column: str, words: str, other_words: str = _NEVER) -> bool:
-    """Whether a column's name matches the pattern ``words``, and not ``other_words``."""
+    """Tell whether a column's name matches the pattern ``words``, and not ``other_words``."""
     name = column.lower().replace("_", " ")
     return bool(re.search(words, name)) and not re.search(f"{other_words}|{_NOT_MEASURED}", name)
 
 
 def are_a_set(column: str, other: str) -> bool:
-    """Whether two names differ only in a number, a letter or a side, as those of two jacks do."""
+    """Tell whether two names differ only in a number, a letter or a side, as those of two
+    jacks do.
+    """
     names = [name.lower().replace("_", " ") for name in (column, other)]
     stems = [re.sub(_ONE_OF_A_SET, "", name).split() for name in names]
     return stems[0] == stems[1] and all(re.search(_ONE_OF_A_SET, name) for name in names)
 
 
 def force(meaning: str) -> Role:
-    """The force of a rig that loads its specimen sideways."""
+    """Return the role of the force, for a rig that loads its specimen sideways."""
     words = r"lateral|horiz|total|baldwin|actuator|^fh$"
     return Role("force", "force", meaning, words=words, other_words=r"axial|vert|^fv")
 

@@ -8,7 +8,9 @@ from pipeline.config.shapes.shape import Shape
 
 
 def segment(radius: float, level: float) -> tuple[float, float]:
-    """The area of a circle above ``level``, and its first moment about the circle's centre."""
+    """Return the area of a circle above ``level``, and its first moment about the
+    circle's centre.
+    """
     if abs(level) >= radius:
         return (0.0 if level > 0 else math.pi * radius**2), 0.0
     half_chord = math.sqrt(radius**2 - level**2)
@@ -51,7 +53,7 @@ class Circle(Shape):
         return self.diameter, self.diameter
 
     def shear_area(self, wall: float) -> float:
-        """2 As/π."""
+        """Return 2 As/π."""
         return 2 * wall * (self.diameter - wall)
 
     def svg(self, scale: float) -> tuple[str, dict[str, float]]:

@@ -36,7 +36,7 @@ class Rectangle(Shape):
         return 2 * (self.depth + self.width) - (8 - 2 * math.pi) * self.corner_radius
 
     def above(self, level: float) -> tuple[float, float]:
-        """A full-depth band between the corners, the two sides, and the two upper corners."""
+        """Add up a band between the corners, the two sides, and the two upper corners."""
         r, top = self.corner_radius, self.depth / 2
         y, c = min(abs(level), top), top - r
         band, side = self.width - 2 * r, min(y, c)
@@ -53,13 +53,15 @@ class Rectangle(Shape):
         return replace(self, depth=self.width, width=self.depth)
 
     def wall_widths(self, wall: float) -> tuple[float, float]:
-        """The flats between the corners; 3t comes off a cold-formed wall of unknown radius."""
+        """Return the flats between the corners; 3t comes off a cold-formed wall of
+        unknown radius.
+        """
         unknown = self.cold_formed and not self.corner_radius
         corners = 3 * wall if unknown else 2 * max(self.corner_radius, wall)
         return max(self.width - corners, 0.0), max(self.depth - corners, 0.0)
 
     def shear_area(self, wall: float) -> float:
-        """The flats of the two webs."""
+        """Return the flats of the two webs."""
         return 2 * wall * self.wall_widths(wall)[1]
 
     def svg(self, scale: float) -> tuple[str, dict[str, float]]:

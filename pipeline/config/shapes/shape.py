@@ -19,7 +19,7 @@ class Shape(ABC):
     @property
     @abstractmethod
     def area(self) -> float:
-        """In mm²."""
+        """The area in mm²."""
 
     @property
     @abstractmethod
@@ -29,28 +29,30 @@ class Shape(ABC):
     @property
     @abstractmethod
     def perimeter(self) -> float:
-        """In mm."""
+        """The perimeter in mm."""
 
     @abstractmethod
     def above(self, level: float) -> tuple[float, float]:
-        """The area above ``level`` in mm², and its first moment about the centre in mm³."""
+        """Return the area above ``level`` in mm², and its first moment about the centre in mm³."""
 
     @abstractmethod
     def inset(self, wall: float) -> Self:
-        """The outline inside a wall that is this thick, in mm."""
+        """Return the outline inside a wall that is this thick, in mm."""
 
     @abstractmethod
     def turned(self) -> Self:
-        """The outline for bending about its other axis."""
+        """Return the outline for bending about its other axis."""
 
     @abstractmethod
     def wall_widths(self, wall: float) -> tuple[float, float]:
-        """The widths in mm over which the flange and the web of a tube can buckle."""
+        """Return the widths in mm over which the flange and the web of a tube can buckle."""
 
     @abstractmethod
     def shear_area(self, wall: float) -> float:
-        """The area of a tube that carries shear in the plane of bending, in mm²."""
+        """Return the area of a tube that carries shear in the plane of bending, in mm²."""
 
     @abstractmethod
     def svg(self, scale: float) -> tuple[str, dict[str, float]]:
-        """The tag and attributes that draw it about the origin, at ``scale`` units to a mm."""
+        """Return the tag and attributes that draw it about the origin, at ``scale`` units
+        to a mm.
+        """

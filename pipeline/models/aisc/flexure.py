@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from pipeline.config.section import Section
-from pipeline.models._numerics import Array, where_falls_to
+from pipeline.models._numerics import Array, solve_decreasing
 from pipeline.models.aisc.compression import section_strength
 from pipeline.models.aisc.walls import governing_wall, walls
 from pipeline.models.parts import fill, steel_parts, strips
@@ -188,5 +188,5 @@ def _moment(section: Section, steel_stress: Callable[[Array, float], Array]) -> 
         tubes = (s.areas * steel_stress(s.levels, axis).clip(-p.fy, p.fy) for p, s in steel)
         return np.concatenate([concrete.areas * core, *tubes])
 
-    axis = where_falls_to(0.0, lambda level: float(forces(level).sum()), 0.999 * bore)
+    axis = solve_decreasing(0.0, lambda level: float(forces(level).sum()), 0.999 * bore)
     return float(forces(axis) @ levels)

@@ -6,7 +6,7 @@ Units, signs and θ are those of ``pipeline.models.roeder.psdm``, which it equal
 import math
 
 from pipeline.config.section import Section
-from pipeline.models._numerics import where_falls_to
+from pipeline.models._numerics import solve_decreasing
 from pipeline.models.properties import CONFINED_SHARE, check_axial_load
 from pipeline.models.roeder.psdm import bar_ring, tube_axial_force, tube_moment
 
@@ -86,5 +86,5 @@ def plastic_moment(section: Section, axial_load: float = 0.0) -> float:
     WSDOT Bridge Design Manual, Eq. 7.10.2-11, at the θ that satisfies Eq. 7.10.2-10.
     """
     check_axial_load(section, axial_load)
-    theta = where_falls_to(axial_load, lambda theta: axial_force(section, theta), math.pi / 2)
+    theta = solve_decreasing(axial_load, lambda theta: axial_force(section, theta), math.pi / 2)
     return moment(section, theta)

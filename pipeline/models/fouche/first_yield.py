@@ -12,7 +12,7 @@ The source covers 0 ≤ h < Ro. For h < 0 the compressed face yields first and t
 import math
 
 from pipeline.config.section import Section
-from pipeline.models._numerics import angle_at, where_falls_to
+from pipeline.models._numerics import angle_at, solve_decreasing
 from pipeline.models.fouche._tubes import thin_tubes
 from pipeline.models.properties import check_axial_load
 
@@ -87,7 +87,7 @@ def neutral_axis(section: Section, axial_load: float = 0.0, *, compatible: bool 
     def force(angle: float) -> float:
         return resultants(section, radius * math.tan(angle), compatible=compatible)[0]
 
-    return radius * math.tan(where_falls_to(axial_load, force, _NEARLY_UNIFORM))
+    return radius * math.tan(solve_decreasing(axial_load, force, _NEARLY_UNIFORM))
 
 
 def yield_moment(section: Section, axial_load: float = 0.0, *, compatible: bool = False) -> float:

@@ -9,7 +9,7 @@ misses the inner tube, Eq. 7-101 and 7-102 hold all four cases of Eq. 7-99 to 7-
 import math
 
 from pipeline.config.section import Section
-from pipeline.models._numerics import angle_at, where_falls_to
+from pipeline.models._numerics import angle_at, solve_decreasing
 from pipeline.models.fouche._tubes import ThinTube, thin_tubes
 from pipeline.models.properties import check_axial_load
 
@@ -113,7 +113,7 @@ def neutral_axis(section: Section, axial_load: float = 0.0) -> float:
         beta_o, beta_i = angle_at(h, outer.radius), angle_at(h, inner.radius)
         return _axial_force(outer, inner, section.fc, beta_o, beta_i)
 
-    return where_falls_to(axial_load, force, outer.radius)
+    return solve_decreasing(axial_load, force, outer.radius)
 
 
 def plastic_moment(section: Section, axial_load: float = 0.0) -> float:

@@ -9,7 +9,7 @@ compression) to π/2, a half wall further than the sources take it, so that the 
 import math
 
 from pipeline.config.section import Section
-from pipeline.models._numerics import angle_at, where_falls_to
+from pipeline.models._numerics import angle_at, solve_decreasing
 from pipeline.models.properties import CONFINED_SHARE, check_axial_load
 
 
@@ -163,7 +163,7 @@ def neutral_angle(section: Section, axial_load: float = 0.0) -> float:
     Roeder and Lehman (2012), Eq. 6g.
     """
     check_axial_load(section, axial_load)
-    return where_falls_to(axial_load, lambda theta: axial_force(section, theta), math.pi / 2)
+    return solve_decreasing(axial_load, lambda theta: axial_force(section, theta), math.pi / 2)
 
 
 def plastic_moment(section: Section, axial_load: float = 0.0) -> float:

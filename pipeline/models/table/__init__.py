@@ -29,7 +29,7 @@ _SINGLE_TUBE = {
         *fibre.EVERY,
         *shear.FILLED,
         *member.FILLED,
-        eccentric.of(moment.FILLED[0]),
+        eccentric.from_moment_model(moment.FILLED[0]),
         aisc.ECCENTRIC,
         *slenderness.EITHER,
         *slenderness.FILLED,
@@ -40,7 +40,7 @@ _SINGLE_TUBE = {
         *fibre.EVERY,
         aisc.SHEAR,
         *member.RECTANGULAR,
-        eccentric.of(moment.RECTANGULAR),
+        eccentric.from_moment_model(moment.RECTANGULAR),
         aisc.ECCENTRIC,
         *slenderness.RECTANGULAR,
     ),
@@ -50,7 +50,7 @@ _DOUBLE_SKIN = (
     *fibre.EVERY,
     *shear.DOUBLE_SKIN,
     *member.DOUBLE_SKIN,
-    *map(eccentric.of, moment.DOUBLE_SKIN[:2]),
+    *map(eccentric.from_moment_model, moment.DOUBLE_SKIN[:2]),
     *slenderness.EITHER,
 )
 

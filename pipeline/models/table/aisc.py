@@ -34,7 +34,7 @@ def bond_prediction(tube: TubeSize) -> Prediction:
     return Prediction("bond.aisc-2022", bond_stress(tube), "stress", AISC, "I6.3c", validity)
 
 
-def _outside(section: Section) -> Iterator[str]:
+def _limits_exceeded(section: Section) -> Iterator[str]:
     """Check the limits of I1.3 and I2.2a. Each is the wider of its printed forms in ksi and MPa."""
     if section.fc and not 3 * KSI - _ROUNDING <= section.fc <= 69:
         yield f"f'c = {section.fc:.4g} MPa is outside 21 to 69 MPa."
@@ -47,7 +47,7 @@ def _outside(section: Section) -> Iterator[str]:
 
 
 def _materials(section: Section, _: Conditions) -> str:
-    return " ".join(_outside(section))
+    return " ".join(_limits_exceeded(section))
 
 
 def _too_slender(loading: Loading, section: Section, _: Conditions) -> str:

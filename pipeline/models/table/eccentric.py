@@ -12,7 +12,7 @@ from pipeline.models.prediction import Conditions
 from pipeline.models.table.model import Model, second_order
 
 
-def of(curve: Model) -> Model:
+def from_moment_model(curve: Model) -> Model:
     """Make the model ``eccentric.NAME`` from the model ``moment.NAME``, with the same range."""
     return replace(
         curve,
