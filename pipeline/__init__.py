@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from pipeline.ingest import read_log
     from pipeline.models import Conditions, predict
     from pipeline.report import plot
+    from pipeline.run.in_memory import flags_of
     from pipeline.run.one_test import analyse_test
     from pipeline.store.database import Database
 
@@ -37,6 +38,7 @@ __all__ = [
     "__version__",
     "analyse_curve",
     "analyse_test",
+    "flags_of",
     "load_procedure",
     "load_specimen",
     "plot",
@@ -52,6 +54,7 @@ __getattr__, __dir__ = load_on_first_use(
         "ingest": ["read_log"],
         "models": ["Conditions", "predict"],
         "report": ["plot"],
+        "run.in_memory": ["flags_of"],
         "run.one_test": ["analyse_test"],
         "store.database": ["Database"],
     },

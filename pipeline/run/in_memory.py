@@ -9,6 +9,7 @@ import xarray as xr
 from pipeline.comparison.verdict import judge
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
+from pipeline.errors import check_type
 from pipeline.results import Flag
 from pipeline.run.stages import _predictions_group, analyse_logs
 from pipeline.store.revision import Header
@@ -64,3 +65,27 @@ def build_revision(
 def summary_of(tree: xr.DataTree) -> dict[str, Any]:
     """The results but for their histories: see ``pipeline.store.summary``."""
     return dict(json.loads(tree.attrs["summary_json"]))
+
+
+def flags_of(tree: xr.DataTree) -> list[Flag]:
+    """Return the notes and warnings on a test.
+
+    Parameters
+    ----------
+    tree : xarray.DataTree
+        A specimen, from ``Database.load`` or ``analyse_test``.
+
+    Returns
+    -------
+    list of Flag
+        The flags, the most serious first. A published or imported specimen has none.
+
+    Examples
+    --------
+    >>> from pipeline import Database, flags_of
+    >>> {flag.severity for flag in flags_of(Database(".").load("example-beam"))}
+    {'info'}
+    """
+    check_type("tree", tree, xr.DataTree, "what Database.load or analyse_test returns")
+    flags = summary_of(tree)["flags"] if "summary_json" in tree.attrs else []
+    return [Flag(**flag) for flag in flags]

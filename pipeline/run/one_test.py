@@ -1,5 +1,6 @@
 """``analyse_test``: takes a test in the forms that a researcher has it, and runs it in memory."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -15,9 +16,9 @@ from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.config.toml_file import Document, document_of, read_document
 from pipeline.config.workspace import Workspace
-from pipeline.errors import InputError, check_type, nearest
+from pipeline.errors import CftlabWarning, InputError, check_type, nearest
 from pipeline.ingest.read import read_frame, read_log
-from pipeline.run.in_memory import build_revision
+from pipeline.run.in_memory import build_revision, flags_of
 from pipeline.run.logs import log_files
 
 _Log = pd.DataFrame | xr.Dataset | Path | str | Sequence[Path | str]
@@ -52,12 +53,17 @@ def analyse_test(
     -------
     xarray.DataTree
         The groups that ``Database.load`` gives for a processed test, in N, mm, MPa and s. The
-        plot functions take it. Its warnings are in the group ``flags``.
+        plot functions take it, and ``flags_of`` lists its notes and warnings.
 
     Raises
     ------
     InputError
         If the specimen, a log or the procedure is wrong. The error names the key or the log.
+
+    Warns
+    -----
+    CftlabWarning
+        Once for each flag that is a warning or an error, with its remedy.
 
     Examples
     --------
@@ -92,9 +98,15 @@ def analyse_test(
             name: _read(name, given[name] if name in given else log_files(raw, name, log), log)
             for name, log in checked.logs.items()
         }
-        return build_revision(checked, read, chosen)
+        tree = build_revision(checked, read, chosen)
     except InputError as error:
         raise error.at(file) from None
+    # No report is made that could show them.
+    for flag in flags_of(tree):
+        if flag.severity != "info":
+            text = f"{checked.id}, {flag.severity} {flag.code}: {flag.message} {flag.remedy}"
+            warnings.warn(text.strip(), CftlabWarning, stacklevel=2)
+    return tree
 
 
 def _specimen(source: Any, logs: Mapping[str, _Log]) -> Specimen:

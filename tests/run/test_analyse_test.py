@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,17 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pipeline import Database, InputError, Procedure, analyse_test, load_specimen, plot, read_log
+from pipeline import (
+    CftlabWarning,
+    Database,
+    InputError,
+    Procedure,
+    analyse_test,
+    flags_of,
+    load_specimen,
+    plot,
+    read_log,
+)
 from pipeline.report import plot_kinds
 
 # Only a stored revision has these: its name, its time, and the digests of its files.
@@ -69,6 +80,18 @@ COLUMN = {
 
 def peak_moment(tree):
     return float(tree["response"]["moment"].max()) / 1e6
+
+
+def test_a_doubt_is_a_python_warning_and_a_sound_test_gives_none():
+    with warnings.catch_warnings(action="error", category=CftlabWarning):
+        analyse_test(COLUMN, {"daq": FRAME})
+    section = {"diameter": "300 mm", "thickness": "6 mm", "fy": "350 ksi", "fc": "40 MPa"}
+    with pytest.warns(CftlabWarning) as caught:
+        tree = analyse_test(COLUMN | {"id": "S1", "section": section}, {"daq": FRAME})
+    doubts = [flag for flag in flags_of(tree) if flag.severity != "info"]
+    assert "implausible_fy" in [flag.code for flag in doubts]
+    for flag, warning in zip(doubts, caught, strict=True):
+        assert flag.message in str(warning.message) and warning.filename == __file__
 
 
 def test_a_procedure_is_a_name_a_dict_a_file_or_a_procedure(tmp_path):
