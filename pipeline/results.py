@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 __all__ = ["Flag", "Results"]
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 Severity = Literal["info", "warning", "error"]
 
 
@@ -45,7 +47,7 @@ class Flag:
     channel: str | None = None
 
 
-class Check(NamedTuple):
+class AuditLine(NamedTuple):
     """One line of the audit: what was looked at, and what came of it."""
 
     subject: str

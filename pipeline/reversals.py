@@ -1,25 +1,25 @@
-"""Where a displacement turns round, and the dead band that keeps noise from counting."""
+"""Finds where a displacement reverses, with a dead band that keeps noise from counting."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pipeline.results import Array
-
-Indices = NDArray[np.intp]
+from pipeline.results import Array, Indices
 
 _BLOCK = 64
 _WINDOWS, _WINDOW = 32, 1024
 _LARGEST_NOISE = 0.1
-"""Of the range: a larger swing is movement, whatever the force does."""
+"""A swing above this fraction of the displacement's range is never taken for noise."""
 _FEWEST_SWINGS, _FEWEST_JITTERS = 10, 50
 _DIGITS_PER_SIGMA = 5.0
-"""The usual dead band of twelve sigmas is then over two digits."""
+"""A flicker of one digit counts as a fifth of a digit of noise.
+
+The usual dead band of twelve standard deviations is then over two digits wide.
+"""
 _SWING_PER_SIGMA = 3.3
 """Nine in ten swings between neighbouring extremes of white noise are below this many sigmas."""
 
 
 def displacement_noise(x: Array, y: Array, span: float) -> float:
-    """The standard deviation of the noise in ``x``, whose range is ``span``.
+    """Return the standard deviation of the noise in ``x``, whose range is ``span``.
 
     It is judged from the small swings that the force ``y`` does not follow. Differences between
     samples would take a coarse record's curvature for noise, and would miss the noise of a slow
@@ -34,11 +34,11 @@ def displacement_noise(x: Array, y: Array, span: float) -> float:
     turns = _local_extremes(x)[1:-1]
     if len(turns) <= _FEWEST_SWINGS:
         return 0.0
-    return max(_scatter(x, y, turns, window, span), _flicker(x, turns, span))
+    return max(_swing_noise(x, y, turns, window, span), _digit_noise(x, turns, span))
 
 
-def _flicker(x: Array, turns: Indices, span: float) -> float:
-    """The noise that a coarse last digit stands for, if the reading flickers by that digit."""
+def _digit_noise(x: Array, turns: Indices, span: float) -> float:
+    """Return the noise that a coarse last digit stands for, if that digit flickers."""
     steps = np.abs(np.diff(x))
     digit = float(np.quantile(steps[steps > 0], 0.95))
     brief = np.abs(np.diff(x[turns]))[np.diff(turns) <= 3]
@@ -47,7 +47,8 @@ def _flicker(x: Array, turns: Indices, span: float) -> float:
     return digit / _DIGITS_PER_SIGMA if coarse and flickers > _FEWEST_SWINGS else 0.0
 
 
-def _scatter(x: Array, y: Array, turns: Indices, window: int, span: float) -> float:
+def _swing_noise(x: Array, y: Array, turns: Indices, window: int, span: float) -> float:
+    """Return the noise that the small swings between the extremes ``turns`` show."""
     swing, force_swing = np.diff(x[turns]), np.diff(y[turns])
     small = (np.abs(swing) < _LARGEST_NOISE * span) & (np.diff(turns // window) == 0)
     sense = -1.0 if swing @ force_swing < 0 else 1.0
@@ -64,15 +65,18 @@ def _scatter(x: Array, y: Array, turns: Indices, window: int, span: float) -> fl
 
 
 def turning_points(x: Array, dead_band: float) -> Indices:
-    """The ends of every movement larger than ``dead_band``: start, reversals, finish."""
+    """Return the indices of the start, the reversals and the end of the movement.
+
+    A movement counts only if it is larger than ``dead_band``.
+    """
     kept = _block_extremes(x, dead_band)
     kept = kept[_local_extremes(x[kept])]
     kept = _without_inner_swings(x, kept, dead_band)
-    return kept[_follow(x[kept].tolist(), dead_band)]
+    return kept[_apply_dead_band(x[kept].tolist(), dead_band)]
 
 
 def _local_extremes(x: Array) -> Indices:
-    """With both ends. A flat extreme is given by its first sample."""
+    """Return the indices of both ends and every extreme; of a flat one, its first sample."""
     step = np.diff(x)
     moving = np.flatnonzero(step)
     if not len(moving):
@@ -83,7 +87,10 @@ def _local_extremes(x: Array) -> Indices:
 
 
 def _block_extremes(x: Array, dead_band: float) -> Indices:
-    """Of a block that stays within the dead band, only its two extremes can be reversals."""
+    """Return the samples that may be reversals.
+
+    In a block of samples that stays within the dead band, only its two extremes can be.
+    """
     whole = len(x) // _BLOCK * _BLOCK
     blocks, starts = x[:whole].reshape(-1, _BLOCK), np.arange(0, whole, _BLOCK)
     low, high = starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)
@@ -106,7 +113,8 @@ def _without_inner_swings(x: Array, turns: Indices, dead_band: float) -> Indices
         turns = turns[keep]
 
 
-def _follow(values: list[float], dead_band: float) -> Indices:
+def _apply_dead_band(values: list[float], dead_band: float) -> Indices:
+    """Return the extremes from which the values come back by more than ``dead_band``."""
     turns: list[int] = []
     low = high = sense = 0
     for index, value in enumerate(values):

@@ -61,7 +61,7 @@ def _expanded(file: Path) -> list[Path]:
 
 def _facts(found: dict[str, Any]) -> list[tuple[str, str]]:
     from pipeline.errors import counted
-    from pipeline.ingest.record import listed
+    from pipeline.ingest.messages import listed
 
     parts = f" in {found['parts']} parts" if found["parts"] > 1 else ""
     facts = [

@@ -1,4 +1,4 @@
-"""The stored backbones, and how to take one out."""
+"""Stores the backbones in a dataset, and takes one out of it."""
 
 import heapq
 from collections.abc import Mapping
@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from pipeline.analysis.envelope import Line, Side
-from pipeline.analysis.trace import DIRECTIONS, QUANTITIES
+from pipeline.analysis.envelope import Polyline, Side
+from pipeline.analysis.split_curve import DIRECTIONS, QUANTITIES
 from pipeline.errors import InputError, nearest
 from pipeline.results import Array, described
 
@@ -15,11 +15,11 @@ _KINDS = ("first_cycle", "envelope")
 _VARIABLES = ("displacement", "drift", "shear", "moment")
 _MOST_VERTICES = 300
 _TOLERANCE = 5e-4
-"""Of the peak shear."""
+"""A stored envelope stays within this fraction of the peak shear of the whole one."""
 
 
 def backbone(dataset: xr.Dataset, direction: str, kind: str = "envelope") -> xr.Dataset:
-    """One backbone of the group ``backbones``, along ``vertex`` from the origin.
+    """Return one backbone of the group ``backbones``, along ``vertex`` from the origin.
 
     ``kind`` is ``"envelope"`` or ``"first_cycle"``. A direction that was not tested is empty.
     """
@@ -33,7 +33,7 @@ def backbone(dataset: xr.Dataset, direction: str, kind: str = "envelope") -> xr.
 
 
 def backbone_dataset(sides: Mapping[str, Side | str]) -> xr.Dataset:
-    """Both kinds in both directions, padded with NaN to the longest."""
+    """Return both kinds of backbone in both directions, padded with NaN to the longest."""
     values = np.full((len(_VARIABLES), len(DIRECTIONS), len(_KINDS), _MOST_VERTICES), np.nan)
     longest = 1
     for row, direction in enumerate(DIRECTIONS):
@@ -58,15 +58,15 @@ def backbone_dataset(sides: Mapping[str, Side | str]) -> xr.Dataset:
     )
 
 
-def _in_all_variables(side: Side, line: Line) -> Array:
+def _in_all_variables(side: Side, line: Polyline) -> Array:
     found = side.along(line) | {"displacement": side.sign * line.x, "shear": side.sign * line.y}
     values = np.array([found[name] for name in _VARIABLES])
     values[:, 0] = np.where(np.isnan(values[:, 1:]).all(axis=1), np.nan, 0.0)
     return values
 
 
-def _thinned(line: Line, tolerance: float = _TOLERANCE) -> Line:
-    """The ends, the peak, and then whichever vertex is furthest in shear from the line so far."""
+def _thinned(line: Polyline, tolerance: float = _TOLERANCE) -> Polyline:
+    """Keep the ends and the peak, and then each vertex that is furthest in shear from the line."""
     x, y = line.x, line.y
     top, allowed = int(y.argmax()), tolerance * np.abs(y).max()
     kept = {0, top, len(x) - 1}

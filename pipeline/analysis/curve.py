@@ -5,26 +5,26 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
+from pipeline.analysis.audit.doubts import Headline, doubts_audit_line, weigh_doubts
 from pipeline.analysis.audit.headline import headline_of, impossible_values
-from pipeline.analysis.audit.support import Headline, supported, weigh
-from pipeline.analysis.audit.verdict import audit_table
+from pipeline.analysis.audit.summary import audit_table
 from pipeline.analysis.cycles import paired_arrays
 from pipeline.analysis.response import analyse_response
-from pipeline.analysis.trace import DIRECTIONS
+from pipeline.analysis.split_curve import DIRECTIONS
 from pipeline.config.curve_settings import CycleSettings, PointSettings
 from pipeline.errors import InputError
-from pipeline.quality.pair import CLEANED, Column, check_origin, check_pair
+from pipeline.quality.pair import CLEANED, CurveColumn, check_origin, check_pair
+from pipeline.quality.signals.measures import running_median
 from pipeline.quality.traces.time_stamps import read_timeline
 from pipeline.quality.traces.timeline import Timeline
 from pipeline.quality.traces.trace import Doubt
-from pipeline.results import Array, Check, Flag, Results
+from pipeline.results import Array, AuditLine, Flag, Results
 
 _POINTS = ("yield", "proportional", "ultimate", "failure")
-_NOT_OF_A_BARE_CURVE = ("force", "moment", "drift")
-_OWN_WORDS = {
+_NEED_A_RIG = ("force", "moment", "drift")
+_CODES_AND_REMEDIES = {
     "spikes": ("spike", None),
     "zero": ("not_zeroed", "If that is an offset, use --zero."),
     "sign": ("opposite_signs", "Use --flip-x or --flip-y."),
@@ -121,8 +121,8 @@ def analyse_curve(
     x, y = (np.where(np.isfinite(column), column, np.nan) for column in paired_arrays(x, y))
     if np.isfinite(x + y).sum() < 2:
         raise InputError("fewer than two samples have both x and y", remedy="Check the columns")
-    x, y = _running_median(x, median), _running_median(y, median)
-    columns = Column(x, names[0], x_unit), Column(y, names[1], y_unit)
+    x, y = _median_filter(x, median), _median_filter(y, median)
+    columns = CurveColumn(x, names[0], x_unit), CurveColumn(y, names[1], y_unit)
     pair = check_pair(*columns, _timeline(time, len(x)), mend=clean)
     check_origin(pair, zero)
     flags = []
@@ -133,7 +133,7 @@ def analyse_curve(
         flags.append(Flag("info", "zeroed", message))
 
     def analysed(doubts: list[Doubt]) -> Results:
-        moved, force = pair.otherwise(doubts)
+        moved, force = pair.arrays(doubts)
         variables = {"shear": ("time", force), "displacement": ("time", moved)}
         response = xr.Dataset(variables, {"time": np.arange(1.0, len(x) + 1)})
         return analyse_response(response, points or PointSettings(), cycles or CycleSettings())
@@ -158,15 +158,15 @@ def analyse_curve(
     # Faults that are left in would drown every other doubt, so those are weighed without them.
     as_logged = headline_of(results.groups, by_kind)
     cleaned = headline([]) if repairs else as_logged
-    found = weigh(as_logged, repairs, lambda _: cleaned, pair.flags)
-    found = weigh(cleaned, others, headline, found)
-    support = supported(pair.doubts, found)
+    found = weigh_doubts(as_logged, repairs, lambda _: cleaned, pair.flags)
+    found = weigh_doubts(cleaned, others, headline, found)
+    support = doubts_audit_line(pair.doubts, found)
     alarms, possible = impossible_values(results.groups, found, by_kind)
-    alone = [Check(subject, "no second sensor", "") for subject in ("force", "displacement")]
+    alone = [AuditLine(subject, "no second sensor", "") for subject in ("force", "displacement")]
     groups = {name: _relabelled(group, units) for name, group in results.groups.items()}
     groups["audit"] = audit_table([support, possible, *alone])
     flags += [*_reworded(found, zero), *results.flags, *alarms]
-    return CurveAnalysis(*pair.otherwise([]), units, groups, flags)
+    return CurveAnalysis(*pair.arrays([]), units, groups, flags)
 
 
 def _timeline(time: ArrayLike | None, size: int) -> Timeline | None:
@@ -175,15 +175,15 @@ def _timeline(time: ArrayLike | None, size: int) -> Timeline | None:
     stamps = paired_arrays(time, np.empty(size))[0]
     try:
         return read_timeline("of this curve", xr.Dataset({"time": ("sample", stamps)}))
-    except InputError:  # no result depends on the time, so a useless one stops nothing
+    except InputError:  # No result depends on the time, so a useless one stops nothing.
         return None
 
 
 def _reworded(flags: list[Flag], zeroed: bool) -> list[Flag]:
-    """With this command's codes and remedies. The warnings of two offsets share one remedy."""
+    """Return the flags with a bare curve's codes and remedies. Two offsets share one warning."""
     found: list[Flag] = []
     for flag in flags:
-        code, remedy = _OWN_WORDS.get(flag.code, (flag.code, None))
+        code, remedy = _CODES_AND_REMEDIES.get(flag.code, (flag.code, None))
         code = "zeroed" if zeroed and flag.code == "zero" else code
         flag = replace(flag, code=code, remedy=flag.remedy and (remedy or flag.remedy))
         twins = [f for f in found if f.code == code == "not_zeroed" and f.severity == flag.severity]
@@ -194,8 +194,8 @@ def _reworded(flags: list[Flag], zeroed: bool) -> list[Flag]:
     return found
 
 
-def _running_median(values: Array, width: int) -> Array:
-    """Over the samples that are there, so that gaps neither grow nor shrink."""
+def _median_filter(values: Array, width: int) -> Array:
+    """Filter the samples that are present, so that gaps neither grow nor shrink."""
     if width == 1:
         return values
     present = np.isfinite(values)
@@ -204,16 +204,14 @@ def _running_median(values: Array, width: int) -> Array:
             f"a median cannot be taken over {width} samples",
             remedy="Give an odd number, such as 5, that is no longer than the record",
         )
-    windows = sliding_window_view(np.pad(values[present], width // 2, mode="edge"), width)
-    pieces = np.array_split(windows, 1 + windows.size // 2**22)  # the median copies its input
     filtered = values.copy()
-    filtered[present] = np.concatenate([np.median(piece, axis=1) for piece in pieces])
+    filtered[present] = running_median(values[present], width)
     return filtered
 
 
 def _relabelled(group: xr.Dataset, units: dict[str, str | None]) -> xr.Dataset:
-    """Without the columns that need a rig, and with no claim to be in N, mm and s."""
-    absent = [n for n in group.data_vars if set(str(n).split("_")) & set(_NOT_OF_A_BARE_CURVE)]
+    """Drop the variables that need a rig, and label the others with the curve's own units."""
+    absent = [n for n in group.data_vars if set(str(n).split("_")) & set(_NEED_A_RIG)]
     group = group.drop_vars(absent)
     own = {"length": units["x"], "force": units["y"], "time": "1"}
     own |= {kind: units[kind] for kind in ("energy", "stiffness")}

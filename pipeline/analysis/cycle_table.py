@@ -1,25 +1,25 @@
-"""Each cycle's peaks, stiffness, strength, residual displacement and damping."""
+"""Tabulates each cycle's peaks, stiffness, strength, residual displacement and damping."""
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from pipeline.analysis.sampling import first_passage, value_at, values_at
+from pipeline.analysis.split_curve import DIRECTIONS, SplitCurve
 from pipeline.analysis.tables import table_of_columns
-from pipeline.analysis.trace import DIRECTIONS, Trace
-from pipeline.results import Array
+from pipeline.results import Array, Mask
 
 _UNLOADED = 0.02
-"""Of the force at the tip: as near to zero as one-sided unloading needs to come."""
+"""A specimen is unloaded once its force is below this fraction of that at the tip."""
 MOST_DAMPING = 2 / np.pi
-"""That of a rigid-plastic loop, which fills the rectangle round it."""
+"""The damping of a rigid-plastic loop, which fills the rectangle around it."""
 NO_LOOP = ("this is a part cycle", "the loop does not close")
 _NOISE = 0.005
-"""Noise alone gives an elastic cycle this much damping either way. Below nought, it is nought."""
+"""Noise alone gives an elastic cycle this much damping of either sign. A negative one becomes 0."""
 _OPEN = 0.25
 """A cycle that ends further than this fraction of its width from its start is no closed loop."""
 _SAME_LOOP = 4.0
-"""Times ``same_amplitude``: how well the other tips of two loops must agree to compare them."""
+"""Two loops are compared if their other tips agree within this many times ``same_amplitude``."""
 _EACH_WAY = {
     "displacement": ("length", "displacement at the tip"),
     "drift": ("percent", "drift at the tip"),
@@ -29,7 +29,7 @@ _EACH_WAY = {
     "residual": ("length", "displacement left on unloading"),
 }
 _WORKING = ("travel", "force")
-"""The pair that does the work, at the tip. They are not stored."""
+"""The two quantities that do the work, at the tip. They are not stored."""
 _COLUMNS = {
     "number": ("ratio", "cycle number"),
     "complete": ("ratio", "1 for a whole cycle, 0 for a part cycle"),
@@ -49,21 +49,21 @@ _COLUMNS = {
 }
 
 
-def cycle_table(trace: Trace | None, same_amplitude: float) -> xr.Dataset:
-    """A row a cycle; none without a trace."""
-    if trace is None:
+def cycle_table(curve: SplitCurve | None, same_amplitude: float) -> xr.Dataset:
+    """Return a row for each cycle, or no rows if there is no curve."""
+    if curve is None:
         empty = {name: np.empty(0) for name in _COLUMNS}
         empty |= {"number": np.empty(0, np.int32), "reason": np.empty(0, str)}
         empty |= {"complete": np.empty(0, np.int8)}
         return table_of_columns("cycle", _COLUMNS, empty)
-    cycles = trace.cycles
-    times = values_at(trace.record["time"], cycles.bounds)
-    up, down = (_one_way(trace, sign) for sign in DIRECTIONS.values())
+    cycles = curve.cycles
+    times = values_at(curve.record["time"], cycles.bounds)
+    up, down = (_at_tips(curve, sign) for sign in DIRECTIONS.values())
     width = up["displacement"] - down["displacement"]
-    closed = cycles.complete & _closes(trace, width, up["peak_shear"] - down["peak_shear"])
+    closed = cycles.complete & _is_closed(curve, width, up["peak_shear"] - down["peak_shear"])
     for sign, own, other in ((1, up, down), (-1, down, up)):
-        own["strength_ratio"] = _strength_ratio(sign, own, other, trace, same_amplitude)
-    damping, reason = _damping(trace, up, down, closed)
+        own["strength_ratio"] = _strength_ratio(sign, own, other, curve, same_amplitude)
+    damping, reason = _damping(curve, up, down, closed)
     whole = np.where(cycles.complete, 1.0, np.nan)
     stiffness = whole * _ratio(up["shear"] - down["shear"], width)
     values = {
@@ -84,29 +84,31 @@ def cycle_table(trace: Trace | None, same_amplitude: float) -> xr.Dataset:
     return dataset.assign_attrs(dead_band=cycles.dead_band, lead=cycles.lead)
 
 
-def _closes(trace: Trace, width: Array, height: Array) -> "NDArray[np.bool_]":
-    """Whether each loop ends so near its start that closing it would hardly change its energy."""
-    x, y = (values_at(values, trace.cycles.bounds) for values in (trace.x, trace.y))
+def _is_closed(curve: SplitCurve, width: Array, height: Array) -> Mask:
+    """Return whether each loop ends so near its start that closing it would hardly change its
+    energy.
+    """
+    x, y = (values_at(values, curve.cycles.bounds) for values in (curve.x, curve.y))
     gap = np.abs(np.diff(x))
     return np.asarray(
         (gap <= _OPEN * width) & (gap * np.abs(y[1:] + y[:-1]) <= 0.05 * width * height)
     )
 
 
-def _one_way(trace: Trace, sign: int) -> dict[str, Array]:
-    cycles, x, y = trace.cycles, trace.x, trace.y
+def _at_tips(curve: SplitCurve, sign: int) -> dict[str, Array]:
+    cycles, x, y = curve.cycles, curve.x, curve.y
     found = {name: np.full(len(cycles.energy), np.nan) for name in (*_EACH_WAY, *_WORKING)}
     edges = [*cycles.tips.tolist(), len(x) - 1]
     for number in range(0 if sign == cycles.lead else 1, len(cycles.tips), 2):
-        row, tip, arrival = number // 2, edges[number], trace.arrivals[number]
+        row, tip, arrival = number // 2, edges[number], curve.arrivals[number]
         at_an_end = number % 2 or (not number and len(cycles.tips) > 2)
         if at_an_end and not cycles.complete[row] and sign * x[tip] <= cycles.dead_band:
-            continue  # the start or the last unloading, not an excursion
+            continue  # This is the start or the last unloading, not an excursion.
         start, end = int(np.ceil(cycles.bounds[row])), int(cycles.bounds[row + 1])
         found["displacement"][row] = x[tip]
-        found["drift"][row] = trace.record["drift"][tip]
+        found["drift"][row] = curve.record["drift"][tip]
         found["shear"][row] = y[arrival]
-        found["travel"][row], found["force"][row] = trace.work[0][tip], trace.work[1][arrival]
+        found["travel"][row], found["force"][row] = curve.work[0][tip], curve.work[1][arrival]
         found["peak_shear"][row] = sign * (sign * y[min(start, tip) : max(end, tip) + 1]).max()
         back = slice(tip, edges[number + 1] + 1)
         found["residual"][row] = _residual(x[back], sign * y[back])
@@ -114,16 +116,16 @@ def _one_way(trace: Trace, sign: int) -> dict[str, Array]:
 
 
 def _residual(x: Array, y: Array) -> float:
-    """The displacement where ``y``, on the way back from a tip, comes to zero."""
+    """Return the displacement where ``y``, on the way back from a tip, comes to zero."""
     if y[0] <= 0 or y.min() > _UNLOADED * y[0]:
         return np.nan
     return value_at(x, first_passage(-y, -max(float(y.min()), 0.0)) or 0.0)
 
 
 def _strength_ratio(
-    sign: int, own: dict[str, Array], other: dict[str, Array], trace: Trace, same: float
+    sign: int, own: dict[str, Array], other: dict[str, Array], curve: SplitCurve, same: float
 ) -> Array:
-    """Each cycle's strength over that of the first with the same two tips.
+    """Return each cycle's strength over that of the first with the same two tips.
 
     In an irregular history, the force at a displacement says nothing without the path to it.
     """
@@ -131,11 +133,11 @@ def _strength_ratio(
     back = np.minimum(sign * other["displacement"], tip)
     opposite = -sign * other["peak_shear"]
     width = tip - np.nan_to_num(back)
-    waiting = (tip > trace.cycles.dead_band) & (strength > 0)
+    waiting = (tip > curve.cycles.dead_band) & (strength > 0)
     ratio = np.full(len(tip), np.nan)
     while waiting.any():
         first = int(waiting.argmax())
-        off_centre = back[first] > trace.cycles.dead_band
+        off_centre = back[first] > curve.cycles.dead_band
         amplitude = width[first] / 2 if off_centre else tip[first]
         alike = waiting & (np.abs(tip - tip[first]) <= same * amplitude)
         alike &= ~(np.abs(back - back[first]) > _SAME_LOOP * same * width[first])
@@ -151,19 +153,19 @@ def _strength_ratio(
 
 
 def _damping(
-    trace: Trace, up: dict[str, Array], down: dict[str, Array], closed: "NDArray[np.bool_]"
+    curve: SplitCurve, up: dict[str, Array], down: dict[str, Array], closed: Mask
 ) -> tuple[Array, "NDArray[np.str_]"]:
-    """E / (π(|F⁺Δ⁺| + |F⁻Δ⁻|)), and the reason wherever it means nothing."""
-    band = trace.cycles.dead_band
+    """Return E / (π(|F⁺Δ⁺| + |F⁻Δ⁻|)), and the reason wherever it means nothing."""
+    band = curve.cycles.dead_band
     straddles = (up["displacement"] > band) & (down["displacement"] < -band)
     straddles &= (up["force"] > 0) & (down["force"] < 0)
     about_origin = up["force"] * up["travel"] + down["force"] * down["travel"]
     about_centre = (up["force"] - down["force"]) * (up["travel"] - down["travel"]) / 2
     stored = np.where(straddles, about_origin, about_centre)
-    damping = _ratio(trace.cycles.energy, np.pi * stored)
+    damping = _ratio(curve.cycles.energy, np.pi * stored)
     reason = np.select(
         [
-            ~trace.cycles.complete,
+            ~curve.cycles.complete,
             ~closed,
             ~(stored > 0) | (damping > MOST_DAMPING),
             damping < -_NOISE,

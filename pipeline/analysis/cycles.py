@@ -5,24 +5,25 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from pipeline.analysis.sampling import first_passage
 from pipeline.config.curve_settings import CycleSettings
 from pipeline.errors import InputError
-from pipeline.results import Array
-from pipeline.reversals import Indices, displacement_noise, turning_points
+from pipeline.results import Array, Indices, Mask
+from pipeline.reversals import displacement_noise, turning_points
 
 _UNLOADED = 0.1
-"""Of the force at the last peak."""
+"""A specimen is unloaded below this fraction of the force at the last peak."""
 _IDLE = 0.01
-"""Of the range of the force."""
+"""A swing is idle if the force changes in it by less than this fraction of its range."""
 _SLIP = 0.25
 """A brief swing that changes the force by under this fraction of its peak so far is a slip."""
-_ANSWER = 0.1
-"""The force answers a swing if it follows by this fraction of what the secant stiffness gives."""
+_LEAST_RESPONSE = 0.1
+"""The force responds to a swing if it changes by this fraction of what the secant stiffness gives.
+"""
 _OVERSHOOT = 0.1
-"""Of the last amplitude: ending this far past the start begins no new cycle."""
+"""Ending this fraction of the last amplitude beyond the start begins no new cycle."""
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,14 @@ class Cycles:
     """The sign of each cycle's first excursion."""
     bounds: Array
     """Cycle ``n``, from 0, runs from ``bounds[n]`` to ``bounds[n + 1]``."""
-    complete: NDArray[np.bool_]
+    complete: Mask
     energy: Array
     dead_band: float
     noise: float
     """The standard deviation of the displacement's noise."""
 
     def sign(self, tip: int) -> int:
-        """The direction of the excursion that ends at ``tips[tip]``."""
+        """Return the direction of the excursion that ends at ``tips[tip]``."""
         return -self.lead if tip % 2 else self.lead
 
 
@@ -62,10 +63,10 @@ def split_cycles(x: ArrayLike, y: ArrayLike, settings: CycleSettings | None = No
     band = max(settings.dead_band * span, settings.noise_band * noise)
     turns = turning_points(x, band)
     ends = _without_pauses(x, y, _without_idling(x, y, turns, settings.pause), settings.pause)
-    home = float(x[0]) if abs(x[0]) > band else 0.0
-    tips, lone = _paired_tips(x, ends, home, span)
+    origin = float(x[0]) if abs(x[0]) > band else 0.0
+    tips, lone = _paired_tips(x, ends, origin, span)
     lead = -1 if len(ends) and (x[ends[1]] < x[ends[0]]) == ((len(ends) - len(tips)) % 2) else 1
-    tips, bounds, closed = _cut(x, y, tips, lead, band, home)
+    tips, bounds, closed = _cycle_bounds(x, y, tips, lead, band, origin)
     complete = np.arange(len(bounds) - 1) < len(bounds) - 2 + closed
     complete[0] &= not lone
     energy = work_between(x, y, bounds)
@@ -83,7 +84,7 @@ def paired_arrays(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
 
 
 def work_between(x: Array, y: Array, bounds: Array) -> Array:
-    """The trapezoid integral of ``y`` over ``x`` from each of ``bounds`` to the next."""
+    """Return the trapezoid integral of ``y`` over ``x`` from each of ``bounds`` to the next."""
     work = []
     for start, end in pairwise(bounds.tolist()):
         xs, ys = x[int(start) : int(end) + 1], y[int(start) : int(end) + 1]
@@ -103,7 +104,7 @@ def _work_since_sample(x: Array, y: Array, position: float) -> float:
 
 
 def _without_idling(x: Array, y: Array, turns: Indices, pause: float) -> Indices:
-    """Without the small swings of a sensor before the load comes on, and after it is off."""
+    """Drop the small swings of a sensor before the load comes on, and after it is off."""
     if len(turns) < 3:
         return turns
     small = np.abs(np.diff(x[turns])) < pause * np.ptp(x)
@@ -113,7 +114,7 @@ def _without_idling(x: Array, y: Array, turns: Indices, pause: float) -> Indices
 
 
 def _without_pauses(x: Array, y: Array, turns: Indices, pause: float) -> Indices:
-    """Without the swings that make no cycle: easing back under load, slips and wander."""
+    """Drop the swings that make no cycle: easing back under load, slips and wander."""
     if not pause or len(turns) < 4:
         return turns
     moved, load = x[turns], y[turns]
@@ -127,13 +128,13 @@ def _without_pauses(x: Array, y: Array, turns: Indices, pause: float) -> Indices
     strongest = float(np.abs(y).max())
 
     @cache
-    def unanswered(a: int, b: int) -> bool:
+    def force_ignores(a: int, b: int) -> bool:
         swing, level = abs(moved[b] - moved[a]), max(abs(load[a]), abs(load[b]))
         force = sense * np.sign(moved[b] - moved[a]) * y[turns[a] : turns[b] + 1]
         answer = np.max(force - np.minimum.accumulate(force))
         # A slack or broken specimen may truly move far with little force.
         scale = strongest if swing < pause * reach[-1] else level
-        return bool(answer < _ANSWER * min(scale, strongest * swing / reach[-1]))
+        return bool(answer < _LEAST_RESPONSE * min(scale, strongest * swing / reach[-1]))
 
     def makes_no_cycle(before: int, a: int, b: int, after: int) -> bool:
         swing, change = abs(moved[b] - moved[a]), abs(load[b] - load[a])
@@ -143,7 +144,7 @@ def _without_pauses(x: Array, y: Array, turns: Indices, pause: float) -> Indices
         slips = swing < pause * reach[after] and change < _SLIP * carried[a]
         # A broken specimen is cycled on with no force to answer.
         broken = repeated[a] and swing > pause * reach[-1] and abs(load[a]) < _UNLOADED * strongest
-        wanders = not broken and (unanswered(a, b) or unanswered(before, a))
+        wanders = not broken and (force_ignores(a, b) or force_ignores(before, a))
         return wanders or (slips and not repeated[a])
 
     kept: list[int] = []
@@ -159,24 +160,24 @@ def _without_pauses(x: Array, y: Array, turns: Indices, pause: float) -> Indices
 
 
 def mismatch(one: Array, other: Array) -> Array:
-    """By how much two amplitudes differ, as a fraction of the larger."""
+    """Return the difference between two amplitudes, as a fraction of the larger."""
     larger = np.maximum(np.abs(one), np.abs(other))
     return np.asarray(np.abs(one - other) / np.where(larger > 0, larger, np.inf))
 
 
-def _paired_tips(x: Array, ends: Indices, home: float, span: float) -> tuple[Indices, bool]:
-    """The tips, starting so that each cycle's two have one amplitude.
+def _paired_tips(x: Array, ends: Indices, origin: float, span: float) -> tuple[Indices, bool]:
+    """Return the tips, starting so that each cycle's two have one amplitude.
 
-    The dead band may swallow the first of some tiny cycles, and a test may begin with a slight
-    move the wrong way. Either would pair every later tip with the wrong partner. The second
-    value is true if the first cycle is then one excursion alone.
+    The dead band may swallow the first of some tiny cycles, and a test may begin with a slight move
+    the wrong way. Either would pair every later tip with the wrong partner. The second value is
+    true if the first cycle is then one excursion alone.
     """
     if len(ends) < 3:
         return ends[1:], False
-    tips = x[ends] - home
+    tips = x[ends] - origin
     # Only tips on opposite sides can be the two of one amplitude.
     apart = np.where(tips[1:-1] * tips[2:] < 0, mismatch(np.abs(tips[1:-1]), np.abs(tips[2:])), 0)
-    count = (len(apart) - 1) // 2 * 2  # the last move may only lead home
+    count = (len(apart) - 1) // 2 * 2  # The last movement may only return to the origin.
     weights = np.minimum(np.abs(tips[1:-1]), np.abs(tips[2:])) ** 0.5
     as_they_come, shifted = ((apart * weights)[first:count:2].sum() for first in (0, 1))
     slight = abs(tips[1]) < min(0.02 * span, 0.2 * abs(tips[2]))
@@ -188,26 +189,26 @@ def _paired_tips(x: Array, ends: Indices, home: float, span: float) -> tuple[Ind
     return (ends[2:], False) if abs(tips[1]) < 0.02 * span else (ends, True)
 
 
-def _cut(
-    x: Array, y: Array, tips: Indices, lead: int, band: float, home: float
+def _cycle_bounds(
+    x: Array, y: Array, tips: Indices, lead: int, band: float, origin: float
 ) -> tuple[Indices, Array, bool]:
-    """The tips, the cycles' bounds, and whether the last cycle is complete.
+    """Return the tips, the cycles' bounds, and whether the last cycle is complete.
 
     A cycle ends on its way back through the starting displacement, or as near as it comes.
     """
     bounds = [0.0]
     for back, forth in zip(tips[1::2].tolist(), tips[2::2].tolist(), strict=False):
-        passage = first_passage(lead * x[back : forth + 1], lead * home)
+        passage = first_passage(lead * x[back : forth + 1], lead * origin)
         bounds.append(forth if passage is None else back + passage)
-    beyond, force = lead * (x[tips] - home), lead * y[tips]
+    beyond, force = lead * (x[tips] - origin), lead * y[tips]
     closed = False
-    last = 2 * (len(bounds) - 1)  # the first tip of the last cycle
+    last = 2 * (len(bounds) - 1)  # This is the first tip of the last cycle.
     two_sided = last > 0 and beyond[last - 1] < -band
     if two_sided and beyond[last] <= max(band, _OVERSHOOT * beyond[last - 2]):
-        # What follows the last excursion is only the way home, and perhaps unloading there.
+        # After the last excursion comes only the return to the origin, and perhaps unloading.
         closed = beyond[last] >= -band or force[last] >= _UNLOADED * force[last - 1]
         tips, bounds = tips[:last], bounds[:-1]
-    elif len(tips) > 2 and not len(tips) % 2:  # one-sided cycles end at a tip
+    elif len(tips) > 2 and not len(tips) % 2:  # One-sided cycles end at a tip.
         returned = beyond[-1] <= beyond[-3] + band or force[-1] <= _UNLOADED * force[-2]
         closed = returned and not two_sided and beyond[-1] >= -band
     elif len(tips) == 2:

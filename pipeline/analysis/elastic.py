@@ -1,4 +1,4 @@
-"""The table of each direction's elastic line and secant stiffness."""
+"""Tabulates each direction's elastic line and secant stiffness."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,9 +7,9 @@ import xarray as xr
 
 from pipeline.analysis.envelope import Side
 from pipeline.analysis.idealise import displacement_at
-from pipeline.analysis.proportional import Elastic, fit_line
+from pipeline.analysis.proportional import ElasticRange, fit_line
+from pipeline.analysis.split_curve import DIRECTIONS
 from pipeline.analysis.tables import table
-from pipeline.analysis.trace import DIRECTIONS
 from pipeline.config.curve_settings import PointSettings
 
 _COLUMNS = {
@@ -28,11 +28,14 @@ _LINES = {"moment": "drift", "shear": "displacement"}
 
 
 def elastic_table(
-    ranges: Mapping[str, tuple[Side, Elastic] | str],
+    ranges: Mapping[str, tuple[Side, ElasticRange] | str],
     shear_sides: Mapping[str, Side | str],
     settings: PointSettings,
 ) -> xr.Dataset:
-    """``ranges`` holds each direction's elastic range, or the reason that it has none."""
+    """Return a row for each direction.
+
+    ``ranges`` holds each direction's elastic range, or the reason that it has none.
+    """
     rows = [
         {
             "direction": direction,
@@ -44,7 +47,7 @@ def elastic_table(
     return table("direction", _COLUMNS, rows)
 
 
-def _lines(found: tuple[Side, Elastic] | str) -> dict[str, Any]:
+def _lines(found: tuple[Side, ElasticRange] | str) -> dict[str, Any]:
     if isinstance(found, str):
         return {"reason": found}
     side, elastic = found

@@ -1,45 +1,49 @@
-"""The backbones of one direction. Here its displacements and forces are all positive."""
+"""Finds the backbones of one direction.
+
+In this module, its displacements and forces are positive.
+"""
 
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from pipeline.analysis.sampling import first_passages, values_at
-from pipeline.analysis.trace import Trace
-from pipeline.results import Array
-from pipeline.reversals import Indices
+from pipeline.analysis.split_curve import SplitCurve
+from pipeline.quality.signals.measures import running_median
+from pipeline.results import Array, Indices, Mask
 
 LEVELS = 1000
 """The rising branch is read at this many equal steps of force."""
 _MEDIAN_STEPS = 30
 _RISING_TO = 0.8
-"""Of the peak. Beyond it a monotonic curve is too flat to be read by force."""
+"""Above this fraction of the peak, a monotonic curve is too flat to be read by force."""
 _PLATEAU = 0.02
-"""Of the peak: a push that stays this near to its own greatest force is not losing strength."""
+"""A push that stays within this fraction of the peak of its largest force is not weakening."""
 _OPEN, _PRELOADED = 0.1, 0.25
-"""Of the peak: new force carried before any new displacement, which marks an open loop; and so
-much of it that the loop hides the elastic range, if that starts below ``_ELASTIC``."""
+"""A loop is open if it gains the first fraction of the peak force before any new displacement.
+
+If it gains the second, starting below ``_ELASTIC``, it hides the elastic range.
+"""
 _ELASTIC = 0.35
 NO_ELASTIC_START = (
     "the specimen was already loaded, or had yielded the other way, as it set out in this direction"
 )
 HIDDEN = "the specimen yielded the other way first, so its loop hides this part of the backbone"
 _CYCLIC_FROM = 3
-"""Pushes in one direction that make a one-sided test cyclic."""
+"""This many pushes in one direction make a one-sided test cyclic."""
 
 
-class Line(NamedTuple):
-    """Vertices, each with the position in the trace that it was read at."""
+class Polyline(NamedTuple):
+    """The vertices of a line, each with the position in the curve at which it was read."""
 
     x: Array
     y: Array
     position: Array
 
-    def take(self, which: "np.typing.NDArray[np.bool_] | Indices | slice") -> "Line":
-        return Line(self.x[which], self.y[which], self.position[which])
+    def take(self, which: Mask | Indices | slice) -> "Polyline":
+        return Polyline(self.x[which], self.y[which], self.position[which])
 
 
 class Excursion(NamedTuple):
@@ -50,20 +54,20 @@ class Excursion(NamedTuple):
 
 @dataclass(frozen=True)
 class Side:
-    """A trace seen in one direction."""
+    """One direction of a curve, with its excursions and backbones."""
 
-    trace: Trace
+    curve: SplitCurve
     sign: int
     x: Array
     y: Array
     excursions: list[Excursion]
     cyclic: bool
-    rising: Line
+    rising: Polyline
     """The displacement at which each level of force is first carried."""
-    envelope: Line
-    first_cycle: Line
+    envelope: Polyline
+    first_cycle: Polyline
     starts_elastic: bool
-    """False if the specimen came to this side already loaded, or yielded from the other."""
+    """It is False if the specimen came to this side loaded, or yielded from the other."""
     hidden: tuple[float, float] = (np.inf, np.inf)
     """The forces between which an open loop hides the knee of the rising branch."""
 
@@ -74,66 +78,71 @@ class Side:
     def peak(self) -> float:
         return float(self.rising.y[-1])
 
-    def along(self, line: Line) -> dict[str, Array]:
-        """The record at a line's vertices, with the displacement and drift of the line itself."""
-        trace = self.trace
-        values = {name: values_at(column, line.position) for name, column in trace.record.items()}
-        shift = self.sign * line.x - values_at(trace.x, line.position)
+    def along(self, line: Polyline) -> dict[str, Array]:
+        """Return the record at a line's vertices, with the displacement and drift of the line
+        itself.
+        """
+        curve = self.curve
+        values = {name: values_at(column, line.position) for name, column in curve.record.items()}
+        shift = self.sign * line.x - values_at(curve.x, line.position)
         for name in ("displacement", "drift"):
-            known = np.isfinite(trace.record[name])
-            known[trace.strays] = False
-            if size := np.abs(trace.x[known]).sum():
-                values[name] += shift * np.abs(trace.record[name][known]).sum() / size
+            known = np.isfinite(curve.record[name])
+            known[curve.strays] = False
+            if size := np.abs(curve.x[known]).sum():
+                values[name] += shift * np.abs(curve.record[name][known]).sum() / size
         return values
 
 
-def side_of(trace: Trace, sign: int, two_sided: bool, same_amplitude: float) -> Side | None:
-    """None if the trace has no excursion that force and displacement both make this way."""
-    x, y, cycles = sign * trace.x, sign * trace.y, trace.cycles
+def side_of(curve: SplitCurve, sign: int, two_sided: bool, same_amplitude: float) -> Side | None:
+    """Return one direction of a curve, or None if force and displacement never both go that way."""
+    x, y, cycles = sign * curve.x, sign * curve.y, curve.cycles
     starts = [0, *cycles.tips.tolist()]
     excursions = [
-        Excursion(starts[number], tip, int(trace.arrivals[number]))
+        Excursion(starts[number], tip, int(curve.arrivals[number]))
         for number, tip in enumerate(starts[1:])
         if cycles.sign(number) == sign and x[tip] > cycles.dead_band
     ]
     if not excursions or y.max() <= 0:
         return None
     cyclic = two_sided or len(excursions) >= _CYCLIC_FROM
-    rising, elastic = _rising(x, y), bool(y[0] <= _PRELOADED * y.max())
+    rising, elastic = _rising_branch(x, y), bool(y[0] <= _PRELOADED * y.max())
     hidden = (np.inf, np.inf)
     if cyclic:
         rising, preloaded, hidden = _outside_earlier_loops(x, y, excursions, rising)
         elastic = elastic and not preloaded
-        firsts = _to_new_amplitudes(x, excursions, same_amplitude)
+        firsts = _first_excursions(x, excursions, same_amplitude)
         tips = np.array([(x[e.tip], y[e.arrival], e.arrival) for e in firsts])
-        first_cycle = _joined(Line(*tips.T))
-        envelope = _joined(rising, _falling(x, y, firsts, rising))
+        first_cycle = _joined(Polyline(*tips.T))
+        envelope = _joined(rising, _falling_branch(x, y, firsts, rising))
     else:
-        envelope = first_cycle = _pushed(x, y, excursions, rising)
+        envelope = first_cycle = _monotonic_envelope(x, y, excursions, rising)
     return Side(
-        trace, sign, x, y, excursions, cyclic, rising, envelope, first_cycle, elastic, hidden
+        curve, sign, x, y, excursions, cyclic, rising, envelope, first_cycle, elastic, hidden
     )
 
 
-def _rising(x: Array, y: Array) -> Line:
-    """Reading by force passes over holds, load drops and unloading, at any sampling rate."""
+def _rising_branch(x: Array, y: Array) -> Polyline:
+    """Return the displacement at which each level of force is first carried.
+
+    Reading by force passes over holds, load drops and unloading, at any sampling rate.
+    """
     levels = np.linspace(0, y.max(), LEVELS + 1)[1:]
     position = first_passages(y, levels)
     # A running median takes out noise, and leaves a curve that only advances exactly as it is.
-    padded = np.pad(values_at(x, position), _MEDIAN_STEPS, mode="edge")
-    reached = np.median(sliding_window_view(padded, 2 * _MEDIAN_STEPS + 1), axis=1)
-    return Line(reached, levels, position)
+    reached = running_median(values_at(x, position), 2 * _MEDIAN_STEPS + 1)
+    return Polyline(reached, levels, position)
 
 
 def _outside_earlier_loops(
-    x: Array, y: Array, excursions: list[Excursion], rising: Line
-) -> tuple[Line, bool, tuple[float, float]]:
-    """The rising branch of a cyclic test, and what an open loop hides of it.
+    x: Array, y: Array, excursions: list[Excursion], rising: Polyline
+) -> tuple[Polyline, bool, tuple[float, float]]:
+    """Return the rising branch of a cyclic test, and what an open loop hides of it.
 
-    That is whether one hides the elastic range, and between which forces one hides the knee.
+    The second value says whether a loop hides the elastic range. The third gives the forces between
+    which one hides the knee.
 
     After yielding the other way, a specimen carries new levels of force well inside the
-    displacements it has already seen. Such a loop gives the envelope only its tip.
+    displacements that it has already seen. Such a loop gives the envelope only its tip.
     """
     reached, reach, preloaded, hidden = rising.x.copy(), 0.0, False, (np.inf, np.inf)
     steps = [0, *np.searchsorted(rising.position, [e.tip for e in excursions], side="right")]
@@ -155,7 +164,7 @@ def _outside_earlier_loops(
     return rising._replace(x=reached), preloaded, hidden
 
 
-def _to_new_amplitudes(x: Array, excursions: list[Excursion], same: float) -> list[Excursion]:
+def _first_excursions(x: Array, excursions: list[Excursion], same: float) -> list[Excursion]:
     firsts = excursions[:1]
     for excursion in excursions[1:]:
         if x[excursion.tip] > (1 + same) * x[firsts[-1].tip]:
@@ -164,24 +173,26 @@ def _to_new_amplitudes(x: Array, excursions: list[Excursion], same: float) -> li
 
 
 def _advancing(x: Array, start: int, end: int, beyond: float) -> Indices:
-    """The samples before ``end`` that go further than ``beyond`` and any since ``start``."""
+    """Return the samples before ``end`` that go further than ``beyond`` and any since ``start``."""
     reach = np.maximum.accumulate(np.concatenate(([beyond], x[start:end])))
     return start + np.flatnonzero(reach[1:] > reach[:-1])
 
 
-def _pushed(x: Array, y: Array, excursions: list[Excursion], rising: Line) -> Line:
-    """A monotonic curve, less its unloading and whatever follows its furthest point."""
+def _monotonic_envelope(
+    x: Array, y: Array, excursions: list[Excursion], rising: Polyline
+) -> Polyline:
+    """Return a monotonic curve, less its unloading and whatever follows its furthest point."""
     furthest = max(excursions, key=lambda excursion: x[excursion.tip])
     lower = rising.take(slice(round(_RISING_TO * LEVELS)))
     start = int(np.ceil(lower.position[-1]))
     samples = _advancing(x, start, furthest.arrival, float(lower.x[-1]))
     samples = np.union1d(samples, [int(y.argmax()), furthest.arrival])
     samples = samples[samples >= start]
-    return _joined(lower, Line(x[samples], y[samples], samples.astype(float)))
+    return _joined(lower, Polyline(x[samples], y[samples], samples.astype(float)))
 
 
-def _falling(x: Array, y: Array, firsts: list[Excursion], rising: Line) -> Line:
-    """Beyond the peak: from tip to tip, and along any push that loses strength on its way."""
+def _falling_branch(x: Array, y: Array, firsts: list[Excursion], rising: Polyline) -> Polyline:
+    """Return the envelope beyond the peak: from tip to tip, and along any push that weakens."""
     peak, reach = int(y.argmax()), float(rising.x.max())
     parts: list[Indices] = [np.empty(0, dtype=np.intp)]
     for start, tip, arrival in firsts:
@@ -194,10 +205,10 @@ def _falling(x: Array, y: Array, firsts: list[Excursion], rising: Line) -> Line:
         parts.append(samples)
         reach = float(x[tip])
     samples = np.concatenate(parts)
-    return Line(x[samples], y[samples], samples.astype(float))
+    return Polyline(x[samples], y[samples], samples.astype(float))
 
 
-def _joined(*parts: Line) -> Line:
-    """One line from the origin, never going back."""
+def _joined(*parts: Polyline) -> Polyline:
+    """Return one line from the origin, never going back."""
     x, y, position = (np.concatenate(([0.0], *columns)) for columns in zip(*parts, strict=True))
-    return Line(np.maximum.accumulate(x), y, position)
+    return Polyline(np.maximum.accumulate(x), y, position)

@@ -1,4 +1,4 @@
-"""Sets the curves of finite-element models beside the test's: peak, stiffness and energy."""
+"""Compares the curves of finite-element models with the test's: peak, stiffness and energy."""
 
 import math
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ import xarray as xr
 from pipeline.analysis.cycles import split_cycles
 from pipeline.analysis.finite_element_file import read_curve
 from pipeline.analysis.idealise import displacement_at
-from pipeline.analysis.instruments.variables import numbers, words
+from pipeline.analysis.variables import numbers, words
 from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError, counted
@@ -26,37 +26,37 @@ _PLAUSIBLE = {"peak": 1.6, "stiffness": 5.0}
 """The factors between a model and its test beyond which a slip is likely."""
 
 
-class Curve(NamedTuple):
+class LoadCurve(NamedTuple):
     x: Array
     y: Array
 
-    def mirrored(self) -> "Curve":
-        return Curve(-self.x, -self.y)
+    def mirrored(self) -> "LoadCurve":
+        return LoadCurve(-self.x, -self.y)
 
     def is_two_sided(self) -> bool:
         return bool(min(self.x.max(), -self.x.min()) > _BOTH_WAYS * np.abs(self.x).max())
 
-    def envelope(self) -> "Curve":
-        """From the origin, the samples that go further toward +x than any before."""
+    def envelope(self) -> "LoadCurve":
+        """Return the origin and the samples that go further toward +x than any before."""
         x, y = np.append(0.0, self.x), np.append(0.0, self.y)
         new = np.append(True, x[1:] > np.maximum.accumulate(x)[:-1])
-        return Curve(x[new], y[new])
+        return LoadCurve(x[new], y[new])
 
 
-class Pair(NamedTuple):
+class ModelAndTest(NamedTuple):
     """One measure of both curves, in N and mm."""
 
     model: float
     test: float
     how: str
     doubt: str = ""
-    """Why the two are not like for like."""
+    """Why the two cannot be compared directly, if they cannot."""
 
 
 def analyse_models(
     specimen: Specimen, logs: Mapping[str, xr.Dataset], response: xr.Dataset, secant_level: float
 ) -> Results:
-    """The group ``analyses``, with a row for each [analyses.NAME].
+    """Return the group ``analyses``, with a row for each [analyses.NAME].
 
     Parameters
     ----------
@@ -75,7 +75,7 @@ def analyse_models(
     if seen.sum() < 2:
         problem = "the test has no curve of load against displacement to set it beside"
         raise InputError(problem, place="analyses", remedy="Give [channels] a displacement")
-    test = Curve(response["displacement"].values[seen], response[load].values[seen])
+    test = LoadCurve(response["displacement"].values[seen], response[load].values[seen])
     is_beam = specimen.rig is not None and specimen.rig.orientation == "horizontal"
     curves, rows, flags = [], [], []
     for name, table in specimen.analyses.items():
@@ -85,29 +85,34 @@ def analyse_models(
         if lost := log.sizes["sample"] - len(x):
             message = f"The curve of {name!r} lacks a value in {counted(lost, 'row')}, left out."
             flags.append(Flag("warning", "analysis_gaps", message, "Check that file."))
-        curves.append(_facing(Curve(x, y / 2 if is_beam and not is_shear else y), test))
+        curves.append(_with_signs_of(LoadCurve(x, y / 2 if is_beam and not is_shear else y), test))
         rows.append(compare_curves(curves[-1], test, secant_level))
         flags += _slip_flags(name, rows[-1])
     return Results({"analyses": _dataset(list(specimen.analyses), curves, rows, load)}, flags)
 
 
-def compare_curves(model: Curve, test: Curve, secant_level: float) -> dict[str, Pair]:
-    """Each of ``MEASURES``, in the direction where the model goes furthest."""
+def compare_curves(
+    model: LoadCurve, test: LoadCurve, secant_level: float
+) -> dict[str, ModelAndTest]:
+    """Return each of ``MEASURES``, in the direction where the model goes furthest."""
     if -model.x.min() > 1.05 * model.x.max():
         model, test = model.mirrored(), test.mirrored()
     ours, theirs = model.envelope(), test.envelope()
     level = secant_level * test.y.max()
     how = f"The secant at {secant_level:g} of the test's peak."
-    stiffness = Pair(_secant(ours, level), _secant(theirs, level), how)
+    stiffness = ModelAndTest(_secant(ours, level), _secant(theirs, level), how)
     energy = _cyclic_energy(model, test) or _envelope_energy(ours, theirs)
     return {"peak": _peak(model, test), "stiffness": stiffness, "energy": energy}
 
 
-def _facing(model: Curve, test: Curve) -> Curve:
-    """A model's signs are those of its axes, and a reaction opposes the movement."""
+def _with_signs_of(model: LoadCurve, test: LoadCurve) -> LoadCurve:
+    """Return the model's curve with the signs of the test's.
+
+    A model's signs are those of its axes, and a reaction opposes the movement.
+    """
     x, y = model
     first = int(np.argmax(np.abs(y) > 0.3 * np.abs(y).max()))
-    model = Curve(x, -y if x[first] * y[first] < 0 else y)
+    model = LoadCurve(x, -y if x[first] * y[first] < 0 else y)
     if test.is_two_sided():  # Both then start the same way.
         ways = [c.x[np.argmax(np.abs(c.y) > 0.3 * np.abs(c.y).max())] for c in (model, test)]
     else:
@@ -115,7 +120,7 @@ def _facing(model: Curve, test: Curve) -> Curve:
     return model.mirrored() if ways[0] * ways[1] < 0 else model
 
 
-def _peak(model: Curve, test: Curve) -> Pair:
+def _peak(model: LoadCurve, test: LoadCurve) -> ModelAndTest:
     both = model.is_two_sided()
     ours, theirs = (int(np.argmax(np.abs(c.y) if both else c.y)) for c in (model, test))
     at, reach = abs(model.x[ours]), np.abs(model.x).max()
@@ -124,27 +129,27 @@ def _peak(model: Curve, test: Curve) -> Pair:
         doubt = "The model stops while it still rises, short of the test's peak."
     elif at > (1 + _SAME_PATH) * np.abs(test.x).max():
         doubt = "The model's peak lies beyond the end of the test."
-    return Pair(abs(model.y[ours]), abs(test.y[theirs]), "", doubt)
+    return ModelAndTest(abs(model.y[ours]), abs(test.y[theirs]), "", doubt)
 
 
-def _secant(envelope: Curve, level: float) -> float:
+def _secant(envelope: LoadCurve, level: float) -> float:
     if not 0 < level <= envelope.y.max():
         return math.nan
     return level / displacement_at(envelope.x, envelope.y, level)
 
 
-def _envelope_energy(model: Curve, test: Curve) -> Pair:
+def _envelope_energy(model: LoadCurve, test: LoadCurve) -> ModelAndTest:
     end = min(model.x[-1], test.x[-1])
 
-    def area(curve: Curve) -> float:
+    def area(curve: LoadCurve) -> float:
         x = np.append(curve.x[curve.x < end], end)
         return float(np.trapezoid(np.interp(x, *curve), x))
 
-    return Pair(area(model), area(test), f"Under both envelopes, up to {end:.4g} mm.")
+    return ModelAndTest(area(model), area(test), f"Under both envelopes, up to {end:.4g} mm.")
 
 
-def _cyclic_energy(model: Curve, test: Curve) -> Pair | None:
-    """None unless both curves have cycles."""
+def _cyclic_energy(model: LoadCurve, test: LoadCurve) -> ModelAndTest | None:
+    """Return the energy of the cycles that both curves have, or None if one has none."""
     ours, theirs = split_cycles(*model), split_cycles(*test)
     if min(ours.complete.sum(), theirs.complete.sum()) < 1 + (not model.is_two_sided()):
         return None
@@ -157,10 +162,10 @@ def _cyclic_energy(model: Curve, test: Curve) -> Pair | None:
         travels.append(np.abs(np.diff(curve.x[tips], prepend=0.0)).sum())
     apart = abs(travels[0] / travels[1] - 1)
     doubt = f"Their amplitudes differ by {apart:.0%}." if apart > _SAME_PATH else ""
-    return Pair(energies[0], energies[1], f"Up to reversal {count} of each.", doubt)
+    return ModelAndTest(energies[0], energies[1], f"Up to reversal {count} of each.", doubt)
 
 
-def _slip_flags(name: str, row: Mapping[str, Pair]) -> list[Flag]:
+def _slip_flags(name: str, row: Mapping[str, ModelAndTest]) -> list[Flag]:
     for measure, most in _PLAUSIBLE.items():
         pair = row[measure]
         if not pair.doubt and pair.model > 0 and not 1 / most <= pair.test / pair.model <= most:
@@ -176,7 +181,7 @@ def _slip_flags(name: str, row: Mapping[str, Pair]) -> list[Flag]:
 
 
 def _dataset(
-    names: list[str], curves: list[Curve], rows: list[dict[str, Pair]], load: str
+    names: list[str], curves: list[LoadCurve], rows: list[dict[str, ModelAndTest]], load: str
 ) -> xr.Dataset:
     dim = "analysis"
     variables: dict[str, Any] = {}

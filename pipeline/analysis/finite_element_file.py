@@ -1,4 +1,4 @@
-"""The two columns of a finite-element model's file, in N and mm."""
+"""Reads the two columns of a finite-element model's file, in N and mm."""
 
 import numpy as np
 import xarray as xr
@@ -12,7 +12,7 @@ from pipeline.units import KINDS, fits, to_base
 
 
 def read_curve(name: str, table: Analysis, log: xr.Dataset) -> tuple[Array, Array, bool]:
-    """The displacement in mm, the load in N, and whether that is a shear or the whole force."""
+    """Return the displacement in mm, the load in N, and whether the load is a shear."""
     key = f"analyses.{name}"
     load = "force" if table.shear is None else "shear"
     named = {"displacement": table.displacement, load: table.shear or table.force}
@@ -39,7 +39,10 @@ def _by_unit(log: xr.Dataset, kind: str) -> int | None:
 
 
 def _filled_in(log: xr.Dataset, rows: dict[str, int | None], key: str) -> tuple[int, int]:
-    """Of two columns, the one that is left. Their order is never guessed."""
+    """Return the rows of displacement and load. Of two columns, one may be left unnamed.
+
+    Their order is never guessed.
+    """
     across, up = rows.values()
     if log.sizes["channel"] == 2 and (across is None) != (up is None):
         across, up = (1 - (up or 0), up) if across is None else (across, 1 - across)

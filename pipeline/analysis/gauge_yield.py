@@ -1,4 +1,4 @@
-"""When strain gauges first reach the yield strain."""
+"""Finds when strain gauges first reach the yield strain."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.results import Array
 
 _REARMED = 0.8
-"""Of the yield strain. A gauge must come back below this before it can reach yield again."""
+"""A gauge must fall below this fraction of the yield strain before it can reach yield again."""
 
 
 class Crossing(NamedTuple):
@@ -18,10 +18,10 @@ class Crossing(NamedTuple):
 
 
 def yield_crossings(gauges: Sequence[Array], strain: float) -> list[Crossing]:
-    """Each time that a gauge rises to ``strain`` in magnitude, in order.
+    """Return each time that a gauge rises to ``strain`` in magnitude, in order.
 
-    The strain that yielding in one direction leaves behind is no yielding in the other, and nor
-    is noise as that strain falls back through the limit.
+    The strain that yielding in one direction leaves behind is no yielding in the other, and nor is
+    noise as that strain falls back through the limit.
     """
     found = []
     for gauge in gauges:
@@ -38,5 +38,5 @@ def yield_crossings(gauges: Sequence[Array], strain: float) -> list[Crossing]:
 
 
 def starts_yielded(gauge: Array, strain: float) -> bool:
-    """Whether the gauge's first reading is already beyond ``strain``."""
+    """Return whether the gauge's first reading is already beyond ``strain``."""
     return bool(abs(gauge[np.argmax(np.isfinite(gauge))]) >= strain)

@@ -13,8 +13,8 @@ import xarray as xr
 from pipeline.analysis.cycles import work_between
 from pipeline.analysis.envelope import HIDDEN, NO_ELASTIC_START, Side
 from pipeline.analysis.sampling import first_passages, last_fall, value_at, values_at
+from pipeline.analysis.split_curve import DIRECTIONS
 from pipeline.analysis.tables import table
-from pipeline.analysis.trace import DIRECTIONS
 from pipeline.config.curve_settings import PointSettings
 from pipeline.results import Array
 
@@ -36,14 +36,14 @@ _COLUMNS = {
 
 
 def displacement_at(x: Array, y: Array, shear: float) -> float:
-    """Where the backbone first carries ``shear``."""
+    """Return where the backbone first carries ``shear``."""
     return float(values_at(x, first_passages(y, shear)))
 
 
 def eeep(
     x: Array, y: Array, end: float, secant_level: float, fallback_level: float
 ) -> tuple[float, float, str]:
-    """Equivalent energy elastic-plastic (ASTM E2126), up to the position ``end``."""
+    """Apply the equivalent energy elastic-plastic rule (ASTM E2126), up to the position ``end``."""
     peak, ultimate = float(y.max()), value_at(x, end)
     flexibility = displacement_at(x, y, secant_level * peak) / (secant_level * peak)
     square = ultimate**2 - 2 * _area(x, y, end) * flexibility
@@ -55,7 +55,10 @@ def eeep(
 
 
 def asce41(x: Array, y: Array, secant_level: float) -> tuple[float, float, str]:
-    """Two lines of the same area up to the peak, the first a secant at a share of yield."""
+    """Fit two lines of equal area up to the peak.
+
+    The first is the secant at a fraction of yield.
+    """
     top = int(y.argmax())
     peak, twice_area = float(y[top]), 2 * _area(x, y, top)
     shears = np.linspace(0, peak, 2001)
@@ -69,7 +72,7 @@ def asce41(x: Array, y: Array, secant_level: float) -> tuple[float, float, str]:
 
 
 def park(x: Array, y: Array, secant_level: float) -> tuple[float, float, str]:
-    """The secant at a share of the peak, carried on to the peak (Park's reduced stiffness)."""
+    """Extend the secant at a fraction of the peak up to the peak (Park's reduced stiffness)."""
     peak = float(y.max())
     return displacement_at(x, y, secant_level * peak) / secant_level, peak, ""
 
@@ -77,9 +80,10 @@ def park(x: Array, y: Array, secant_level: float) -> tuple[float, float, str]:
 def idealised_table(
     sides: Mapping[str, Side | str], settings: PointSettings, failed: Collection[str] = ()
 ) -> xr.Dataset:
-    """A row for each direction and rule. A direction without a backbone is given as a reason.
+    """Return a row for each direction and rule.
 
-    In a direction that ``failed``, the end of the backbone is no lower bound.
+    A direction without a backbone is given as a reason. In a direction that ``failed``, the end of
+    the backbone is no lower bound.
     """
     rows = [
         {

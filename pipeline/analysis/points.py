@@ -1,4 +1,4 @@
-"""The key points of each direction, found by rule or set by eye."""
+"""Finds the key points of each direction by rule, and takes those that were set by eye."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,9 +9,9 @@ import xarray as xr
 from pipeline.analysis.envelope import HIDDEN, Side
 from pipeline.analysis.failure import failure_point
 from pipeline.analysis.gauge_yield import starts_yielded, yield_crossings
-from pipeline.analysis.proportional import Elastic
+from pipeline.analysis.proportional import ElasticRange
 from pipeline.analysis.sampling import value_at
-from pipeline.analysis.trace import DIRECTIONS, QUANTITIES, Reading, Record, read
+from pipeline.analysis.split_curve import DIRECTIONS, QUANTITIES, Histories, State, state_at
 from pipeline.config.curve_settings import PointSettings
 from pipeline.config.edits import PointByEye
 from pipeline.errors import InputError
@@ -20,7 +20,7 @@ from pipeline.results import Array, Flag, described
 
 POINTS = ("yield", "proportional", "ultimate", "peak_shear", "failure", "bar_yield")
 NOT_TESTED = "the specimen was not tested in this direction"
-_BY_EYE = "Check it on the plot, and place it with [[set_point]] if need be"
+_CHECK_BY_EYE = "Check it on the plot, and place it with [[set_point]] if need be"
 _STEEL = {"yield": "tube", "bar_yield": "bars"}
 
 
@@ -28,19 +28,19 @@ _STEEL = {"yield": "tube", "bar_yield": "bars"}
 class KeyPoints:
     """Collects each point as a reading of the record, or as the reason that there is none."""
 
-    record: Record
+    record: Histories
     tested: Sequence[str]
-    found: dict[tuple[str, str], Reading | str] = field(default_factory=dict)
+    found: dict[tuple[str, str], State | str] = field(default_factory=dict)
     by_eye: dict[tuple[str, str], str] = field(default_factory=dict)
     flags: list[Flag] = field(default_factory=list)
 
     def find_peaks(self, direction: str, resistance: str) -> None:
-        """Each peak comes from its own column alone, whatever else is missing there."""
+        """Find the peak shear and the ultimate point, each from its own column alone."""
         sign, shear = DIRECTIONS[direction], self.record["shear"]
         strongest = int(np.nanargmax(sign * shear))
         ultimate = int(np.nanargmax(sign * self.record[resistance]))
-        self.found[direction, "peak_shear"] = read(self.record, strongest)
-        self.found[direction, "ultimate"] = read(self.record, ultimate)
+        self.found[direction, "peak_shear"] = state_at(self.record, strongest)
+        self.found[direction, "ultimate"] = state_at(self.record, ultimate)
         if np.isnan(self.record[resistance][strongest]):
             self._warn(
                 "peak_in_gap",
@@ -56,7 +56,7 @@ class KeyPoints:
             )
 
     def find_yield(self, point: str, gauges: Sequence[Array], strain: float | None) -> None:
-        """In each direction, the first time that a gauge reaches ``strain`` while loaded so."""
+        """Find when a gauge first reaches ``strain`` under load in each direction."""
         steel, shear = _STEEL[point], self.record["shear"]
         gauges = [gauge for gauge in gauges if np.isfinite(gauge).any()]
         if not gauges or strain is None:
@@ -78,11 +78,11 @@ class KeyPoints:
                 reason = f"no gauge on the {steel} rose to the yield strain in this direction"
                 self.found[direction, point] = reason
                 continue
-            self.found[direction, point] = read(self.record, first.position)
+            self.found[direction, point] = state_at(self.record, first.position)
             if first.in_gap:
                 self._warn_of_gap(direction, point)
 
-    def find_proportional(self, direction: str, found: tuple[Side, Elastic] | str) -> None:
+    def find_proportional(self, direction: str, found: tuple[Side, ElasticRange] | str) -> None:
         if isinstance(found, str):
             self.found[direction, "proportional"] = found
             return
@@ -95,7 +95,7 @@ class KeyPoints:
         if limit.y.item() > 0.95 * side.hidden[0]:
             message = f"The {direction} proportional limit is only a lower bound: {HIDDEN}."
             self.flags.append(Flag("info", "point_hidden", message))
-        if side.trace.gap_at(limit.position.item()):
+        if side.curve.gap_at(limit.position.item()):
             self._warn_of_gap(direction, "proportional")
 
     def find_failure(self, direction: str, side: Side | str, settings: PointSettings) -> None:
@@ -103,17 +103,19 @@ class KeyPoints:
             self.found[direction, "failure"] = side
             return
         found = self.found[direction, "failure"] = failure_point(side, settings)
-        time = side.trace.record["time"]
+        time = side.curve.record["time"]
         if not isinstance(found, str):
-            if side.trace.gap_at(float(np.interp(found["time"], time, np.arange(len(time))))):
+            if side.curve.gap_at(float(np.interp(found["time"], time, np.arange(len(time))))):
                 self._warn_of_gap(direction, "failure")
             return
-        later = side.sign * self.record["shear"][side.trace.samples[-1] :]
+        later = side.sign * self.record["shear"][side.curve.samples[-1] :]
         level = settings.failure_level * np.nanmax(side.sign * self.record["shear"])
         if later[0] > level >= np.nanmin(later):
             reason = "the displacement is missing from before the load fell"
             self.found[direction, "failure"] = reason
-            self._warn("point_in_gap", f"There is no {direction} failure point: {reason}", _BY_EYE)
+            self._warn(
+                "point_in_gap", f"There is no {direction} failure point: {reason}", _CHECK_BY_EYE
+            )
 
     def set_by_eye(self, points: Sequence[PointByEye]) -> None:
         time = self.record["time"]
@@ -132,7 +134,7 @@ class KeyPoints:
                     remedy=f"Give a time from {time[0]:g} s to {time[-1]:g} s on the master clock",
                 )
             position = float(np.interp(point.time, time, np.arange(len(time))))
-            reading = self.found[key] = read(self.record, position)
+            reading = self.found[key] = state_at(self.record, position)
             self.by_eye[key] = point.reason
             told = f"The {point.direction} {point.point} point was set by eye at {point.time:g} s"
             self.flags.append(Flag("info", "point_by_eye", f"{told}: {point.reason}"))
@@ -173,14 +175,14 @@ class KeyPoints:
     def _warn_of_gap(self, direction: str, point: str) -> None:
         name = point.replace("_", " ")
         problem = f"The {direction} {name} point lies in a gap in the record and is interpolated"
-        self._warn("point_in_gap", problem, _BY_EYE)
+        self._warn("point_in_gap", problem, _CHECK_BY_EYE)
 
     def _warn(self, code: str, problem: str, remedy: str) -> None:
         self.flags.append(Flag("warning", code, f"{problem}.", f"{remedy}."))
 
 
 def _gap_may_hide_peak(values: Array, peak: int) -> bool:
-    """Whether a gap lies beside the peak, or the force was heading over it as a gap began."""
+    """Return whether a gap lies beside the peak, or the force was heading above it in one."""
     starts, stops = runs(np.isnan(values))
     inner = (starts > 0) & (stops < len(values))
     before, after = starts[inner] - 1, stops[inner]

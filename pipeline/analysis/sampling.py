@@ -1,4 +1,4 @@
-"""Reading between samples. A position is a sample's index, with a fraction."""
+"""Interpolates between samples. A position is a sample's index, with a fraction."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from pipeline.results import Array
 
 
 def values_at(values: Array, positions: Any) -> Array:
-    """Linear between samples. On a sample it is that sample, even beside a missing one."""
+    """Interpolate linearly. A position on a sample gives that sample, even beside a missing one."""
     before = np.floor(positions).astype(np.intp)
     after = np.ceil(positions).astype(np.intp)
     return np.asarray(values[before] + (positions - before) * (values[after] - values[before]))
@@ -19,7 +19,7 @@ def value_at(values: Array, position: float) -> float:
 
 
 def first_passages(values: Array, levels: Any) -> Array:
-    """The position at which ``values`` first reach each level. None may be above them all."""
+    """Return the position at which ``values`` first reach each level. All must be reached."""
     after = np.searchsorted(np.maximum.accumulate(values), levels)
     before = np.maximum(after - 1, 0)
     rise = np.where(after > 0, values[after] - values[before], np.inf)
@@ -27,7 +27,7 @@ def first_passages(values: Array, levels: Any) -> Array:
 
 
 def first_passage(values: Array, level: float) -> float | None:
-    """The position at which ``values`` first reach ``level``, if they do."""
+    """Return the position at which ``values`` first reach ``level``, if they do."""
     after = int(np.argmax(values >= level))
     if values[after] < level:
         return None
@@ -37,7 +37,7 @@ def first_passage(values: Array, level: float) -> float | None:
 
 
 def last_fall(values: Array, level: float) -> float | None:
-    """The position from which ``values`` stay at or below ``level``, if they end there."""
+    """Return the position from which ``values`` stay at or below ``level``, if they end there."""
     above = np.flatnonzero(values > level)
     if not len(above) or above[-1] == len(values) - 1:
         return None

@@ -13,7 +13,10 @@ Columns = Mapping[str, tuple[str, str]]
 
 
 def table(dimension: str, columns: Columns, rows: Sequence[Mapping[str, Any]]) -> xr.Dataset:
-    """What a row leaves out is NaN, or empty text."""
+    """Return a dataset of ``rows`` along ``dimension``.
+
+    What a row leaves out is NaN or empty text.
+    """
     values = {
         name: np.array([row.get(name, "") for row in rows], dtype=str)
         if kind == "text"

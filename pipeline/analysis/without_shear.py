@@ -13,13 +13,15 @@ import xarray as xr
 from pipeline.results import Results, described
 
 _TABLES = ("elastic", "cycles", "backbones", "idealised")
-_OF_THE_CURVE = ("energy_gaps", "no_curve", "peak_in_gap")
+_SHEAR_FLAGS = ("energy_gaps", "no_curve", "peak_in_gap")
 """The flags that speak of the shear. Others may hold a user's words, which must stay."""
 _AT_POINTS = ("drift", "axial_strain", "shortening", "lateral_displacement")
 
 
 def with_force_as_shear(response: xr.Dataset) -> xr.Dataset:
-    """Without its drift, so that yielding and failure are judged by the load, not the moment.
+    """Return the response with the force as its shear.
+
+    The drift is dropped, so that yielding and failure are judged by the load and not the moment.
 
     A response that has a shear is given back as it is.
     """
@@ -29,12 +31,12 @@ def with_force_as_shear(response: xr.Dataset) -> xr.Dataset:
 
 
 def named_for_force(results: Results, response: xr.Dataset) -> Results:
-    """``results`` are of ``with_force_as_shear(response)``. The group ``axial`` is added."""
+    """Rename the results of ``with_force_as_shear(response)``, and add the group ``axial``."""
     groups = results.groups | {name: _renamed(results.groups[name]) for name in _TABLES}
     groups["points"] = _points(groups["points"], response)
     groups["axial"] = _table(groups["points"])
     flags = [
-        replace(flag, message=_reworded(flag.message)) if flag.code in _OF_THE_CURVE else flag
+        replace(flag, message=_reworded(flag.message)) if flag.code in _SHEAR_FLAGS else flag
         for flag in results.flags
     ]
     return Results(groups, flags)
@@ -67,7 +69,7 @@ def _points(points: xr.Dataset, response: xr.Dataset) -> xr.Dataset:
 
 
 def _table(points: xr.Dataset) -> xr.Dataset:
-    """The key points in compression, with the quantities that only a column has."""
+    """Return the key points in compression, with the quantities that only a column has."""
     side = points.sel(direction="positive", drop=True)
     side = side.isel(point=np.isfinite(side["time"].values))
     kept = [n for n in ("force", *_AT_POINTS[1:], "moment") if n in side and side[n].count()]

@@ -20,7 +20,10 @@ _REMEDY = "Give the x, y and z files of one recording, with the same markers in 
 
 
 def join_axes(files: Sequence[DataFile], records: Sequence[Record]) -> Record:
-    """The first file's columns keep their places, and the others' coordinates follow them."""
+    """Return one record that holds the three axes of every marker.
+
+    The first file's columns keep their places, and the others' coordinates follow them.
+    """
     first = records[0]
     flags = list(first.flags)
     for file, record in zip(files[1:], records[1:], strict=True):
@@ -56,12 +59,12 @@ def join_axes(files: Sequence[DataFile], records: Sequence[Record]) -> Record:
 
 
 def _stems(record: Record) -> list[str]:
-    """The columns' names without their axis, which a header may or may not give."""
+    """Return the columns' names without their axis, which a header may or may not give."""
     return [_AXIS.sub("", column.name) for column in record.channels]
 
 
 def _at_times_of(first: Record, other: Record, file: DataFile, flags: list[Flag]) -> Array:
-    """The readings of ``other`` at the samples of ``first``, with NaN where it has none."""
+    """Return the readings of ``other`` at the samples of ``first``, with NaN where it has none."""
     wanted: Array = np.arange(first.samples, dtype=np.float64)
     own: Array = np.arange(other.samples, dtype=np.float64)
     if first.time is not None and other.time is not None:
@@ -83,7 +86,7 @@ def _at_times_of(first: Record, other: Record, file: DataFile, flags: list[Flag]
 
 
 def _coordinates(channels: list[Column], tables: list[Array]) -> list[int]:
-    """The rows of the markers, as against the time and the counters that every file repeats."""
+    """Return the rows that hold markers, and not the time or counters that every file repeats."""
     if lengths := [row for row, column in enumerate(channels) if fits(column.unit, "length")]:
         return lengths
 

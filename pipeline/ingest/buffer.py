@@ -8,7 +8,7 @@ from pipeline.results import Array
 
 
 class Buffer:
-    """Room that is never written to costs no memory, so a generous ``capacity`` is free."""
+    """A growing array of readings. Unused room costs no memory, so ``capacity`` may be generous."""
 
     def __init__(self, channels: int, capacity: int) -> None:
         self.channels, self.samples = channels, 0
@@ -16,7 +16,7 @@ class Buffer:
         self._flat = np.empty(channels * self._capacity)
 
     def append(self, block: Array) -> None:
-        """Add ``block``, which is by channel and then sample."""
+        """Add ``block``, of shape (channel, sample)."""
         end = self.samples + block.shape[1]
         if end > self._capacity:
             self._grow(max(end, int(self._capacity * 1.25)))
@@ -24,12 +24,14 @@ class Buffer:
         self.samples = end
 
     def filled(self, samples: int | None = None) -> Array:
-        """A view that lasts until the next ``append`` or ``finish``."""
+        """Return a view of the readings, which is valid until the next ``append`` or ``finish``."""
         rows = self._flat.reshape(self.channels, self._capacity)
         return rows[:, : self.samples if samples is None else samples]
 
     def finish(self, keep: Sequence[int], samples: int) -> Array:
-        """The channels ``keep``, in rising order, closed up in place into a contiguous array."""
+        """Return the channels ``keep``, in rising order, closed up in place into a contiguous
+        array.
+        """
         for new, old in enumerate(keep):
             self._move(old * self._capacity, new * samples, samples)
         return self._flat[: len(keep) * samples].reshape(len(keep), samples)

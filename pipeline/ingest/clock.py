@@ -1,18 +1,23 @@
-"""Settles a record's time: from the column named, the column that is obvious, or a rate."""
+"""Sets a record's time: from the column that is named, the column that is obvious, or a rate."""
 
 import re
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, counted
-from pipeline.ingest.day_counts import date_texts, is_part_of_a_day, like_dates, seconds_from_1970
+from pipeline.ingest.day_counts import (
+    could_be_dates,
+    date_texts,
+    is_part_of_a_day,
+    seconds_from_1970,
+)
 from pipeline.ingest.lookup import find_column
+from pipeline.ingest.messages import listed, option_remedy
 from pipeline.ingest.names import name_key
-from pipeline.ingest.record import Column, Record, listed, settle
+from pipeline.ingest.record import Column, Record
 from pipeline.ingest.stamps import DAY, read_stamps, stamp_parts, unset_times
-from pipeline.results import Array, Flag
+from pipeline.results import Array, Flag, Mask
 from pipeline.units import factor
 from pipeline.units.spelling import powers
 
@@ -69,18 +74,20 @@ def set_clock(record: Record, options: LogFormat) -> None:
     elif record.time is None:
         _find_clock(record, options)
     if record.time is not None and not np.isfinite(record.time).any():
-        remedy = settle("time", "another column") + ", or give the rate"
+        remedy = option_remedy("time", "another column") + ", or give the rate"
         raise InputError("its time column holds no times", remedy=remedy)
 
 
 def time_channel(record: Record) -> int | None:
-    """The index of a channel whose name or unit says plainly that it is the time."""
-    ranks = [_rank(column, record.readings[i]) for i, column in enumerate(record.channels)]
+    """Return the index of a channel whose name or unit says plainly that it is the time."""
+    ranks = [
+        _time_likelihood(column, record.readings[i]) for i, column in enumerate(record.channels)
+    ]
     return ranks.index(max(ranks)) if max(ranks) >= 4 else None
 
 
 def steps_evenly(values: Array) -> bool:
-    """Whether a column climbs as only a clock or a counter does."""
+    """Return whether a column climbs as only a clock or a counter does."""
     steps = np.diff(values[:2000])
     steps = steps[np.isfinite(steps)]
     if steps.size < 2 or (usual := np.median(steps)) <= 0:
@@ -89,7 +96,7 @@ def steps_evenly(values: Array) -> bool:
 
 
 def _expect_clock(record: Record, options: LogFormat) -> None:
-    """With no readings yet, the names alone say whether there will be a time."""
+    """Decide from the names alone whether a log with no readings yet will have a time."""
     columns = record.channels if options.time is None else [_named_column(record, options.time)]
     likely = [
         column
@@ -116,32 +123,38 @@ def _named_column(record: Record, wanted: int | str) -> Column:
     if column not in record.channels and column not in record.stamps:
         raise InputError(
             f"the time column {wanted!r} holds neither numbers, clock times nor dates",
-            remedy=settle("time", "another column") + ", or give the rate",
+            remedy=option_remedy("time", "another column") + ", or give the rate",
         )
     return column
 
 
 def _find_clock(record: Record, options: LogFormat) -> None:
-    ranks = [_rank(column, record.readings[i]) for i, column in enumerate(record.channels)]
+    ranks = [
+        _time_likelihood(column, record.readings[i]) for i, column in enumerate(record.channels)
+    ]
     best = max(ranks)
     timed = [column for column, texts in record.stamps.items() if stamp_parts(texts)[1]]
     if timed and best < 3:
         _from_stamps(record, timed[0], options)
     elif best:
-        _from_numbers(record, _only(record, [i for i, r in enumerate(ranks) if r == best]), options)
+        _from_numbers(
+            record,
+            _single_candidate(record, [i for i, r in enumerate(ranks) if r == best]),
+            options,
+        )
     elif record.rate:
         _from_rate(record, record.rate, _frame_channel(record))
     elif (leading := _leading_time(record)) is not None:
         _from_numbers(record, leading, options)
         message = f"Column {record.channels[leading].position} was taken as the time."
-        remedy = settle("time", "its number") + " to confirm it, or give the rate."
+        remedy = option_remedy("time", "its number") + " to confirm it, or give the rate."
         record.flags.append(Flag("info", "time_guessed", message, remedy))
     elif dated := [column for column, texts in record.stamps.items() if _mostly_distinct(texts)]:
         _from_stamps(record, dated[0], options)
 
 
-def _rank(column: Column, values: Array) -> int:
-    """How sure it is that a numeric column is the time, from 0 to 5."""
+def _time_likelihood(column: Column, values: Array) -> int:
+    """Return how sure it is that a numeric column is the time, from 0 to 5."""
     size = unit_seconds(column.unit)
     named = is_time_name(column.name)
     if (column.unit and not size and not named) or np.isnan(values).all():
@@ -150,16 +163,16 @@ def _rank(column: Column, values: Array) -> int:
         return 5 if size != DAY else 2
     worded = bool(_TIME_WORD.search(column.name))
     lettered, dated = column.name in ("t", "T"), _DATE_NAME.search(column.name)
-    if not (size or worded or lettered or dated) or not _climbs(values):
+    if not (size or worded or lettered or dated) or not _mostly_increases(values):
         return 0
     if size and size != DAY:
         return 4 if worded or lettered else 3 if column.unit != "S" else 0  # "Pot (S)" is south
     if dated:
-        return int(like_dates(values))
+        return int(could_be_dates(values))
     return 2 if worded or column.name == "t" or steps_evenly(values) else 0
 
 
-def _climbs(values: Array) -> bool:
+def _mostly_increases(values: Array) -> bool:
     steps = np.diff(values[np.isfinite(values)])
     return bool((steps > 0).any() and np.mean(steps < 0) <= 0.02)
 
@@ -168,7 +181,7 @@ def _mostly_distinct(texts: list[str]) -> bool:
     return 2 * len(set(texts)) > len(texts) > 1
 
 
-def _only(record: Record, candidates: list[int]) -> int:
+def _single_candidate(record: Record, candidates: list[int]) -> int:
     first = record.readings[candidates[0]]
     if all(np.array_equal(first, record.readings[i], equal_nan=True) for i in candidates[1:]):
         return candidates[0]
@@ -176,12 +189,12 @@ def _only(record: Record, candidates: list[int]) -> int:
     raise InputError(
         "more than one column could be the time: "
         + listed([f"{column.name!r} (column {column.position})" for column in columns]),
-        remedy=settle("time", *(str(column.position) for column in columns[:3])),
+        remedy=option_remedy("time", *(str(column.position) for column in columns[:3])),
     )
 
 
 def unit_seconds(unit: str) -> float | None:
-    """The size of a unit of time, without the unit registry, which is slow to load."""
+    """Return the size of a unit of time, without the unit registry, which is slow to load."""
     (name, power), *more = powers(unit) or (("", 0),)
     return (_SECONDS | {"day": DAY}).get(name) if power == 1 and not more else None
 
@@ -212,9 +225,9 @@ def _from_numbers(record: Record, index: int, options: LogFormat) -> None:
 
 
 def _dates_as_numbers(record: Record) -> Array | None:
-    """A column of dates that a spreadsheet saved as whole days."""
+    """Return a column of dates that a spreadsheet saved as whole days."""
     for column, days in zip(record.channels, record.readings, strict=True):
-        if _DATE_NAME.search(column.name) and like_dates(days) and not np.nansum(days % 1):
+        if _DATE_NAME.search(column.name) and could_be_dates(days) and not np.nansum(days % 1):
             return np.asarray(days)
     return None
 
@@ -223,12 +236,12 @@ def _unstated_unit(column: Column, values: Array) -> float:
     known = values[np.isfinite(values)]
     low, high = (known.min(), known.max()) if known.size else (0.0, 0.0)
     usual = np.median(known) if known.size else 0.0
-    dated = like_dates(values)
+    dated = could_be_dates(values)
     if dated and (column.unit == "TS" or re.search("(?i)dat(?:e|um)", column.name)):
         return DAY
     last_word = re.findall(r"[A-Z]?[a-z]+|[A-Z]+|$", column.name)[-2:][0]
     if not column.unit and len(column.name) > 1 and (size := unit_seconds(last_word)):
-        return size  # as in "Time_min"
+        return size  # The name ends in the unit, as "Time_min" does.
     if _OTHER_THAN_SECONDS.search(column.name):
         problem = "does not seem to be in seconds"
     elif column.unit.lower() not in ("", "-", "ts", "sek", "seg"):
@@ -241,7 +254,7 @@ def _unstated_unit(column: Column, values: Array) -> float:
         return 1.0
     raise InputError(
         f"the time column {column.name or column.position!r} {problem}",
-        remedy=settle("time_unit", '"s"', '"ms"', '"us"', '"ns"', '"d"'),
+        remedy=option_remedy("time_unit", '"s"', '"ms"', '"us"', '"ns"', '"d"'),
     )
 
 
@@ -249,7 +262,7 @@ def _from_stamps(record: Record, column: Column, options: LogFormat) -> None:
     parts = {each: stamp_parts(texts) for each, texts in record.stamps.items()}
     texts = record.stamps[column]
     other_half = [each for each in parts if parts[each] == parts[column][::-1] != parts[column]]
-    if other_half:  # the date in one column and the time of day in another
+    if other_half:  # The date is in one column, and the time of day in another.
         dates, clocks = texts, record.stamps[other_half[0]]
         if parts[column][1]:
             dates, clocks = clocks, dates
@@ -272,20 +285,20 @@ def _from_stamps(record: Record, column: Column, options: LogFormat) -> None:
         _flag_bad_stamps(record, np.isin(np.arange(record.samples), bad), texts[bad[0]].strip())
 
 
-def _flag_bad_stamps(record: Record, bad: NDArray[np.bool_], first: str) -> None:
+def _flag_bad_stamps(record: Record, bad: Mask, first: str) -> None:
     message = (
         f"{counted(int(bad.sum()), 'time stamp')} cannot be true, first {first[:40]!r} at "
         f"{record.place(int(bad.argmax()))}; taken as missing. The readings were kept."
     )
     flag = Flag("warning", "bad_stamp", message, "Look at that line, and at the logger's clock.")
-    record.flags += [flag] * (flag not in record.flags)  # a format may have set the clock before
+    record.flags += [flag] * (flag not in record.flags)  # A format may have set the clock before.
 
 
 def _label(column: Column) -> str:
     return f"column {column.name or column.position!r}"
 
 
-def _counts(values: Array) -> bool:
+def _counts_by_one(values: Array) -> bool:
     steps = np.diff(values[np.isfinite(values)])
     return bool(steps.size and not (steps % 1).any() and np.median(steps) == 1)
 
@@ -294,11 +307,11 @@ def _is_counter(record: Record, index: int, options: LogFormat) -> bool:
     column = record.channels[index]
     if column.unit or options.time_unit or is_time_name(column.name):
         return False
-    return bool(_COUNTER.fullmatch(name_key(column.name))) or _counts(record.readings[index])
+    return bool(_COUNTER.fullmatch(name_key(column.name))) or _counts_by_one(record.readings[index])
 
 
 def _before_markers(record: Record) -> range:
-    """The unnamed columns that lead a camera's log."""
+    """Return the unnamed columns that lead a camera's log."""
     if not record.markers or record.channels[0].name:
         return range(0)
     return range(min(record.markers[0].channels))
@@ -306,13 +319,13 @@ def _before_markers(record: Record) -> range:
 
 def _frame_channel(record: Record) -> int | None:
     for index, column in enumerate(record.channels):
-        if _COUNTER.fullmatch(name_key(column.name)) and _climbs(record.readings[index]):
+        if _COUNTER.fullmatch(name_key(column.name)) and _mostly_increases(record.readings[index]):
             return index
-    return next((i for i in _before_markers(record) if _counts(record.readings[i])), None)
+    return next((i for i in _before_markers(record) if _counts_by_one(record.readings[i])), None)
 
 
 def _leading_time(record: Record) -> int | None:
-    if len(record.markers) < 2:  # four unnamed columns are as likely any other log
+    if len(record.markers) < 2:  # Four unnamed columns are as likely any other log.
         return None
     fractional = (i for i in _before_markers(record) if np.nansum(record.readings[i] % 1))
     return next(fractional, None)
@@ -325,7 +338,8 @@ def _from_rate(record: Record, rate: float, frames: int | None) -> None:
         record.time = (record.readings[frames] - record.readings[frames][known.argmax()]) / rate
         return
     count = np.arange(record.samples, dtype=np.float64)
-    if record.empty_rows and record.markers:  # frames in which every marker was hidden
+    # The empty rows are frames in which every marker was hidden.
+    if record.empty_rows and record.markers:
         count += np.searchsorted(record.empty_rows, count, side="right")
     elif record.empty_rows:
         message = (

@@ -14,11 +14,11 @@ class DataFile(NamedTuple):
     path: Path
     header: Path | None = None
     axis: str = ""
-    """x, y or z, if it is one of a camera's three files."""
+    """The axis x, y or z, if it is one of a camera's three files."""
 
 
 def with_companions(paths: Sequence[Path]) -> list[Path]:
-    """Every file that reading a log opens.
+    """Return every file that reading a log opens.
 
     Parameters
     ----------
@@ -39,7 +39,7 @@ def with_companions(paths: Sequence[Path]) -> list[Path]:
 
 
 def file_sets(paths: Sequence[Path]) -> list[list[DataFile]]:
-    """The files of each part, in order. Of three axes, the one named first comes first."""
+    """Return the files of each part, in order. Of three axes, the one named first comes first."""
     headers = [path for path in paths if is_header_file(path)]
     data = [path for path in paths if path not in headers]
     if not data:
@@ -70,11 +70,11 @@ def _listing(folder: Path) -> list[Path]:
     try:
         return sorted(folder.iterdir())
     except (FileNotFoundError, NotADirectoryError, PermissionError):
-        return []  # reading the log itself says what is wrong
+        return []  # Reading the log itself says what is wrong.
 
 
 def _axis_files(path: Path, among: list[Path]) -> dict[Path, str]:
-    """``path`` and the two files whose names differ from it only in a lone x, y or z."""
+    """Return ``path`` and the two files whose names differ from it only in a lone x, y or z."""
     for letter in _AXIS.finditer(path.stem):
         known = {other.name.lower(): other for other in among if other.parent == path.parent}
         start, end, own = path.name[: letter.start()], path.name[letter.end() :], letter[0].lower()

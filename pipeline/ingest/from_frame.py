@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pipeline.ingest.limits import check_columns
-from pipeline.ingest.names import bare_unit, split_name_and_unit, tidy
-from pipeline.ingest.record import Column, Record, blank_sentinels, no_readings
+from pipeline.ingest.messages import no_readings_error
+from pipeline.ingest.names import bare_unit, clean_text, split_name_and_unit
+from pipeline.ingest.record import Column, Record, blank_sentinels
 from pipeline.ingest.stamps import is_stamp
 from pipeline.results import Array
 
@@ -34,7 +35,7 @@ def frame_record(frame: "pd.DataFrame") -> Record:
         if stamps := _stamps(values):
             record.stamps[column] = stamps
     if not rows or not len(frame):
-        raise no_readings()
+        raise no_readings_error()
     record.readings = blank_sentinels(np.array(rows))
     return record
 
@@ -45,7 +46,7 @@ def _column(position: int, label: Any) -> Column:
     name, unit = split_name_and_unit(str(header))
     # This is what pandas calls an empty cell of a header.
     stated = "" if str(stated).startswith("Unnamed:") else bare_unit(str(stated))
-    return Column(position, name, stated or unit, tidy(str(header)))
+    return Column(position, name, stated or unit, clean_text(str(header)))
 
 
 def _numbers(values: "pd.Series[Any]") -> Array | None:

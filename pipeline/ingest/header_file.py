@@ -5,9 +5,9 @@ from pathlib import Path
 
 from pipeline.errors import InputError, counted
 from pipeline.ingest.record import Record
-from pipeline.ingest.text.cells import Kind, kind_of
+from pipeline.ingest.text.cells import CellType, cell_type
 from pipeline.ingest.text.evidence import is_units_row, known_units
-from pipeline.ingest.text.header import Header
+from pipeline.ingest.text.header import ColumnHeader
 from pipeline.ingest.text.rows import split, trimmed
 from pipeline.ingest.text.source import Source
 from pipeline.ingest.text.words import regroup_words
@@ -19,7 +19,7 @@ _LARGEST_BYTES = 2**18
 
 
 def is_header_file(path: Path) -> bool:
-    """Whether a file is named like ``run_HDR.txt`` or ``run.hdr``, and holds no readings."""
+    """Return whether a file is named like ``run_HDR.txt`` or ``run.hdr``, and holds no readings."""
     if not _NAME.fullmatch(path.name) or not path.is_file():
         return False
     if not 0 < path.stat().st_size <= _LARGEST_BYTES:
@@ -32,7 +32,7 @@ def is_header_file(path: Path) -> bool:
 
 
 def header_file_for(name: str, files: list[Path]) -> Path | None:
-    """The one of the header ``files`` whose name begins most like the log's ``name``."""
+    """Return the one of the header ``files`` whose name begins most like the log's ``name``."""
     prefixes = {
         file: match["prefix"]
         for file in files
@@ -46,7 +46,7 @@ def header_file_for(name: str, files: list[Path]) -> Path | None:
     return max(fitting, key=lambda file: len(prefixes[file]), default=None)
 
 
-def give_names(record: Record, source: Source) -> None:
+def apply_header_file(record: Record, source: Source) -> None:
     """Name the columns of a record that has no header, from the header file ``source``."""
     if any(column.name for column in record.channels):
         return
@@ -77,21 +77,23 @@ def _lines(source: Source) -> list[str]:
 
 
 def _is_numbers(line: str) -> bool:
-    kinds = [kind_of(cell) for cell in re.findall(r'[^\s",;|]+', line[:1000])]
-    return Kind.NUMBER in kinds and Kind.WORD not in kinds
+    kinds = [cell_type(cell) for cell in re.findall(r'[^\s",;|]+', line[:1000])]
+    return CellType.NUMBER in kinds and CellType.WORD not in kinds
 
 
-def _headers(lines: list[str], width: int) -> list[Header]:
-    """The ways to read the lines: a row of names over one of units, or a line for each column."""
+def _headers(lines: list[str], width: int) -> list[ColumnHeader]:
+    """Return the ways to read the lines: a row of names over one of units, or a line for each
+    column.
+    """
     delimiter = max("\t;,|", key=lambda each: max(len(split(line, each)) for line in lines))
     rows = [trimmed(split(line, delimiter)) for line in lines]
     rows = [row for row in rows if row] or [[""]]
-    down = Header([row[0] for row in rows], ["".join(row[1:2]) for row in rows])
+    down = ColumnHeader([row[0] for row in rows], ["".join(row[1:2]) for row in rows])
     if all(len(row) == 1 for row in rows) and len(rows) != width:
         rows = [regroup_words(row[0], width) for row in rows]
     first = max(range(len(rows)), key=lambda index: len(rows[index]))
     units = next((row for row in rows[first + 1 :] if is_units_row(row)), [])
-    across = Header(rows[first], units)
+    across = ColumnHeader(rows[first], units)
     if len(rows) < 2 or len(rows[first]) > 2:
         return [across]
     return [down, across] if known_units(down.units) > known_units(rows[1]) else [across, down]

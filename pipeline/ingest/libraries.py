@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Literal
 
 from pipeline.errors import CftlabError, InputError
-from pipeline.ingest.record import listed
+from pipeline.ingest.messages import listed
 from pipeline.results import Flag
 
 # A damaged file sends a parser to a place that no file has, which the system reports so.
@@ -16,7 +16,9 @@ _BAD_OFFSETS = (None, errno.EINVAL, errno.EOVERFLOW)
 
 @contextmanager
 def library_errors(what: str) -> Iterator[None]:
-    """Parsers raise anything at all for a damaged file, Rust panics included.
+    """Turn any error of a parser into an ``InputError``.
+
+    For a damaged file, parsers raise anything at all, even Rust panics.
 
     A fault of the disk or the network stays an ``OSError``, so that the file is tried again.
     """
@@ -34,7 +36,7 @@ def library_errors(what: str) -> Iterator[None]:
 
 
 def input_output_fault(error: BaseException | None) -> OSError | None:
-    """The system's own error, which a parser may have wrapped in one of its own."""
+    """Return the system's own error, which a parser may have wrapped in one of its own."""
     while error is not None:
         if isinstance(error, OSError) and error.errno not in _BAD_OFFSETS:
             return error
@@ -44,7 +46,7 @@ def input_output_fault(error: BaseException | None) -> OSError | None:
 
 @contextmanager
 def library_warnings() -> Iterator[list[str]]:
-    """Gathers the warnings about the file, once the block ends. Those about code go their way."""
+    """Collect the warnings about the file when the block ends. Those about code pass on."""
     messages: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -59,7 +61,7 @@ def library_warnings() -> Iterator[list[str]]:
 def library_flags(
     library: str, messages: Iterable[str], severity: Literal["info", "warning"] = "warning"
 ) -> list[Flag]:
-    """One flag for all that a library had to say."""
+    """Return one flag for all that a library had to say."""
     said = [repr(" ".join(text.split())[:160]) for text in dict.fromkeys(messages) if text.strip()]
     if not said:
         return []

@@ -6,13 +6,13 @@ MOST_LOG_BYTES = 8 * 10**9
 MOST_COLUMNS = 10_000
 MOST_LINE_BYTES = 10**6
 MOST_TABLE_BYTES = 50 * 10**6
-"""For ``read_table``, which keeps every cell as text."""
+"""The largest file for ``read_table``, which keeps every cell as text."""
 MOST_INFLATED_BYTES = 500 * 10**6
-"""What a spreadsheet may unpack to."""
+"""The largest size that a spreadsheet may unpack to."""
 MOST_SHEET_CELLS = 20 * 10**6
-"""From A1 to a sheet's last row and column, filled or not."""
+"""The most cells from A1 to a sheet's last row and column, filled or not."""
 MOST_MATLAB_BYTES = 2 * 10**9
-"""What the arrays of a MATLAB file may unpack to."""
+"""The largest size that the arrays of a MATLAB file may unpack to."""
 
 
 def check_columns(count: int, place: str | None = None) -> None:
@@ -24,7 +24,7 @@ def check_columns(count: int, place: str | None = None) -> None:
         )
 
 
-def check_claim(size: float, most: int = MOST_LOG_BYTES) -> None:
+def check_stated_size(size: float, most: int = MOST_LOG_BYTES) -> None:
     """Refuse a size in bytes that a header states, before anything is set aside for it."""
     if not 0 <= size <= most:
         raise InputError(

@@ -7,8 +7,9 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from pipeline.errors import InputError, nearest
-from pipeline.ingest.names import name_key, same_unit, split_name_and_unit, tidy
-from pipeline.ingest.record import Column, listed
+from pipeline.ingest.messages import listed
+from pipeline.ingest.names import clean_text, name_key, same_unit, split_name_and_unit
+from pipeline.ingest.record import Column
 from pipeline.results import Flag
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ _key = lru_cache(maxsize=2**15)(name_key)
 
 
 def find_channel(log: "xr.Dataset", column: int | str) -> int:
-    """The index along ``channel`` of a column, given by name or by its position from 1."""
+    """Return the index along ``channel`` of a column, given by name or by its position from 1."""
     fields = (log[name].values.tolist() for name in ("column", "name", "unit", "header"))
     channels = [Column(*each) for each in zip(*fields, strict=True)]
     try:
@@ -35,7 +36,7 @@ def find_channel(log: "xr.Dataset", column: int | str) -> int:
 
 
 def find_column(columns: Sequence[Column], wanted: int | str) -> int:
-    """The index of the one column that ``wanted`` means."""
+    """Return the index of the one column that ``wanted`` means."""
     found = _matches(columns, wanted) if isinstance(wanted, str) else []
     if not found and str(wanted).strip().isdecimal():
         found = [i for i, column in enumerate(columns) if column.position == int(wanted)]
@@ -59,7 +60,9 @@ def marker_names(log: "xr.Dataset") -> list[str]:
 
 
 def find_marker(log: "xr.Dataset", marker: int | str) -> tuple[int, int, int]:
-    """The indices along ``channel`` of a marker's x, y and z, given its name or number from 1."""
+    """Return the indices along ``channel`` of a marker's x, y and z, given its name or number from
+    1.
+    """
     markers = _markers(log)
     names = [name for name, _ in markers]
     if not markers:
@@ -93,23 +96,24 @@ def text_columns(log: "xr.Dataset") -> list[Column]:
 
 
 def log_flags(log: "xr.Dataset") -> list[Flag]:
-    """What the reader had to say about the files."""
+    """Return what the reader had to say about the files."""
     return [Flag(**fields) for fields in json.loads(log.attrs["flags"])]
 
 
 def _matches(columns: Sequence[Column], wanted: str) -> list[int]:
-    """By the strictest test that any column passes."""
-    typed, key = tidy(wanted), _key(wanted)
+    """Return the indices of the columns that pass the strictest test that any column passes."""
+    typed, key = clean_text(wanted), _key(wanted)
     name, unit = split_name_and_unit(wanted)
 
     def own(column: Column) -> str:
-        return re.sub(r" #\d+$", "", column.name)  # without what made a repeated name unique
+        # This drops the number that made a repeated name unique.
+        return re.sub(r" #\d+$", "", column.name)
 
     tests: list[Callable[[Column], bool]] = [
         lambda c: typed in (c.name, own(c), c.header),
         lambda c: key in (_key(c.name), _key(own(c)), _key(c.header), _key(own(c) + c.unit)),
         lambda c: _key(own(c)) == _key(name) and bool(unit) and same_unit(unit, c.unit),
-        # Without a remark in brackets, or the number of the channel that catman adds.
+        # This ignores a remark in brackets, and the channel's number that catman adds.
         lambda c: _key(re.sub(r"\s*\([^()\d]*\)$|\s+CH=\d+$", "", own(c))) == key,
     ]
     passed = ([i for i, column in enumerate(columns) if test(column)] for test in tests)
@@ -117,7 +121,10 @@ def _matches(columns: Sequence[Column], wanted: str) -> list[int]:
 
 
 def _numbered(names: list[str], number: int) -> list[int]:
-    """An export of some markers only keeps their names: there, Marker_73 is not the 73rd."""
+    """Return the indices of the markers that a number could mean.
+
+    An export of some markers only keeps their names: there, Marker_73 is not the 73rd.
+    """
     found = [number - 1] if 1 <= number <= len(names) else []
     parts = [re.fullmatch(r"(\D*)(\d+)", name) for name in names]
     own = [int(part[2]) for part in parts if part]
@@ -136,5 +143,5 @@ def _parsed_markers(text: str) -> list[tuple[str, list[int]]]:
 
 
 def _files(log: "xr.Dataset") -> str:
-    files = log.attrs["files"]  # netCDF gives a list of one back as a plain string
+    files = log.attrs["files"]  # NetCDF gives a list of one back as a plain string.
     return files if isinstance(files, str) else listed(list(files), 3)

@@ -5,8 +5,9 @@ import re
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, counted
 from pipeline.ingest.clock import is_time_name, steps_evenly
+from pipeline.ingest.messages import option_remedy
 from pipeline.ingest.names import name_key
-from pipeline.ingest.record import Marker, Record, settle
+from pipeline.ingest.record import Marker, Record
 from pipeline.units import fits
 
 _LOAD = re.compile(r"(?:^|[\s_.])[FM]$")
@@ -18,7 +19,7 @@ _AXIS_PATTERNS = (
 
 
 def find_markers(record: Record, options: LogFormat, expected: bool = False) -> list[Marker]:
-    """By the stated layout, by names such as ``LED1 x``, or as bare triples.
+    """Find the markers by the stated layout, by names such as ``LED1 x``, or as bare triples.
 
     ``expected`` says that the file is known to be a camera's, whatever its columns are called.
     """
@@ -30,11 +31,14 @@ def find_markers(record: Record, options: LogFormat, expected: bool = False) -> 
         return named
     unnamed = [index for index, column in enumerate(record.channels) if not column.name]
     if unnamed and len(unnamed) < len(record.channels) and len(unnamed) % 3 == 0:
-        clocks = [c.name for c in record.channels if c.name]  # a matrix beside its time vector
+        # This may be a matrix beside its time vector.
+        clocks = [c.name for c in record.channels if c.name]
         if all(is_time_name(name) or name == "t" for name in clocks) and not stated:
-            return _named([Marker("", (x, x + 1, x + 2)) for x in unnamed[::3]])
+            return _with_default_names([Marker("", (x, x + 1, x + 2)) for x in unnamed[::3]])
     if expected or stated or len(unnamed) == len(record.channels):
-        return _by_position(record, _leading(record, options), options, strict=expected or stated)
+        return _by_position(
+            record, _count_leading_columns(record, options), options, strict=expected or stated
+        )
     return []
 
 
@@ -65,11 +69,11 @@ def _by_name(record: Record) -> list[Marker]:
     # The components of a load cell are named like coordinates: Fx, Fy, Fz, Mx, My, Mz.
     if all(_LOAD.search(marker.name) for marker in markers):
         markers = [m for m in markers if fits(record.channels[m.channels[0]].unit, "length")]
-    return _named(markers)
+    return _with_default_names(markers)
 
 
-def _leading(record: Record, options: LogFormat) -> int:
-    """The frame and time columns in front of the coordinates."""
+def _count_leading_columns(record: Record, options: LogFormat) -> int:
+    """Return the number of frame and time columns in front of the coordinates."""
     count = 0
     for column, values in zip(record.channels[:2], record.readings, strict=False):
         if column.position != options.time and not steps_evenly(values):
@@ -91,13 +95,13 @@ def _by_position(record: Record, first: int, options: LogFormat, strict: bool) -
         raise InputError(
             f"markers of {each} columns each cannot be made of "
             + counted(len(record.channels) - first, "column"),
-            remedy=settle("first_marker_column", "the column of the first x")
+            remedy=option_remedy("first_marker_column", "the column of the first x")
             + ", and columns_per_marker if there are more than x, y and z",
         )
     stride, gap = (each, 1) if options.marker_order == "by-marker" else (1, count)
     starts = (first + stride * index for index in range(count))
-    return _named([Marker("", (x, x + gap, x + 2 * gap)) for x in starts])
+    return _with_default_names([Marker("", (x, x + gap, x + 2 * gap)) for x in starts])
 
 
-def _named(markers: list[Marker]) -> list[Marker]:
+def _with_default_names(markers: list[Marker]) -> list[Marker]:
     return [m._replace(name=m.name or f"Marker {number}") for number, m in enumerate(markers, 1)]

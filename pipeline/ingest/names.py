@@ -30,8 +30,8 @@ _LONGEST_HEADER = 300
 _MICROSTRAIN = "µε"
 
 
-def tidy(text: str) -> str:
-    """On one line, with single spaces and without what cannot be seen."""
+def clean_text(text: str) -> str:
+    """Return the text on one line, with single spaces and no invisible characters."""
     text = _INVISIBLE.sub("", unicodedata.normalize("NFC", text[:_LONGEST_HEADER]))
     return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", text).translate(_BRACKETS).split())
 
@@ -41,7 +41,7 @@ def split_name_and_unit(header: str) -> tuple[str, str]:
 
     The unit is ``""`` if there is none: ``"Strain (top)"`` and ``"Strain(1)"`` are whole names.
     """
-    header = tidy(header)
+    header = clean_text(header)
     if (match := _BRACKETED.fullmatch(header)) and match["name"]:
         unit = bare_unit(match["unit"])
         if not unit.isdigit() and (not unit or match["open"] == "[" or is_unit(unit)):
@@ -61,8 +61,8 @@ def split_name_and_unit(header: str) -> tuple[str, str]:
 
 
 def bare_unit(cell: str) -> str:
-    """A cell of a units row, without its brackets."""
-    cell = tidy(cell)
+    """Return a cell of a units row, without its brackets."""
+    cell = clean_text(cell)
     cell = cell[1:-1].strip() if cell[:1] + cell[-1:] in ("()", "[]", "{}") else cell
     if cell in ("µ", "μ"):
         return _MICROSTRAIN
@@ -70,14 +70,14 @@ def bare_unit(cell: str) -> str:
 
 
 def name_key(name: str) -> str:
-    """Equal for names that differ only in case, spacing, underscores or brackets."""
-    folded = unicodedata.normalize("NFKC", tidy(name)).casefold()
+    """Return a key that is equal for names that differ only in case, spaces, "_" or brackets."""
+    folded = unicodedata.normalize("NFKC", clean_text(name)).casefold()
     folded = re.sub(r"(?<=\d)[\s_]+(?=\d)", "\0", folded)  # SG1_1 is not SG11
     return re.sub(r"[\s_()\[\]{}*]+", "", folded)
 
 
 def same_unit(one: str, other: str) -> bool:
-    """Whether two spellings mean one unit."""
+    """Return whether two spellings mean one unit."""
     if is_unit(one) or is_unit(other):
         return powers(one) == powers(other)
     return name_key(one) == name_key(other)

@@ -11,18 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.errors import InputError, counted
+from pipeline.ingest.messages import listed, option_remedy
 from pipeline.ingest.names import name_key, same_unit
-from pipeline.ingest.record import Column, Record, listed, settle
+from pipeline.ingest.record import Column, Record
 from pipeline.ingest.stamps import DAY
 from pipeline.results import Array, Flag
 from pipeline.units import factor, fits, kind_of, to_base
 
 _RUN = 5
-"""Samples for which a clock must run on from its start to have restarted, not stumbled."""
+"""A clock has restarted if it runs on from its start for this many samples."""
 
 
 @dataclass
-class _Part:
+class _LogPart:
     file: str
     record: Record
     span: slice
@@ -37,15 +38,17 @@ class _Part:
         return self.time[np.isfinite(self.time)]
 
 
-def join(files: Sequence[str], records: Sequence[Record]) -> tuple[Record, NDArray[np.int32]]:
-    """One record with a rising clock, and the number of the part that each sample is from."""
+def join_parts(files: Sequence[str], records: Sequence[Record]) -> tuple[Record, NDArray[np.int32]]:
+    """Return one record with a rising clock, and the number of each sample's part."""
     pairs = list(zip(files, records, strict=True))
     if all(record.origin is not None for record in records):
         pairs.sort(key=lambda pair: pair[1].origin or 0.0)
     untimed = [file for file, record in pairs if record.time is None]
     if untimed and len(untimed) < len(pairs):
         problem = "it has no time, though other parts of the log have"
-        raise InputError(problem, file=untimed[0], remedy=settle("rate", '"10 Hz"', "another"))
+        raise InputError(
+            problem, file=untimed[0], remedy=option_remedy("rate", '"10 Hz"', "another")
+        )
     flags = [
         replace(flag, message=f"{file}: {flag.message}") for file, r in pairs for flag in r.flags
     ]
@@ -58,7 +61,7 @@ def join(files: Sequence[str], records: Sequence[Record]) -> tuple[Record, NDArr
     return joined, np.repeat(np.arange(len(parts), dtype=np.int32), sizes)
 
 
-def _split_at_restarts(file: str, record: Record) -> list[_Part]:
+def _split_at_restarts(file: str, record: Record) -> list[_LogPart]:
     edges = [0, record.samples]
     if record.time is not None:
         known = np.flatnonzero(np.isfinite(record.time))
@@ -70,11 +73,11 @@ def _split_at_restarts(file: str, record: Record) -> list[_Part]:
             for fall, end in pairwise([*falls, len(time)])
             if known[fall] in breaks or _restarts(time, fall, end, step)
         ]
-    return [_Part(file, record, slice(start, stop)) for start, stop in pairwise(edges)]
+    return [_LogPart(file, record, slice(start, stop)) for start, stop in pairwise(edges)]
 
 
 def _restarts(time: Array, fall: int, end: int, step: float) -> bool:
-    """Whether the clock went back to its start and ran on from there, never to catch up."""
+    """Return whether the clock went back to its start and ran on from there, never to catch up."""
     before, after = time[fall - 1], time[fall:end]
     if len(after) < _RUN or before - after[0] < _RUN * step:
         return False
@@ -88,7 +91,7 @@ def _step(time: Array) -> float:
     return float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
 
 
-def _one_clock(parts: list[_Part], flags: list[Flag]) -> Array:
+def _one_clock(parts: list[_LogPart], flags: list[Flag]) -> Array:
     shifts = [0.0]
     for before, part in pairwise(parts):
         offset = _offset(before, part)
@@ -108,20 +111,23 @@ def _one_clock(parts: list[_Part], flags: list[Flag]) -> Array:
     return np.concatenate([part.time + shift for part, shift in zip(parts, shifts, strict=True)])
 
 
-def _offset(before: _Part, part: _Part) -> float:
-    """Where this part's zero lies on the clock of the one before, if the files tell."""
+def _offset(before: _LogPart, part: _LogPart) -> float:
+    """Return where this part's zero lies on the clock of the one before, if the files tell."""
     one, other = before.record, part.record
     if one.origin is not None and other.origin is not None:
         return other.origin - one.origin
     if one.time_of_day is not None and other.time_of_day is not None and one is not other:
         offset = other.time_of_day - one.time_of_day
-        days = np.ceil((before.known[-1] - offset - DAY / 24) / DAY)  # an overlap is no new day
+        days = np.ceil((before.known[-1] - offset - DAY / 24) / DAY)  # An overlap is no new day.
         return float(offset + DAY * max(days, 0))
     return 0.0
 
 
-def _drop_repeats(before: _Part, part: _Part, offset: float, flags: list[Flag]) -> None:
-    """Some loggers begin a file with the last samples of the one before."""
+def _drop_repeats(before: _LogPart, part: _LogPart, offset: float, flags: list[Flag]) -> None:
+    """Drop the first samples of a part if the part before it holds them too.
+
+    Some loggers begin a file with the last samples of the one before.
+    """
     count = int(np.count_nonzero(part.time + offset <= before.known[-1] + 1e-9))
     old = before.record.readings[:, before.span][:, -count:]
     new = part.record.readings[:, part.span][:, :count]
@@ -140,7 +146,7 @@ def _drop_repeats(before: _Part, part: _Part, offset: float, flags: list[Flag]) 
     flags.append(Flag("info", "parts_overlap", message))
 
 
-def _restart_flag(before: _Part, part: _Part, offset: float, at: float) -> Flag:
+def _restart_flag(before: _LogPart, part: _LogPart, offset: float, at: float) -> Flag:
     first, start = part.known[0] + offset, before.known[0]
     message = (
         f"{part.file}: The clock starts again at {at:.6g} s. What follows was put one step "
@@ -160,7 +166,10 @@ def _restart_flag(before: _Part, part: _Part, offset: float, at: float) -> Flag:
 
 
 def _identities(channels: Sequence[Column]) -> list[tuple[str, int]]:
-    """A name and which of that name it is; unnamed columns so match by their order."""
+    """Return each column's name and its count among those of that name.
+
+    Unnamed columns then match by their order.
+    """
     seen: Counter[str] = Counter()
     identities = []
     for column in channels:
@@ -170,7 +179,7 @@ def _identities(channels: Sequence[Column]) -> list[tuple[str, int]]:
     return identities
 
 
-def _stack(parts: list[_Part], samples: int, flags: list[Flag]) -> tuple[list[Column], Array]:
+def _stack(parts: list[_LogPart], samples: int, flags: list[Flag]) -> tuple[list[Column], Array]:
     first = parts[0]
     columns = dict(zip(_identities(first.record.channels), first.record.channels, strict=True))
     names = {id(part): _own_identities(part, first) for part in parts}
@@ -193,11 +202,12 @@ def _stack(parts: list[_Part], samples: int, flags: list[Flag]) -> tuple[list[Co
             remedy = "Check that the channels have the same names in every part."
             flags.append(Flag("warning", "part_lacks_channels", message, remedy))
         if following is None or following.record is not part.record:
-            part.record.readings = np.empty((0, 0))  # so that a long log is not held twice
+            # This keeps a long log from being held twice.
+            part.record.readings = np.empty((0, 0))
     return list(columns.values()), readings
 
 
-def _own_identities(part: _Part, first: _Part) -> list[tuple[str, int]]:
+def _own_identities(part: _LogPart, first: _LogPart) -> list[tuple[str, int]]:
     own, wanted = _identities(part.record.channels), _identities(first.record.channels)
     unnamed = not any(key for key, _ in own) or not any(key for key, _ in wanted)
     alike = 2 * len(set(own) & set(wanted)) > min(len(own), len(wanted))
@@ -210,7 +220,7 @@ def _own_identities(part: _Part, first: _Part) -> list[tuple[str, int]]:
     return own
 
 
-def _converted(part: _Part, row: int, column: Column, flags: list[Flag]) -> Array:
+def _converted(part: _LogPart, row: int, column: Column, flags: list[Flag]) -> Array:
     values, unit = part.record.readings[row, part.span], part.record.channels[row].unit
     if same_unit(unit, column.unit):
         return values

@@ -1,4 +1,4 @@
-"""From a log's files to its dataset."""
+"""Reads a log's files into one dataset."""
 
 import json
 from collections import Counter
@@ -18,11 +18,12 @@ from pipeline.ingest.clock import set_clock
 from pipeline.ingest.file_sets import DataFile, file_sets
 from pipeline.ingest.formats import choose_format
 from pipeline.ingest.from_frame import frame_record
-from pipeline.ingest.header_file import give_names
+from pipeline.ingest.header_file import apply_header_file
 from pipeline.ingest.limits import MOST_LOG_BYTES, check_columns
 from pipeline.ingest.markers import find_markers
-from pipeline.ingest.parts import join
-from pipeline.ingest.record import NoReadingsError, Record, listed, no_readings
+from pipeline.ingest.messages import NoReadingsError, listed, no_readings_error
+from pipeline.ingest.parts import join_parts
+from pipeline.ingest.record import Record
 from pipeline.ingest.repeats import without_repeats
 from pipeline.ingest.text.source import Source
 from pipeline.results import Flag, described
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-class _File(NamedTuple):
+class _ParsedFile(NamedTuple):
     path: Path
     format: str
     record: Record
@@ -44,11 +45,11 @@ def read_log(
     *,
     allow_empty: bool = False,
 ) -> "xr.Dataset":
-    """A log of any known format; several paths are the parts of one log, in order.
+    """Return a log of any known format; several paths are the parts of one log, in order.
 
-    ``reading(channel, sample)`` is in the file's own units, with NaN where there is none.
-    Each channel has a ``name``, ``unit``, ``column`` and ``header``. ``time`` is in seconds,
-    and absent if the log has neither a time nor a rate. ``part`` counts files and restarts.
+    ``reading(channel, sample)`` is in the file's own units, with NaN where there is none. Each
+    channel has a ``name``, ``unit``, ``column`` and ``header``. ``time`` is in seconds, and absent
+    if the log has neither a time nor a rate. ``part`` counts files and restarts.
 
     A header file beside the log, and a camera's files for its other axes, are read with it.
 
@@ -61,12 +62,12 @@ def read_log(
     parts = _read_parts(sets, options or LogFormat())
     filled = [part for part in parts if part.record.samples]
     names = [file.name for file in files]
-    with blamed_on(files[0]):
+    with errors_naming(files[0]):
         if not filled:
             if not allow_empty:
                 raise _only_a_header(parts[0].record)
             return _dataset(parts[0].record, np.empty(0, np.int32), parts[0].format, names)
-        record, numbers = join([p.path.name for p in filled], [p.record for p in filled])
+        record, numbers = join_parts([p.path.name for p in filled], [p.record for p in filled])
         read = {part.path for part in filled}
         record.flags += [_empty_part(each[0].path) for each in sets if each[0].path not in read]
         return _dataset(record, numbers, filled[0].format, names)
@@ -75,7 +76,7 @@ def read_log(
 def read_frame(frame: "pd.DataFrame", options: LogFormat) -> "xr.Dataset":
     """Return a DataFrame as ``read_log`` would return a file with the same columns."""
     name = "DataFrame"
-    record, numbers = join([name], [_completed(frame_record(frame), options)])
+    record, numbers = join_parts([name], [_completed(frame_record(frame), options)])
     return _dataset(record, numbers, name, [name])
 
 
@@ -101,8 +102,8 @@ def open_source(path: Path, encoding: str | None, most_bytes: int = MOST_LOG_BYT
 
 
 @contextmanager
-def blamed_on(path: Path) -> Iterator[None]:
-    """Names the file in any error met while reading it."""
+def errors_naming(path: Path) -> Iterator[None]:
+    """Name the file in any error that is raised while it is read."""
     try:
         yield
     except InputError as error:
@@ -117,21 +118,21 @@ def blamed_on(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _read_parts(sets: Sequence[list[DataFile]], options: LogFormat) -> list[_File]:
-    """But for files of no bytes, which a logger leaves if stopped as soon as it was started."""
+def _read_parts(sets: Sequence[list[DataFile]], options: LogFormat) -> list[_ParsedFile]:
+    """Read each part, but skip the empty files that a logger leaves if it is stopped at once."""
     written = [s for s in sets if not s[0].path.is_file() or s[0].path.stat().st_size] or sets
     first = _read_part(written[0], options, None)
     return [first, *(_read_part(each, options, first.record) for each in written[1:])]
 
 
-def _read_part(files: list[DataFile], options: LogFormat, first: Record | None) -> _File:
+def _read_part(files: list[DataFile], options: LogFormat, first: Record | None) -> _ParsedFile:
     if len(files) == 1:
         return _read_file(files[0], options, first)
     records = [_read_file(file, options, None).record for file in files]
-    with blamed_on(files[0].path):
+    with errors_naming(files[0].path):
         record = join_axes(files, records)
         check_columns(len(record.channels))
-    return _File(files[0].path, "krypton", record)
+    return _ParsedFile(files[0].path, "krypton", record)
 
 
 def _only_a_header(record: Record) -> NoReadingsError:
@@ -147,23 +148,25 @@ def _empty_part(file: Path) -> Flag:
     return Flag("warning", "empty_part", message, "Check that the whole file was copied.")
 
 
-def _read_file(file: DataFile, options: LogFormat, first: Record | None) -> _File:
-    with blamed_on(file.path):
+def _read_file(file: DataFile, options: LogFormat, first: Record | None) -> _ParsedFile:
+    with errors_naming(file.path):
         source = open_source(file.path, options.encoding)
         # Krypton's reader looks for x, y and z in one file.
         one_axis = file.axis and (options.format or "").lower() == "krypton"
         chosen = choose_format(source, None if one_axis else options.format)
         record = chosen.read(source, options)
         if not record.channels:
-            raise no_readings()
+            raise no_readings_error()
         check_columns(len(record.channels))
         if file.header:
-            give_names(record, Source(file.header, options.encoding))
+            apply_header_file(record, Source(file.header, options.encoding))
         positions = [column.position for column in record.channels if not column.name]
         if first and positions == [column.position for column in first.channels]:
             # Some loggers write the header to the first part alone.
             record.channels, record.rate = first.channels, record.rate or first.rate
-        return _File(file.path, chosen.name, _completed(record, options, one_axis=bool(file.axis)))
+        return _ParsedFile(
+            file.path, chosen.name, _completed(record, options, one_axis=bool(file.axis))
+        )
 
 
 def _completed(record: Record, options: LogFormat, *, one_axis: bool = False) -> Record:
@@ -221,7 +224,7 @@ def _dataset(
 
 
 def _unique_names(record: Record) -> list[str]:
-    """Unnamed columns are called by their position, and repeated names are numbered."""
+    """Return the channels' names. Unnamed ones take their position, and repeats are numbered."""
     names = [column.name or f"column {column.position}" for column in record.channels]
     repeated = {name for name, count in Counter(names).items() if count > 1}
     taken, numbers = set(names), Counter[str]()

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.errors import InputError, counted
 from pipeline.results import Array, Flag
 
 # Optotrak writes -3.7e28 for a hidden marker, and meters write 9.9e37 for an overload.
@@ -62,7 +61,7 @@ class Record:
         return int(self.readings.shape[1])
 
     def place(self, sample: int) -> str:
-        """Where a user finds a sample in the file."""
+        """Return where a user finds a sample in the file."""
         return f"sample {sample + 1}" if self.lines is None else f"line {self.lines[sample]}"
 
 
@@ -76,40 +75,3 @@ def blank_sentinels(values: Array) -> Array:
 def marker_columns(names: Sequence[str], unit: str) -> list[Column]:
     headers = [f"{name} {axis}" for name in names for axis in "xyz"]
     return [Column(position, name, unit, name) for position, name in enumerate(headers, 1)]
-
-
-def settle(key: str, *values: str) -> str:
-    """A remedy that names both the specimen file's key and the command line's option."""
-    return (
-        f"Set {key} = {' or '.join(values)} for this log in the specimen file "
-        f"(--{key.replace('_', '-')} on the command line)"
-    )
-
-
-def listed(items: Sequence[object], most: int = 5) -> str:
-    shown = ", ".join(str(item) for item in items[:most])
-    return shown + (f" and {len(items) - most:,} more" if len(items) > most else "")
-
-
-def shorter_than_promised(found: int, promised: int, noun: str = "frame") -> list[Flag]:
-    if found >= promised:
-        return []
-    return [
-        truncated(f"The header promises {counted(promised, noun)} but the file holds {found:,}")
-    ]
-
-
-class NoReadingsError(InputError):
-    """A file with nothing in it to read, which before a test is no fault."""
-
-
-def truncated(fault: str) -> Flag:
-    """For a file that a crash or a broken copy has left short, as the sentence ``fault`` says."""
-    message = f"{fault}; it was read as far as it goes."
-    return Flag("warning", "truncated", message, "Check that the whole file was copied.")
-
-
-def no_readings() -> NoReadingsError:
-    return NoReadingsError(
-        "it holds no rows of numbers", remedy="Check that this is the log, and export it again"
-    )

@@ -1,17 +1,16 @@
-"""Rows that a logger's file holds twice, because they were collected from it twice."""
+"""Drops the rows that a logger's file holds twice, because they were collected from it twice."""
 
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pipeline.errors import counted
 from pipeline.ingest.record import Record
-from pipeline.results import Flag
+from pipeline.results import Flag, Indices, Mask
 
 _BLOCK = 4096
 _MOST_TRIED = 200
-"""Rows with one stamp, as a clock that counts whole seconds gives."""
+"""The most rows with one stamp that are compared. A clock of whole seconds gives many."""
 
 
 def without_repeats(record: Record) -> Record:
@@ -20,7 +19,7 @@ def without_repeats(record: Record) -> Record:
     if time is None:
         return record
     latest = np.fmax.accumulate(time)
-    # Only where the clock has just gone back, and not at each row that follows.
+    # This finds where the clock has just gone back, and not each row that follows.
     falls = np.flatnonzero((time[1:] < latest[:-1]) & ~(time[1:] >= time[:-1])) + 1
     if not falls.size:
         return record
@@ -39,14 +38,14 @@ def without_repeats(record: Record) -> Record:
     return record if keep.all() else _only(record, keep)
 
 
-def _equal(record: Record, rows: NDArray[np.intp], others: NDArray[np.intp]) -> NDArray[np.bool_]:
+def _equal(record: Record, rows: Indices, others: Indices) -> Mask:
     assert record.time is not None
     old, new = (np.vstack([record.time[at], record.readings[:, at]]) for at in (rows, others))
     return np.asarray(((old == new) | (np.isnan(old) & np.isnan(new))).all(axis=0))
 
 
-def _length_of_repeat(record: Record, earlier: NDArray[np.intp], start: int) -> int:
-    """For how many rows those from ``start`` equal the rows ``earlier``."""
+def _length_of_repeat(record: Record, earlier: Indices, start: int) -> int:
+    """Return how many rows from ``start`` on equal the rows ``earlier``."""
     earlier = earlier[: record.samples - start]
     for first in range(0, len(earlier), _BLOCK):
         rows = earlier[first : first + _BLOCK]
@@ -55,13 +54,13 @@ def _length_of_repeat(record: Record, earlier: NDArray[np.intp], start: int) -> 
     return len(earlier)
 
 
-def _only(record: Record, keep: NDArray[np.bool_]) -> Record:
+def _only(record: Record, keep: Mask) -> Record:
     assert record.time is not None
     message = (
         f"Left out {counted(int((~keep).sum()), 'row')} that the file holds twice, with the same "
         f"times and readings, first at {record.place(int(keep.argmin()))}."
     )
-    places: NDArray[np.intp] = np.cumsum(keep) - keep
+    places: Indices = np.cumsum(keep) - keep
     return replace(
         record,
         readings=record.readings[:, keep],

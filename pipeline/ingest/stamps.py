@@ -1,4 +1,4 @@
-"""Dates and clock times, as seconds from the first of them."""
+"""Converts dates and clock times to seconds from the first of them."""
 
 import re
 from collections import Counter
@@ -7,11 +7,10 @@ from datetime import date
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pipeline.errors import InputError
-from pipeline.ingest.record import settle
-from pipeline.results import Array
+from pipeline.ingest.messages import option_remedy
+from pipeline.results import Array, Mask
 from pipeline.units import factor
 
 DAY = 86_400.0
@@ -42,7 +41,7 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
 _ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}
 
 
-class Clock(NamedTuple):
+class StampTimes(NamedTuple):
     time: Array
     origin: float | None
     time_of_day: float | None
@@ -53,20 +52,23 @@ def is_stamp(cell: str) -> bool:
 
 
 def stamp_parts(texts: Sequence[str]) -> tuple[bool, bool]:
-    """Whether a column's stamps have a date, and whether they have a time of day."""
+    """Return whether a column's stamps have a date, and whether they have a time of day."""
     found = [_STAMP.fullmatch(text.strip()) for text in texts[:50]]
     return any(m and m["date"] for m in found), any(m and m["first"] for m in found)
 
 
-def read_stamps(texts: Sequence[str], date_order: str | None, time_unit: str | None) -> Clock:
-    """Unreadable stamps are NaN. ``time_unit`` is that of the last field of ``10:30``."""
+def read_stamps(texts: Sequence[str], date_order: str | None, time_unit: str | None) -> StampTimes:
+    """Return the times of the stamps, with NaN for one that cannot be read.
+
+    ``time_unit`` is the unit of the last field of a stamp such as ``10:30``.
+    """
     if clock := _read_iso(texts):
         return clock
     matches = [_STAMP.fullmatch(text.strip()[:60]) for text in texts]
     dates = [match["date"] if match else None for match in matches]
     seconds = np.array([_seconds(match, time_unit) for match in matches], dtype=np.float64)
     if np.isnan(seconds).all():
-        return Clock(seconds, None, None)
+        return StampTimes(seconds, None, None)
     if any(dates):
         return _with_dates(dates, seconds, date_order)
     sample = next(match for match in matches if match and match["first"])
@@ -74,7 +76,7 @@ def read_stamps(texts: Sequence[str], date_order: str | None, time_unit: str | N
     return _unwrapped(seconds, 3600.0 if short else DAY)
 
 
-def _read_iso(texts: Sequence[str]) -> Clock | None:
+def _read_iso(texts: Sequence[str]) -> StampTimes | None:
     if not _ISO.match(texts[0]):
         return None
     import pandas as pd
@@ -83,16 +85,16 @@ def _read_iso(texts: Sequence[str]) -> Clock | None:
     if stamps.isna().any():
         return None
     if stamps.max().timestamp() - stamps.min().timestamp() > _YEAR:
-        return None  # some may be unset
+        return None  # Some stamps may be from a clock that was not set.
     time = np.array((stamps - stamps[0]).dt.total_seconds(), dtype=np.float64)
-    return Clock(time, stamps[0].timestamp(), stamps[0].timestamp() % DAY)
+    return StampTimes(time, stamps[0].timestamp(), stamps[0].timestamp() % DAY)
 
 
 def _seconds(match: re.Match[str] | None, time_unit: str | None) -> float:
     if not match or not match[0]:
         return np.nan
     if not match["first"]:
-        return 0.0  # spreadsheets leave the time off at midnight
+        return 0.0  # Spreadsheets leave the time off at midnight.
     first, second = int(match["first"]), int(match["second"])
     fraction = float(f"0.{match['fraction'] or 0}")
     if not match["third"] and _is_minutes_and_seconds(match, time_unit):
@@ -113,26 +115,29 @@ def _is_minutes_and_seconds(match: re.Match[str], time_unit: str | None) -> bool
     if time_unit is None:
         raise InputError(
             f"the time {match[0]!r} is ambiguous: hours and minutes, or minutes and seconds",
-            remedy=settle("time_unit", '"min" for the first', '"s" for the second'),
+            remedy=option_remedy("time_unit", '"min" for the first', '"s" for the second'),
         )
     return factor(time_unit, "time") < 60
 
 
-def _unwrapped(seconds: Array, period: float) -> Clock:
-    """A clock with no date starts again at midnight, and a 12-hour one at one o'clock."""
+def _unwrapped(seconds: Array, period: float) -> StampTimes:
+    """Return the times of a clock with no date, so that they keep rising.
+
+    A clock with no date starts again at midnight, and a 12-hour one at one o'clock.
+    """
     known = np.flatnonzero(np.isfinite(seconds))
     values = seconds[known]
     steps = np.diff(values)
     wraps = np.where(steps < -period / 2, period, 0.0)
     if period == DAY:
         wraps[(values[:-1] // 3600 == 12) & (values[1:] // 3600 == 1)] = DAY / 2
-    wraps[1:][(steps[1:] > period / 2) & (wraps[:-1] > 0)] = -period  # it was one wrong stamp
+    wraps[1:][(steps[1:] > period / 2) & (wraps[:-1] > 0)] = -period  # It was one wrong stamp.
     time = seconds - values[0]
     time[known[1:]] += np.cumsum(wraps)
-    return Clock(np.round(time, 9), None, values[0] if period == DAY else None)
+    return StampTimes(np.round(time, 9), None, values[0] if period == DAY else None)
 
 
-def _with_dates(dates: list[str | None], seconds: Array, stated: str | None) -> Clock:
+def _with_dates(dates: list[str | None], seconds: Array, stated: str | None) -> StampTimes:
     counts = Counter(text for text in dates if text)
     distinct = list(counts)
     orders = [stated] if stated else _likely_orders(counts.most_common(1)[0][0])
@@ -142,11 +147,11 @@ def _with_dates(dates: list[str | None], seconds: Array, stated: str | None) -> 
     allowed = min(
         *lost.values(), max(1, counts.total() // _ONE_BAD_DATE_IN), (counts.total() - 1) // 3
     )
-    clocks: list[Clock] = []
+    clocks: list[StampTimes] = []
     for order in (order for order in orders if lost[order] <= allowed):
         day = np.array([days[order].get(text or "", np.nan) for text in dates])
         clocks.append(_from_first(day * DAY, seconds))
-    remedy = settle("date_order", '"day-first"', '"month-first"', '"year-first"')
+    remedy = option_remedy("date_order", '"day-first"', '"month-first"', '"year-first"')
     if not clocks:
         how = f"as {stated}" if stated else "in one order of day, month and year"
         raise InputError(f"dates such as {distinct[-1]!r} cannot all be read {how}", remedy=remedy)
@@ -162,16 +167,16 @@ def _with_dates(dates: list[str | None], seconds: Array, stated: str | None) -> 
     return unbroken[0]
 
 
-def _from_first(days: Array, seconds: Array) -> Clock:
-    """Counted from the first sound stamp. Both are in seconds, and kept apart for precision."""
+def _from_first(days: Array, seconds: Array) -> StampTimes:
+    """Count from the first sound stamp. Both arrays are in s, and are kept apart for precision."""
     days = np.where(unset_times(days + seconds), np.nan, days)
     first = int(np.argmax(np.isfinite(days + seconds)))
     time = np.round((days - days[first]) + (seconds - seconds[first]), 9)
-    return Clock(time, days[first] + seconds[first], seconds[first])
+    return StampTimes(time, days[first] + seconds[first], seconds[first])
 
 
-def unset_times(time: Array) -> NDArray[np.bool_]:
-    """The few times, in seconds, that lie years from the rest, as an unset clock gives."""
+def unset_times(time: Array) -> Mask:
+    """Return the few times, in seconds, that lie years from the rest, as an unset clock gives."""
     unset = np.zeros(len(time), dtype=bool)
     if not np.fmax.reduce(time, initial=-np.inf) - np.fmin.reduce(time, initial=np.inf) > _YEAR:
         return unset
@@ -191,7 +196,7 @@ def _likely_orders(text: str) -> list[str]:
 
 
 def _day_number(text: str, order: str) -> float:
-    """Days from 1970; NaN if there is no such date."""
+    """Return the days from 1970, or NaN if there is no such date."""
     numbers = [int(digits) for digits in re.findall(r"\d+", text)]
     if len(numbers) == 2:
         month = _MONTHS.get(re.findall(r"[^\W\d]+", text)[-1][:3].lower(), 0)
@@ -205,6 +210,9 @@ def _day_number(text: str, order: str) -> float:
 
 
 def _runs_through_midnight(time: Array) -> bool:
-    """Read the wrong way round, the step from one day to the next is a month long."""
+    """Return whether no step is as long as half a day.
+
+    Read the wrong way round, the step from one day to the next is a month long.
+    """
     steps = np.diff(time[np.isfinite(time)])
     return bool(steps.size and np.abs(steps).max() < DAY / 2)

@@ -42,7 +42,7 @@ def _clock(time: Array) -> dict[str, Any]:
     steps = np.diff(time)
     usual = float(np.median(steps[steps > 0])) if (steps > 0).any() else np.inf
     gaps = np.flatnonzero(steps > _GAP_STEPS * usual)
-    # The mean step, as rounded stamps make any single one wrong.
+    # The mean step is used, because rounded stamps make any single step wrong.
     steady = steps[(steps >= 0) & (steps <= _GAP_STEPS * usual)]
     return {
         "rate": float(f"{steady.size / steady.sum():.9g}") if steady.sum() > 0 else None,

@@ -1,4 +1,4 @@
-"""The cells of a small table, as text, for those who give its columns a meaning of their own."""
+"""Reads the cells of a small table as text, for code that gives the columns their meaning."""
 
 import re
 from collections import Counter
@@ -9,10 +9,10 @@ from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError
 from pipeline.ingest.formats import excel
 from pipeline.ingest.limits import MOST_TABLE_BYTES
-from pipeline.ingest.names import bare_unit, split_name_and_unit, tidy
-from pipeline.ingest.read import blamed_on, open_source
-from pipeline.ingest.record import settle
-from pipeline.ingest.text.cells import Kind, find_decimal, kind_of, number, spelled
+from pipeline.ingest.messages import option_remedy
+from pipeline.ingest.names import bare_unit, clean_text, split_name_and_unit
+from pipeline.ingest.read import errors_naming, open_source
+from pipeline.ingest.text.cells import CellType, cell_type, find_decimal, parse_number, split_number
 from pipeline.ingest.text.evidence import is_units_row
 from pipeline.ingest.text.rows import Row, declared_delimiter, rows_of, split, trimmed
 from pipeline.ingest.text.source import Source
@@ -23,22 +23,22 @@ class Table:
     header: list[str]
     """A units row is folded in, as ``name [unit]``."""
     rows: list[list[str]]
-    """Each as long as the header, with no spaces round its cells. Empty rows are left out."""
+    """Each as long as the header, with no spaces around its cells. Empty rows are left out."""
     lines: list[int]
     """Each row's line in the file, or its row in the sheet."""
     decimal: str
 
     def number(self, cell: str) -> float | None:
-        """A cell's value in any usual spelling; None if it is not a number without a unit."""
-        digits, unit = spelled(cell) or ("", "")
-        value = number(digits, self.decimal) if digits and not unit else None
+        """Return a cell's value, or None if it is not a number without a unit."""
+        digits, unit = split_number(cell) or ("", "")
+        value = parse_number(digits, self.decimal) if digits and not unit else None
         return value if value == value else None
 
 
 def read_table(path: Path | str, options: LogFormat | None = None) -> Table:
-    """A delimited text file or a spreadsheet, with any title above its header passed over."""
+    """Read a delimited text file or a spreadsheet, skipping any title above its header."""
     options = options or LogFormat()
-    with blamed_on(Path(path)):
+    with errors_naming(Path(path)):
         source = open_source(Path(path), options.encoding, MOST_TABLE_BYTES)
         if excel.recognises(source):
             rows, decimal = excel.read_sheet(source, options)
@@ -51,7 +51,7 @@ def read_table(path: Path | str, options: LogFormat | None = None) -> Table:
 
 
 def _delimiter(source: Source) -> str:
-    """The one that gives the most lines the same number of cells; a table may hold few numbers."""
+    """Return the delimiter that gives the most lines the same number of cells."""
     lines = [line for line in source.head[:200] if line.strip()]
 
     def agreement(delimiter: str) -> int:
@@ -65,7 +65,7 @@ def _table(rows: list[Row], options: LogFormat, delimiter: str, decimal: str | N
     rows = [Row(row.line, trimmed(row.cells)) for row in rows]
     rows = [row for row in rows if row.cells and not re.fullmatch(r"```\w*", row.cells[0])]
     start = _header_index(rows, options.header_row)
-    header, body = [tidy(cell) for cell in rows[start].cells], rows[start + 1 :]
+    header, body = [clean_text(cell) for cell in rows[start].cells], rows[start + 1 :]
     if body and is_units_row(body[0].cells):
         units = [bare_unit(cell) for cell in body.pop(0).cells] + [""] * len(header)
         header = [
@@ -90,20 +90,22 @@ def _table(rows: list[Row], options: LogFormat, delimiter: str, decimal: str | N
 
 
 def _header_index(rows: list[Row], stated: int | None) -> int:
-    """The fullest row of words over the first full row with numbers in it."""
+    """Return the fullest row of words over the first full row with numbers in it."""
     if stated is not None:
         candidates = [index for index, row in enumerate(rows) if row.line == stated]
     else:
         widest = max((len(row.cells) for row in rows[:200]), default=0)
         candidates = []
         for index, row in enumerate(rows[:200]):
-            kinds = [kind_of(cell) for cell in row.cells]
+            kinds = [cell_type(cell) for cell in row.cells]
             if 2 * len(kinds) <= widest:
                 continue
-            if candidates and (Kind.NUMBER in kinds or is_units_row(row.cells)):
+            if candidates and (CellType.NUMBER in kinds or is_units_row(row.cells)):
                 break
-            candidates += [index] if 2 * kinds.count(Kind.WORD) > len(kinds) else []
+            candidates += [index] if 2 * kinds.count(CellType.WORD) > len(kinds) else []
     if not candidates:
-        remedy = "Put the columns' names above the rows. " + settle("header_row", "their line")
+        remedy = "Put the columns' names above the rows. " + option_remedy(
+            "header_row", "their line"
+        )
         raise InputError("it has no row of column names", remedy=remedy)
     return max(candidates, key=lambda index: len(set(rows[index].cells) - {""}))

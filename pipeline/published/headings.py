@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from pipeline.errors import InputError, nearest
 from pipeline.ingest import split_name_and_unit
-from pipeline.ingest.text.cells import is_blank, spelled
+from pipeline.ingest.text.cells import is_blank, split_number
 from pipeline.published.doubtful import doubt_about
 from pipeline.units import fits, is_unit
 
@@ -111,7 +111,7 @@ class ImportedColumn:
     def units(self, rows: Rows) -> set[str]:
         """Return the units that its heading, its units column and its cells give."""
         filled = self.filled(rows)
-        typed = (spelled(cell) for cell in {row[self.index] for row in filled})
+        typed = (split_number(cell) for cell in {row[self.index] for row in filled})
         in_cells = {parts[1] for parts in typed if parts and is_unit(parts[1])}
         return ({self.unit_in(row) for row in filled} | in_cells) - {"", "-"}
 

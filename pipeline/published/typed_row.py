@@ -9,7 +9,7 @@ from typing import Any
 
 from pipeline.errors import InputError, nearest
 from pipeline.ingest import Table
-from pipeline.ingest.text.cells import is_blank, spelled
+from pipeline.ingest.text.cells import is_blank, split_number
 from pipeline.models import squash_load
 from pipeline.published.doubtful import SHAPE_WORDS
 from pipeline.published.headings import (
@@ -90,7 +90,7 @@ def _quantity(table: Table, cells: Sequence[str], layout: ImportLayout, name: st
     column = layout.fields[name]
     cell, unit, kind = cells[column.index], column.unit_in(cells), FIELD_KINDS[name]
     number = table.number(cell)
-    if number is None and (parts := spelled(cell)):
+    if number is None and (parts := split_number(cell)):
         number, unit = table.number(parts[0]), parts[1]
     if number is None or not math.isfinite(number):
         raise InputError(f"{column.heading} is {cell!r}, not a number", remedy="Correct the cell")

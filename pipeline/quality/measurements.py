@@ -1,12 +1,12 @@
-"""What the quality stage hands to the rigs and the analysis."""
+"""The result of the quality stage, which the rigs and the analysis work from."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pipeline.config.channel import Channel
-from pipeline.quality.camera.axes import Frame
+from pipeline.quality.camera.axes import RigAxes
 from pipeline.quality.traces.trace import Doubt
-from pipeline.results import Array, Check
+from pipeline.results import Array, AuditLine
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,11 @@ class Series:
 
 
 MarkerField = Callable[[Sequence[int | str], Array], tuple[Array, Array]]
-"""For any markers of the camera's log, and times on the master clock: their places at the zero
-reference (marker, 3) and at those times (time, marker, 3), in mm along u, v, w; NaN if hidden."""
+"""A function that reads any markers of the camera's log at given master times.
+
+It returns their places at the zero reference, of shape (marker, 3), and at those times, of shape
+(time, marker, 3). They are in mm along u, v and w, and NaN where a marker is hidden.
+"""
 
 
 @dataclass(frozen=True)
@@ -57,14 +60,14 @@ class Measurements:
     timed: bool = True
     frame_time: Array | None = None
     """Of the camera's frames, on the master clock."""
-    frame: Frame | None = None
+    frame: RigAxes | None = None
     """The rig's axes as the markers show them. The tracks use them, if none are stated."""
-    checks: Sequence[Check] = ()
+    checks: Sequence[AuditLine] = ()
     """What was held against a second sensor, and what had none."""
     doubts: Sequence[Doubt] = ()
     otherwise: "Callable[[Sequence[Doubt]], Measurements] | None" = None
     """Gives these measurements with some of the doubts settled the other way."""
 
     def get(self, channel: Channel | None) -> Array | None:
-        """The channel on the master clock, or None if it is not given or not usable."""
+        """Return the channel on the master clock, or None if it is not given or not usable."""
         return None if channel is None else self.values.get(channel)

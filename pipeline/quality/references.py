@@ -12,18 +12,18 @@ from pipeline.quality.camera.markers import in_mm, marker_rows
 from pipeline.quality.channels.calibration import locate
 from pipeline.quality.channels.edits import columns_of
 from pipeline.quality.channels.sources import calibrated_at, timed_logs
-from pipeline.quality.clocks.placing import require_time
+from pipeline.quality.clocks.placing import missing_time_error
 from pipeline.quality.traces.trace_set import movement_roles
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _SAMPLES = 100
-"""Enough to try each calibration on."""
+"""The number of samples on which each calibration is tried."""
 
 
 def check_references(specimen: Specimen, logs: "Mapping[str, xr.Dataset]") -> list[InputError]:
-    """Every column, marker, unit and time that the specimen needs and its logs do not give.
+    """Return every column, marker, unit and time that the specimen needs and its logs do not give.
 
     What belongs to a log that is not in ``logs`` is passed over.
     """
@@ -37,6 +37,7 @@ def check_references(specimen: Specimen, logs: "Mapping[str, xr.Dataset]") -> li
 
 
 def _checks(specimen: Specimen, logs: "Mapping[str, xr.Dataset]") -> Iterator[Callable[[], object]]:
+    """Yield functions that each check one reference, and raise ``InputError`` if it is wrong."""
     for key, channel in specimen.all_channels().items():
         if channel.log in logs and not channel.parts:
             head = logs[channel.log].isel(sample=slice(_SAMPLES))
@@ -45,31 +46,35 @@ def _checks(specimen: Specimen, logs: "Mapping[str, xr.Dataset]") -> Iterator[Ca
         named = [(("markers", role), m) for role, some in markers.roles().items() for m in some]
         named += [(("grids", name), m) for name, grid in specimen.grids.items() for m in grid.named]
         for key, marker in named:
-            yield partial(_marker, specimen, logs[markers.log], marker, key)
+            yield partial(_check_marker, specimen, logs[markers.log], marker, key)
     for number, exclusion in enumerate(specimen.exclude, 1):
         if exclusion.marker is not None or set(timed_logs(specimen)) <= set(logs):
             yield partial(columns_of, exclusion, f"exclude[{number}]", specimen, logs)
     if specimen.channels and (master := specimen.channels.force.log) in logs:
         for name in timed_logs(specimen):
             if name != master and name in logs:
-                yield partial(_clocks, name, master, logs)
-                yield partial(_match, specimen, name, master, logs)
+                yield partial(_check_clocks, name, master, logs)
+                yield partial(_check_match, specimen, name, master, logs)
 
 
-def _marker(specimen: Specimen, log: "xr.Dataset", marker: int | str, key: tuple[str, str]) -> None:
+def _check_marker(
+    specimen: Specimen, log: "xr.Dataset", marker: int | str, key: tuple[str, str]
+) -> None:
     if specimen.markers:
         in_mm(np.zeros(3), marker_rows(log, marker, key), specimen.markers, log)
 
 
-def _clocks(name: str, master: str, logs: "Mapping[str, xr.Dataset]") -> None:
+def _check_clocks(name: str, master: str, logs: "Mapping[str, xr.Dataset]") -> None:
     if logs[name].sizes["sample"] == logs[master].sizes["sample"] > _SAMPLES:
         return
     for one, other in ((master, name), (name, master)):
         if "time" not in logs[one].variables:
-            raise require_time(one, other)
+            raise missing_time_error(one, other)
 
 
-def _match(specimen: Specimen, name: str, master: str, logs: "Mapping[str, xr.Dataset]") -> None:
+def _check_match(
+    specimen: Specimen, name: str, master: str, logs: "Mapping[str, xr.Dataset]"
+) -> None:
     match = specimen.logs[name].match
     if match is None:
         if specimen.logs[name].start == "auto" and not _has_a_pair(specimen, name):
@@ -88,6 +93,7 @@ def _match(specimen: Specimen, name: str, master: str, logs: "Mapping[str, xr.Da
 
 
 def _has_a_pair(specimen: Specimen, name: str) -> bool:
+    """Return whether this log and another measure one movement, so that they can be matched."""
     channels = specimen.all_channels().items()
     log_of = {key[1]: c.log for key, c in channels if key[0] == "channels" and len(key) == 2}
     if specimen.markers:

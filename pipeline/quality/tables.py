@@ -1,4 +1,4 @@
-"""The quality stage's groups of a revision."""
+"""Builds the groups of a revision that the quality stage contributes."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -8,11 +8,11 @@ import numpy as np
 
 from pipeline.config.specimen import Specimen
 from pipeline.quality.camera.markers import Camera
-from pipeline.quality.channels.edits import Exclusions, role_name, subject
+from pipeline.quality.channels.edits import Exclusions, exclusion_subject, role_name
 from pipeline.quality.signals.measures import runs
-from pipeline.quality.signals.survey import surveyed
+from pipeline.quality.signals.survey import stored_or_new_survey
 from pipeline.quality.traces.trace import Mark, Trace
-from pipeline.quality.traces.trace_set import Bench
+from pipeline.quality.traces.trace_set import TraceSet
 from pipeline.results import described
 
 if TYPE_CHECKING:
@@ -48,20 +48,20 @@ def _table(dimension: str, columns: Columns, rows: Sequence[Sequence[Any]]) -> "
     return xr.Dataset(variables, attrs={"table": dimension})
 
 
-def channels_group(bench: Bench) -> "xr.Dataset":
-    """Each trace clean, raw and flagged, at its log's own samples."""
+def channels_group(trace_set: TraceSet) -> "xr.Dataset":
+    """Return each trace's clean values, raw values and flags, at its log's own samples."""
     import xarray as xr
 
-    others = [name for name in bench.timelines if name != bench.master.log]
-    dimensions = {bench.master.log: "time"} | {n: f"time_{i}" for i, n in enumerate(others, 1)}
+    others = [name for name in trace_set.timelines if name != trace_set.master.log]
+    dimensions = {trace_set.master.log: "time"} | {n: f"time_{i}" for i, n in enumerate(others, 1)}
     coordinates = {}
     for log, dimension in dimensions.items():
-        line = bench.timelines[log]
+        line = trace_set.timelines[log]
         meaning = "time on the master clock" if line.timed else "sample, counted from 0"
         coordinates[dimension] = (dimension, line.time, described("time", meaning) | {"log": log})
     variables: dict[str, Any] = {}
-    for trace in bench.reported():
-        base = _safe_name(trace, variables)
+    for trace in trace_set.reported():
+        base = _variable_name(trace, variables)
         kind = trace.channel.kind if trace.channel else "length"
         axes = {"": ""} if trace.channel else {f"_{a}": f", {text}" for a, text in _AXES.items()}
         dimension, source = dimensions[trace.timeline.log], _source(trace)
@@ -89,7 +89,7 @@ def _flag_attributes(title: str) -> dict[str, Any]:
     }
 
 
-def _safe_name(trace: Trace, taken: Mapping[str, Any]) -> str:
+def _variable_name(trace: Trace, taken: Mapping[str, Any]) -> str:
     if trace.channel is None:
         return f"marker_{trace.role}"
     key = trace.key[1:] if trace.key[0] == "channels" else trace.key
@@ -101,19 +101,19 @@ def _safe_name(trace: Trace, taken: Mapping[str, Any]) -> str:
 
 
 def health_group(
-    bench: Bench, logs: "Mapping[str, xr.Dataset]", exclusions: Exclusions
+    trace_set: TraceSet, logs: "Mapping[str, xr.Dataset]", exclusions: Exclusions
 ) -> "xr.Dataset":
-    """A row for every column of every log of the test, used or not."""
+    """Return a row for every column of every log of the test, used or not."""
     used: dict[tuple[str, int], list[Trace]] = {}
-    for trace in bench.everything():
+    for trace in trace_set.all_traces():
         for row in trace.rows:
             used.setdefault((trace.timeline.log, row), []).append(trace)
     excluded = {column for edit, columns in exclusions if edit.whole for column in columns}
-    found = {trace: _health(trace) for trace in bench.everything()}
+    found = {trace: _health(trace) for trace in trace_set.all_traces()}
     rows = []
-    for name in bench.timelines:
+    for name in trace_set.timelines:
         log, samples = logs[name], logs[name].sizes["sample"]
-        survey = surveyed(log)
+        survey = stored_or_new_survey(log)
         counts = zip(*(survey[v].values for v in ("missing", "saturated", "dead")), strict=True)
         for row, (label, (missing, clipped, dead)) in enumerate(
             zip(log["name"].values, counts, strict=True)
@@ -122,7 +122,13 @@ def health_group(
             status, *numbers = (
                 found[traces[0]]
                 if traces
-                else (_unused(missing, clipped, dead, samples), missing, clipped, 0, 0)
+                else (
+                    _unused_column_status(missing, clipped, dead, samples),
+                    missing,
+                    clipped,
+                    0,
+                    0,
+                )
             )
             status = "excluded" if (name, row) in excluded else status
             roles = ", ".join(dict.fromkeys(role_name(trace.key) for trace in traces))
@@ -141,13 +147,14 @@ def health_group(
     return _table("column", columns, rows)
 
 
-def _unused(missing: int, clipped: int, dead: int, samples: int) -> str:
+def _unused_column_status(missing: int, clipped: int, dead: int, samples: int) -> str:
     if missing == samples or dead:
         return "dead" if dead else "empty"
     return ", ".join(w for w, n in (("saturated", clipped), ("gaps", missing)) if n) or "ok"
 
 
 def _health(trace: Trace) -> tuple[str, int, int, int, int]:
+    """Return a trace's status and its counts of missing, saturated, spike and filled samples."""
     present = int(np.bitwise_or.reduce(trace.marks))
     if not present:
         return "ok", 0, 0, 0, 0
@@ -163,7 +170,7 @@ def _health(trace: Trace) -> tuple[str, int, int, int, int]:
     )
 
 
-def clocks_group(bench: Bench) -> "xr.Dataset":
+def clocks_group(trace_set: TraceSet) -> "xr.Dataset":
     columns = {
         "log": ("text", "log"),
         "start": ("time", "master time of the first sample"),
@@ -185,20 +192,20 @@ def clocks_group(bench: Bench) -> "xr.Dataset":
             t.uncertainty,
             t.found_by,
         )
-        for t in bench.timelines.values()
+        for t in trace_set.timelines.values()
     ]
     return _table("clock", columns, rows)
 
 
-def markers_group(bench: Bench, camera: Camera) -> "xr.Dataset":
-    """Every marker's place: at the zero reference if it has a role, else where first seen."""
-    first = surveyed(camera.log)["first"].values
+def markers_group(trace_set: TraceSet, camera: Camera) -> "xr.Dataset":
+    """Return every marker's place: at its zero if it has a role, or else where first seen."""
+    first = stored_or_new_survey(camera.log)["first"].values
     rows = []
     for own, (number, name) in camera.catalogue.items():
         place = camera.in_rig_axes(first[list(own)], own)
         place = place if place.any() else place * np.nan
         roles = []
-        for role, traces in bench.markers.items():
+        for role, traces in trace_set.markers.items():
             if traces[0].rows == own and not traces[0].unusable:
                 place = traces[0].zero
             roles += [role + " (stand-in)" * (t is not traces[0]) for t in traces if t.rows == own]
@@ -213,7 +220,8 @@ def markers_group(bench: Bench, camera: Camera) -> "xr.Dataset":
 
 def edits_group(specimen: Specimen) -> "xr.Dataset | None":
     rows: list[tuple[str, str, float | None, float | None, str]] = [
-        ("exclude", subject(edit), edit.start, edit.end, edit.reason) for edit in specimen.exclude
+        ("exclude", exclusion_subject(edit), edit.start, edit.end, edit.reason)
+        for edit in specimen.exclude
     ]
     if trim := specimen.trim:
         rows.append(("trim", "record kept", trim.start, trim.end, trim.reason))

@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pipeline.analysis.materials.coupon import OFFSET
+from pipeline.analysis.materials.coupon import PROOF_STRAIN
 from pipeline.report.drawing import GREY, finish, marker, names, plain, shown, style, titled
 from pipeline.units import UnitSystem, display_unit
 
@@ -41,16 +41,18 @@ def plot_coupon_yield(tree: xr.DataTree, ax: Axes, units: UnitSystem) -> Axes:
     es, fy, fu = (shown(group[f"coupon_{name}"], units) for name in ("es", "fy", "fu"))
     fitted, unit = shown(group["fitted"], units), display_unit("stress", units)
     tops = np.where(np.isnan(fy), fu, fy)
-    reach = 160 * (OFFSET + (tops / es).max())
+    reach = 160 * (PROOF_STRAIN + (tops / es).max())
     for i, name in enumerate(names(group["coupon"])):
         proof = f"fy = {fy[i]:.4g} {unit}" if np.isfinite(fy[i]) else "no fy"
         label = f"{name}: {proof}, es = {es[i]:,.0f} {unit}"
         ax.plot(strain[i], stress[i], linewidth=1.2, label=label, **style(i))
         ends = np.array([0, 1.1 * tops[i]])
-        ax.plot(100 * (OFFSET + ends / es[i]), ends, ":", color=GREY, lw=0.8, label="0.2% offset")
+        ax.plot(
+            100 * (PROOF_STRAIN + ends / es[i]), ends, ":", color=GREY, lw=0.8, label="0.2% offset"
+        )
         band = 100 * fitted[i] / es[i], fitted[i]
         ax.plot(*band, color=GREY, lw=6, alpha=0.3, solid_capstyle="butt", label="fitted range")
-        ax.plot(100 * (OFFSET + fy[i] / es[i]), fy[i], color=style(i)["color"], **marker(0))
+        ax.plot(100 * (PROOF_STRAIN + fy[i] / es[i]), fy[i], color=style(i)["color"], **marker(0))
     ax.set(xlim=(-0.04 * reach, reach), ylim=(0, 1.2 * tops.max()))
     return _stress_strain(ax, units)
 

@@ -1,4 +1,7 @@
-"""A stub or a pinned column in compression. It has no shear: it resists the force itself."""
+"""Corrects a stub or a pinned column in compression.
+
+It has no shear, and resists the force itself.
+"""
 
 import math
 
@@ -7,9 +10,9 @@ import numpy as np
 from pipeline.config.correction_settings import CorrectionSettings
 from pipeline.config.rig.axial import Axial
 from pipeline.results import Array, Flag
-from pipeline.rigs.correction import attempt, largest, not_needed
+from pipeline.rigs.correction import largest_magnitude, not_needed, try_correction
 from pipeline.rigs.response import Response
-from pipeline.rigs.sensors import Reading, Sensors, combined
+from pipeline.rigs.sensors import Reading, Sensors, combine_readings
 
 _LABELS = {
     "shortening": ("length", "Shortening"),
@@ -17,14 +20,14 @@ _LABELS = {
     "lateral_displacement": ("length", "Deflection at mid-height"),
 }
 _BOWED_BACK = 0.02
-"""A fraction of the eccentricity. A deflection against it that is larger than this is not noise."""
+"""A deflection against the eccentricity is not noise if it exceeds this fraction of it."""
 
 
 def respond(rig: Axial, settings: CorrectionSettings, sensors: Sensors) -> Response:
     force = sensors.force
     shortening, bow = sensors.channel("shortening"), sensors.channel("lateral_displacement")
     source = sensors.displacement(shortening, bow)
-    moved = sensors.or_missing(source)
+    moved = sensors.values_or_nan(source)
     histories = {"force": force, "axial_force": force, "displacement": moved}
     if shortening.values is not None:
         histories["shortening"] = shortening.values
@@ -35,9 +38,11 @@ def respond(rig: Axial, settings: CorrectionSettings, sensors: Sensors) -> Respo
     flags = _tension_flags(force)
     p_delta = not_needed("p_delta", "the load is concentric")
     if rig.eccentricity:
-        second_order = combined(lambda lateral: -force * lateral, bow)
-        second_order = sensors.covering(second_order, sensors.loaded)
-        p_delta = attempt("p_delta", settings.p_delta, second_order, sensors.loaded, due=True)
+        second_order = combine_readings(lambda lateral: -force * lateral, bow)
+        second_order = sensors.if_enough_coverage(second_order, sensors.loaded)
+        p_delta = try_correction(
+            "p_delta", settings.p_delta, second_order, sensors.loaded, due=True
+        )
         histories["uncorrected_moment"] = force * rig.eccentricity
         histories["moment"] = histories["uncorrected_moment"] - p_delta.taken_off
         flags += _bow_flags(bow, force, rig.eccentricity)
@@ -56,13 +61,16 @@ def respond(rig: Axial, settings: CorrectionSettings, sensors: Sensors) -> Respo
 
 
 def _travel_by_bowing(bow: Array, rig: Axial) -> Array:
-    """The ends each turn by πδ/L under the load's arm, and the chord shortens by π²δ²/4L."""
+    """Return how far the load moves when the column bows by δ at mid-height.
+
+    The ends each turn by πδ/L under the load's arm, and the chord shortens by π²δ²/4L.
+    """
     turn = math.pi * bow / rig.length
     return 2 * rig.eccentricity * turn + turn**2 * rig.length / 4
 
 
 def _tension_flags(force: Array) -> list[Flag]:
-    if np.nanmax(force) >= largest(force) / 2:
+    if np.nanmax(force) >= largest_magnitude(force) / 2:
         return []
     message = "The force is mostly negative, so the column is taken to be in tension."
     remedy = "Compression is positive: give the force and the shortening scale = -1."
@@ -72,7 +80,7 @@ def _tension_flags(force: Array) -> list[Flag]:
 def _bow_flags(bow: Reading, force: Array, eccentricity: float) -> list[Flag]:
     if bow.values is None or np.nansum(force * bow.values) >= 0:
         return []
-    if largest(bow.values) < _BOWED_BACK * eccentricity:
+    if largest_magnitude(bow.values) < _BOWED_BACK * eccentricity:
         return []
     message = "The deflection runs against the eccentricity, so it is taken off the moment."
     remedy = "Reverse the sign of channels.lateral_displacement.scale."

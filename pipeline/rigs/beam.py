@@ -1,4 +1,4 @@
-"""A simply supported beam under one load or two equal ones (Maki, chapter 4 and Appendix C).
+"""Corrects a simply supported beam under one load or two equal ones (Maki, ch. 4 and App. C).
 
 Markers move by u, from north to south, and w, upward. Deflections are positive downward.
 """
@@ -14,14 +14,14 @@ from pipeline.config.rig.beam import BEARINGS, SIDES, SUPPORT_MARKERS
 from pipeline.config.rig.three_point import ThreePointBending
 from pipeline.results import Array, Flag
 from pipeline.rigs.checks import axial_force, layout_flags, sign_flags
-from pipeline.rigs.correction import Correction, attempt
+from pipeline.rigs.correction import Correction, try_correction
 from pipeline.rigs.response import MAIN, Response
-from pipeline.rigs.sensors import Reading, Sensors, combined
+from pipeline.rigs.sensors import Reading, Sensors, combine_readings
 from pipeline.rigs.smoothing import Smoother
 from pipeline.rigs.supports import SupportPart, support_part
 
 _ON_A_BEARING = 0.05
-"""A fraction of the span. A marker on a bearing need not stand at its centre."""
+"""A marker on a bearing may stand this fraction of the span from the bearing's centre."""
 _LABELS = {
     "span": ("length", "Span between the supports"),
     **{f"{side}_span": ("length", f"Shear span, {side}") for side in SIDES},
@@ -44,14 +44,15 @@ class Spans(NamedTuple):
     south: Array
 
 
-def bend(
+def midspan_response(
     rig: FourPointBending | ThreePointBending,
     settings: CorrectionSettings,
     sensors: Sensors,
     source: Reading,
     span_markers: tuple[str, str, str, str],
 ) -> tuple[Response, Spans, list[SupportPart]]:
-    """The response at midspan, where ``source`` reads, with the spans and the supports' parts.
+    """Return the response at midspan, where ``source`` reads, with the spans and the supports'
+    parts.
 
     ``span_markers`` are the roles at the two ends of the north shear span, then of the south one.
     """
@@ -62,7 +63,7 @@ def bend(
     histories = _statics(force, spans, settings)
     histories |= {"span": spans.total, "north_span": spans.north, "south_span": spans.south}
 
-    measured = sensors.or_missing(source)
+    measured = sensors.values_or_nan(source)
     among = sensors.loaded & ~np.isnan(measured)
     under_load = "midspan" in span_markers
     at = spans.north / spans.total if under_load else _midspan_position(spans, settings, sensors)
@@ -120,12 +121,14 @@ def bend(
 
 
 def downward(sensors: Sensors, role: str) -> tuple[Reading, Reading]:
-    """A point's movement from a fixed reference: by its marker, and by its string pot."""
-    return combined(np.negative, sensors.marker(role, "w")), sensors.channel(f"{role}_displacement")
+    """Return a point's movement from a fixed reference: by its marker, and by its string pot."""
+    return combine_readings(np.negative, sensors.marker(role, "w")), sensors.channel(
+        f"{role}_displacement"
+    )
 
 
 def _statics(force: Array, spans: Spans, settings: CorrectionSettings) -> dict[str, Array]:
-    """Maki Eq. 4.4 to 4.9, for a force that the two cradles share equally."""
+    """Return the shears and moments by Maki Eq. 4.4 to 4.9, for two equal loads."""
     north_shear = force / 2 * (1 + (spans.south - spans.north) / spans.total)
     south_shear = force - north_shear
     north_moment = (south_shear if settings.printed_north_moment else north_shear) * spans.north
@@ -148,7 +151,7 @@ def _spans(
     sensors: Sensors,
     roles: tuple[str, ...],
 ) -> tuple[Spans, Correction]:
-    """The live spans, or the initial ones if they cannot be had."""
+    """Return the live spans and their correction, or the initial spans if markers are lacking."""
     first_order = sensors.force / 2 * reach
 
     def spans(north_bearing: Array, north: Array, south: Array, south_bearing: Array) -> Spans:
@@ -162,25 +165,25 @@ def _spans(
         return first_order - _statics(sensors.force, spans(*u), settings)["moment"]
 
     markers = [sensors.marker(role, "u") for role in roles]
-    change = sensors.covering(combined(taken_off, *markers), sensors.loaded)
-    live = attempt("live_spans", settings.live_spans, change, sensors.loaded)
+    change = sensors.if_enough_coverage(combine_readings(taken_off, *markers), sensors.loaded)
+    live = try_correction("live_spans", settings.live_spans, change, sensors.loaded)
     if live.history is None:
         # The flag for a first-order result says this too.
         return spans(*[np.zeros_like(first_order)] * 4), replace(live, flags=())
-    return spans(*map(sensors.or_missing, markers)), live
+    return spans(*map(sensors.values_or_nan, markers)), live
 
 
 def _midspan_position(spans: Spans, settings: CorrectionSettings, sensors: Sensors) -> Array:
-    """From 0 at the north support to 1 at the south one."""
+    """Return the position of midspan, from 0 at the north support to 1 at the south one."""
     if settings.printed_midspan_position:
-        moved = sensors.covering(sensors.marker("midspan", "u"), sensors.loaded).values
+        moved = sensors.if_enough_coverage(sensors.marker("midspan", "u"), sensors.loaded).values
         if moved is not None:
             return 0.5 - moved / spans.total
     return np.full_like(spans.total, 0.5)
 
 
 def _first_order_flag(live: Correction, sensors: Sensors, roles: tuple[str, ...]) -> Flag:
-    """It is a warning only if a camera could have done better."""
+    """Flag a first-order result. It is a warning only if a camera could have avoided it."""
     reason = live.reason if sensors.has_camera else "the test had no camera"
     message = (
         "The result is first-order, and not comparable with results on live spans. The "

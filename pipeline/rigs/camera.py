@@ -10,42 +10,42 @@ from pipeline.config.correction_settings import CorrectionSettings
 from pipeline.config.rig.role import MARKER
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
-from pipeline.quality.camera.axes import AXES, Frame, nearest_axis, stated_axes, turn
+from pipeline.quality.camera.axes import AXES, RigAxes, nearest_axis, rotation_matrix, stated_axes
 from pipeline.quality.measurements import Measurements, Track
 from pipeline.results import Array, Flag, Results, described, in_words
-from pipeline.rigs.correction import largest
+from pipeline.rigs.correction import largest_magnitude
 from pipeline.rigs.kinds import respond
 
 _KEYS = {"u": "along", "w": "up"}
 _WRONG, _SURE, _SKEW, _LOOSE = np.radians([60.0, 15.0, 2.0, 1.0])
 _TOLERANCES = {"displacement": ("length", 0.002), "moment": ("moment", 0.005)}
-"""Fractions of the peak. They are those that the corrections themselves are held to."""
+"""The kind of each result, and the fraction of its peak by which it may change unreported."""
 
 
 def check_camera(
     specimen: Specimen, settings: CorrectionSettings, measurements: Measurements
 ) -> Results:
-    """The group ``camera_frame``, with its flags. Nothing, for a test with no camera."""
+    """Return the group ``camera_frame`` with its flags, or nothing for a test with no camera."""
     markers, frame = specimen.markers, measurements.frame
     if markers is None or frame is None or not measurements.tracks:
         return Results()
 
     def effect(angles: Array) -> str:
         before, after = (
-            respond(specimen, settings, _turned(measurements, each)).groups["response"]
+            respond(specimen, settings, _rotated(measurements, each)).groups["response"]
             for each in (np.zeros(3), angles)
         )
         return "; ".join(_changes(before, after))
 
     if markers.along is None or markers.up is None:
-        return Results({"camera_frame": _table(frame, None)}, [_found(frame, effect)])
+        return Results({"camera_frame": _table(frame, None)}, [_found_axes_flag(frame, effect)])
     stated = stated_axes(markers.along, markers.up)
-    flags = _contradictions(specimen, frame, stated) or _skew(frame, stated, effect)
+    flags = _contradiction_flags(specimen, frame, stated) or _skew_flags(frame, stated, effect)
     return Results({"camera_frame": _table(frame, stated)}, flags)
 
 
-def _turned(measurements: Measurements, angles: Array) -> Measurements:
-    matrix = turn(angles)
+def _rotated(measurements: Measurements, angles: Array) -> Measurements:
+    matrix = rotation_matrix(angles)
 
     def turned(track: Track) -> Track:
         u, v, w = matrix @ np.array([track.u, track.v, track.w])
@@ -58,12 +58,12 @@ def _turned(measurements: Measurements, angles: Array) -> Measurements:
 
 def _changes(before: xr.Dataset, after: xr.Dataset) -> Iterator[str]:
     for name, (kind, tolerance) in _TOLERANCES.items():
-        old, new = (largest(response[name].values) for response in (before, after))
+        old, new = (largest_magnitude(response[name].values) for response in (before, after))
         if abs(new - old) > tolerance * old:
             yield f"the largest {name} is {in_words(new, kind)} and not {in_words(old, kind)}"
 
 
-def _directions(frame: Frame) -> str:
+def _directions(frame: RigAxes) -> str:
     nearest = {key: nearest_axis(frame.axes[AXES[axis]]) for axis, key in _KEYS.items()}
     return " and ".join(
         f"{key} is {nearest[key][1]:.1f}° from the camera's {nearest[key][0]}"
@@ -73,7 +73,7 @@ def _directions(frame: Frame) -> str:
     )
 
 
-def _found(frame: Frame, effect: Callable[[Array], str]) -> Flag:
+def _found_axes_flag(frame: RigAxes, effect: Callable[[Array], str]) -> Flag:
     message = f"The rig's axes were found from the markers: {_directions(frame)}."
     for index in np.flatnonzero(frame.errors > _LOOSE):
         angle = min(float(frame.errors[index]), _WRONG)
@@ -84,7 +84,7 @@ def _found(frame: Frame, effect: Callable[[Array], str]) -> Flag:
     return Flag("info", "camera_frame", message)
 
 
-def _contradictions(specimen: Specimen, frame: Frame, stated: Array) -> list[Flag]:
+def _contradiction_flags(specimen: Specimen, frame: RigAxes, stated: Array) -> list[Flag]:
     assert specimen.rig and specimen.markers
     roles, filled, flags = specimen.rig.roles, specimen.markers.roles(), []
     main = [roles[name] for name in roles.displacements if name in filled]
@@ -106,7 +106,7 @@ def _contradictions(specimen: Specimen, frame: Frame, stated: Array) -> list[Fla
     return flags
 
 
-def _skew(frame: Frame, stated: Array, effect: Callable[[Array], str]) -> list[Flag]:
+def _skew_flags(frame: RigAxes, stated: Array, effect: Callable[[Array], str]) -> list[Flag]:
     matrix = frame.axes @ stated.T
     sines = (matrix - matrix.T)[[2, 0, 1], [1, 2, 0]] / 2
     sine = float(np.linalg.norm(sines))
@@ -123,7 +123,7 @@ def _skew(frame: Frame, stated: Array, effect: Callable[[Array], str]) -> list[F
     return [note] if size >= _SKEW else []
 
 
-def _table(frame: Frame, stated: Array | None) -> xr.Dataset:
+def _table(frame: RigAxes, stated: Array | None) -> xr.Dataset:
     used = frame.axes if stated is None else stated
     clues = [frame.evidence["u"], [], frame.evidence["w"]]
     shown = np.array([bool(clues[0]), bool(clues[0] and clues[2]), bool(clues[2])])

@@ -1,4 +1,4 @@
-"""Holds the specimen file's account of the rig against what its sensors saw."""
+"""Checks what the specimen file says of the rig against what its sensors saw."""
 
 import math
 from collections.abc import Mapping
@@ -8,19 +8,19 @@ import numpy as np
 
 from pipeline.models.properties import both_units
 from pipeline.results import Array, Flag
-from pipeline.rigs.correction import largest
+from pipeline.rigs.correction import largest_magnitude
 from pipeline.rigs.sensors import Reading, Sensors
 from pipeline.units.kinds import INCH
 
 _AXIAL_TOLERANCE = _LAYOUT_TOLERANCE = 0.1
-_FAMILIAR = {
+_COMMON_MISTAKES = {
     2: "a length mistaken for its half",
     12: "inches mistaken for feet, or feet for inches",
     25.4: "mm mistaken for inches, or inches for mm",
     1000: "mm mistaken for m, or m for mm",
 }
-_SLID = 0.05
-"""A fraction of the largest displacement. It is more than any slack in the rig."""
+_SLIDING = 0.05
+"""Beyond this fraction of the largest displacement, the slider has moved by more than any slack."""
 # The correlation with the force, and the size against the displacement, beyond which a movement
 # is not noise.
 _OPPOSED, _LEAST_MOVEMENT = 0.7, 0.002
@@ -33,7 +33,9 @@ def layout_flags(
     slack: float = 0.0,
     axis: Literal["u", "w"] = "u",
 ) -> list[Flag]:
-    """A wrong length, a wrong axis or a swapped pair of markers gives a plausible result.
+    """Flag a pair of markers that does not stand as the rig's dimensions say.
+
+    A wrong length, a wrong axis or two swapped markers would otherwise give a plausible result.
 
     The camera must see the second marker ``expected`` mm beyond the first, to within a tenth of
     that and ``slack`` mm more. With no length to expect, it must only see it beyond the first.
@@ -49,7 +51,7 @@ def layout_flags(
         f"The camera sees marker {pair[1]} {_both_units(abs(found))} "
         f"{beyond if found > 0 else short} marker {pair[0]}{stated}."
     )
-    for factor, slip in _FAMILIAR.items() if expected and found > 0 else ():
+    for factor, slip in _COMMON_MISTAKES.items() if expected and found > 0 else ():
         assert expected
         if abs(abs(math.log(found / expected)) - math.log(factor)) < _LAYOUT_TOLERANCE:
             message += f" The likely slip is {slip} (a factor of {factor:g})."
@@ -62,7 +64,7 @@ def _both_units(length: float) -> str:
 
 
 def actuator_flags(source: Reading, actuator: Reading, place: str) -> list[Flag]:
-    """``place`` is the role of the marker that would serve better."""
+    """Warn if the displacement is the actuator's. ``place`` is a role that would serve better."""
     if source.values is None or source.source != actuator.source:
         return []
     message = "The displacement is the actuator's, so it includes the frame's flexibility."
@@ -71,12 +73,15 @@ def actuator_flags(source: Reading, actuator: Reading, place: str) -> list[Flag]
 
 
 def friction_flags(force: Array, friction: Array, position: Array) -> list[Flag]:
-    """A slider stays where it is until the force exceeds its friction."""
-    moved = np.abs(position) > _SLID * largest(position)
+    """Flag a stated friction that is larger than the force that first moved the column.
+
+    A slider stays where it is until the force exceeds its friction.
+    """
+    moved = np.abs(position) > _SLIDING * largest_magnitude(position)
     if not moved.any():
         return []
     first = int(moved.argmax())
-    pushed, limit = largest(force[: first + 1]), abs(float(friction[first]))
+    pushed, limit = largest_magnitude(force[: first + 1]), abs(float(friction[first]))
     if not limit > pushed:
         return []
     message = (
@@ -88,14 +93,17 @@ def friction_flags(force: Array, friction: Array, position: Array) -> list[Flag]
 
 
 def sign_flags(sensors: Sensors, movements: Mapping[str, Array], displacement: Array) -> list[Flag]:
-    """A rig gives way in the direction of the force; a reading against it doubles the error."""
+    """Flag each of the rig's ``movements`` that runs against the force.
+
+    A rig gives way in the direction of the force; a reading against it doubles the error.
+    """
     flags = []
-    least = _LEAST_MOVEMENT * largest(displacement)
+    least = _LEAST_MOVEMENT * largest_magnitude(displacement)
     for name, movement in movements.items():
         known = ~np.isnan(movement + sensors.force)
         force, moved = sensors.force[known], movement[known]
         against = -np.sum(force * moved) > _OPPOSED * np.sqrt(np.sum(force**2) * np.sum(moved**2))
-        if against and largest(moved) > least:
+        if against and largest_magnitude(moved) > least:
             message = (
                 f"The {name.replace('_', ' ')} runs against the force, "
                 "so taking it off adds to the error."
@@ -106,7 +114,7 @@ def sign_flags(sensors: Sensors, movements: Mapping[str, Array], displacement: A
 
 
 def axial_force(sensors: Sensors, stated: float, logged: Reading) -> tuple[Reading, list[Flag]]:
-    """The logged axial force if it is usable, else the stated load."""
+    """Return the logged axial force if it is usable, else the stated load."""
     if logged.values is None:
         if not stated:
             return logged, []

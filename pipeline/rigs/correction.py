@@ -1,4 +1,4 @@
-"""Whether each correction was made, why not, and how much it took off."""
+"""Records whether each correction was made, why not, and how much it took off."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,13 +7,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 import xarray as xr
 
-from pipeline.results import Array, Flag, Severity, described
-from pipeline.rigs.sensors import Mask, Reading, share
+from pipeline.results import Array, Flag, Mask, Severity, described
+from pipeline.rigs.sensors import Reading, fraction_of
 
 Status = Literal["applied", "partly applied", "switched off", "not applied", "not needed"]
 
 NEGLIGIBLE_SHARE = 0.01
-"""Of the loaded samples. Two logs never end on the same sample, and that is no fault."""
+"""This fraction of the loaded samples may be missing, as two logs never end together."""
 
 
 class Effect(NamedTuple):
@@ -32,7 +32,7 @@ EFFECTS = {
     "inclined_load": Effect("the sideways pull of the axial load", "shear", "force"),
     "p_delta": Effect("P-delta", "moment", "moment"),
 }
-"""By the name of the correction's switch."""
+"""What each correction acts on, by the name of its switch in the procedure."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,9 @@ class Correction:
     def taken_off(self) -> Array | float:
         return 0.0 if self.history is None else self.history
 
-    def noting(self, severity: Severity, code: str, message: str, remedy: str = "") -> "Correction":
+    def with_flag(
+        self, severity: Severity, code: str, message: str, remedy: str = ""
+    ) -> "Correction":
         return replace(self, flags=(*self.flags, Flag(severity, code, message, remedy)))
 
 
@@ -56,8 +58,10 @@ def not_needed(name: str, reason: str) -> Correction:
     return Correction(name, "not needed", reason)
 
 
-def attempt(name: str, on: bool, reading: Reading, among: Mask, due: bool = False) -> Correction:
-    """The correction that takes ``reading`` off, as far as its switch and its sensors allow.
+def try_correction(
+    name: str, on: bool, reading: Reading, among: Mask, due: bool = False
+) -> Correction:
+    """Return the correction that takes ``reading`` off, as far as its switch and its sensors allow.
 
     A rig with no sensors for it may not need it, so that earns a warning only if it is ``due``.
     """
@@ -65,20 +69,20 @@ def attempt(name: str, on: bool, reading: Reading, among: Mask, due: bool = Fals
     if reading.named and not on:
         message = f"{subject} is switched off in the procedure."
         reason = f"the procedure sets {name} = false"
-        return Correction(name, "switched off", reason).noting("info", "correction-off", message)
+        return Correction(name, "switched off", reason).with_flag("info", "correction-off", message)
     if reading.values is None:
-        return Correction(name, "not applied", reading.fault).noting(
+        return Correction(name, "not applied", reading.fault).with_flag(
             "warning" if reading.named or due else "info",
             "correction-not-applied",
             f"{subject} was not applied: {reading.fault}.",
             remedy_for(reading),
         )
-    missing = share(np.isnan(reading.values), among)
+    missing = fraction_of(np.isnan(reading.values), among)
     if missing <= NEGLIGIBLE_SHARE:
         how = ", with their noise smoothed" if reading.smoothed else ""
         return Correction(name, "applied", f"from {reading.source}{how}", reading.values)
     reason = f"{missing:.0%} of the loaded samples lack readings of {reading.source}"
-    return Correction(name, "partly applied", reason, reading.values).noting(
+    return Correction(name, "partly applied", reason, reading.values).with_flag(
         "warning",
         "correction-partly-applied",
         f"{subject} was not applied throughout: {reason}, and the {EFFECTS[name].acts_on} is "
@@ -96,7 +100,7 @@ def remedy_for(reading: Reading) -> str:
 def corrections_table(
     corrections: Sequence[Correction], histories: Mapping[str, Array]
 ) -> xr.Dataset:
-    """A row for each correction of the rig, made or not."""
+    """Return a row for each correction of the rig, made or not."""
 
     def words(values: list[str], long_name: str) -> xr.Variable:
         return xr.Variable("correction", np.array(values, dtype=str), described("text", long_name))
@@ -120,11 +124,11 @@ def corrections_table(
     )
 
 
-def largest(values: Array) -> float:
-    """In magnitude; NaN, and no warning, if all are missing."""
+def largest_magnitude(values: Array) -> float:
+    """Return the largest absolute value. If all are missing it is NaN, with no warning."""
     return float(np.fmax.reduce(np.abs(values), initial=np.nan))
 
 
 def _size(history: Array, corrected: Array) -> float:
-    peak = largest(corrected)
-    return 100 * largest(history) / peak if peak > 0 else np.nan
+    peak = largest_magnitude(corrected)
+    return 100 * largest_magnitude(history) / peak if peak > 0 else np.nan

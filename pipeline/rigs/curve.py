@@ -1,4 +1,4 @@
-"""A record that is already shear force against displacement."""
+"""Passes on a record that is already shear force against displacement, with no correction."""
 
 from pipeline.config.correction_settings import CorrectionSettings
 from pipeline.config.rig import Curve
@@ -9,7 +9,7 @@ from pipeline.rigs.sensors import Sensors
 
 def respond(rig: Curve, settings: CorrectionSettings, sensors: Sensors) -> Response:
     source = sensors.displacement(*map(sensors.channel, rig.roles.displacements))
-    displacement = sensors.or_missing(source)
+    displacement = sensors.values_or_nan(source)
     main = {"shear": sensors.force, "displacement": displacement}
     if rig.height:
         main |= {"moment": sensors.force * rig.height, "drift": 100 * displacement / rig.height}

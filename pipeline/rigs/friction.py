@@ -1,4 +1,4 @@
-"""The friction of a slider, from a noisy record of its movement."""
+"""Computes the friction of a slider from a noisy record of its movement."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from pipeline.reversals import displacement_noise, turning_points
 _SIGMAS = 10
 _LEAST_BAND, _MOST_BAND = 0.001, 0.02
 _BRIEF = 3
-"""Samples at a turn, in a record so coarse that the shear rises much in its last step."""
+"""A reversal of this many samples or fewer is so coarse that the shear still rises in it."""
 
 
 class _Slide(NamedTuple):
@@ -23,17 +23,18 @@ class _Slide(NamedTuple):
     position: float
     shear: float
     slope: float
-    """Of the shear against the position."""
+    """The slope of the shear against the position."""
     steepest: float = 0.0
-    """The most that the slope is trusted for: a column may yield in the very last step."""
+    """The largest slope that is trusted, because a column may yield in the very last step."""
 
 
 def slider_friction(force: Array, limit: Array, position: Array) -> Array:
-    """The part of ``force`` that friction takes: ``limit``, against the motion, while it slides.
+    """Return the part of ``force`` that friction takes: ``limit``, against the motion, while it
+    slides.
 
     Within the noise of a turning point the direction cannot be told, and a wrong guess adds twice
-    the friction to the very peak. There the slider is taken to be stuck: the column hardly
-    moves, so its shear keeps to its course, and friction takes up the rest as far as its limit.
+    the friction to the very peak. There the slider is taken to be stuck: the column hardly moves,
+    so its shear keeps to its course, and friction takes up the rest as far as its limit.
     """
     friction = np.full(len(force), np.nan)
     known = ~np.isnan(force + limit + position)
@@ -58,7 +59,7 @@ def _friction(force: Array, limit: Array, position: Array) -> Array:
         shear = force[sliding] - friction[sliding]
         let_go = last.sign * (force[stuck_from] - last.shear) < limit[stuck_from]
         if let_go and 0 < slides_from - stuck_from <= _BRIEF:
-            last = _bounded(last, position[start], position[sliding], shear)
+            last = _with_slope_limit(last, position[start], position[sliding], shear)
         friction[stuck] = _while_stuck(force[stuck], limit[stuck], position[stuck], last)
         stuck_from, slope = slides_to, _last_slope(position[sliding], shear, sign, band)
         left_with = force[slides_to - 1] - friction[slides_to - 1]
@@ -69,15 +70,15 @@ def _friction(force: Array, limit: Array, position: Array) -> Array:
 
 
 def _last_slope(position: Array, shear: Array, sign: float, band: float) -> float:
-    """Over the shortest last stretch of a slide that is clearly longer than the noise."""
+    """Return the shear's slope over the shortest end of a slide that clearly exceeds the noise."""
     earlier = np.flatnonzero(sign * (position[-1:] - position) > 2 * band)
     if not earlier.size:
         return 0.0
     return float((shear[-1] - shear[earlier[-1]]) / (position[-1] - position[earlier[-1]]))
 
 
-def _bounded(last: _Slide, turn: float, position: Array, shear: Array) -> _Slide:
-    """Lets the shear rise into a brief turn, as far as the next slide leads back to."""
+def _with_slope_limit(last: _Slide, turn: float, position: Array, shear: Array) -> _Slide:
+    """Let the shear rise into a brief reversal, as far as the next slide extrapolates back to."""
     if len(shear) < 2 or position[0] == position[1] or turn == last.position:
         return last
     back = shear[0] + (shear[1] - shear[0]) * (turn - position[0]) / (position[1] - position[0])
@@ -85,7 +86,10 @@ def _bounded(last: _Slide, turn: float, position: Array, shear: Array) -> _Slide
 
 
 def _while_stuck(force: Array, limit: Array, position: Array, last: _Slide) -> Array:
-    """The shear keeps to its course, and exceeds that if the force drives the slider on."""
+    """Return the friction while the slider is stuck.
+
+    The shear keeps to its course, and exceeds that if the force drives the slider on.
+    """
     sign = last.sign
     advance = np.maximum.accumulate(np.maximum(sign * (position - last.position), 0))
     course = sign * last.shear + min(last.slope, last.steepest) * advance

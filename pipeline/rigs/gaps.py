@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from pipeline.results import Array, Flag
-from pipeline.rigs.correction import NEGLIGIBLE_SHARE, largest
+from pipeline.results import Array, Flag, Mask
+from pipeline.rigs.correction import NEGLIGIBLE_SHARE, largest_magnitude
 from pipeline.rigs.response import Response
-from pipeline.rigs.sensors import Mask, Sensors, listed, share
+from pipeline.rigs.sensors import Sensors, fraction_of, listed
 
 # A peak that may be short by more than this is not to be trusted.
 _PEAK_TOLERANCE = 0.005
-# Of the largest peak. The noise of a monotonic test is no peak in the other direction.
+# A peak below this fraction of the largest is only the noise of a monotonic test.
 _LEAST_PEAK = 0.2
 _REMEDY = (
     "Check when each log starts and ends. List a stand-in for a hidden marker, or leave its role "
@@ -36,24 +36,26 @@ def gap_flags(response: Response, sensors: Sensors) -> list[Flag]:
         f"{_when(anywhere, sensors)}."
     )
     rough = sensors.force if response.rough_moment is None else response.rough_moment
-    if (excess := _excess(rough, missing.get("moment", np.isnan(sensors.force)))) > _PEAK_TOLERANCE:
+    if (
+        excess := _peak_excess(rough, missing.get("moment", np.isnan(sensors.force)))
+    ) > _PEAK_TOLERANCE:
         cost = (
             f"The load there was up to {excess:.1%} above the largest in the rest, so the "
             "ultimate point is not the true one. The force is kept as logged."
         )
         return [Flag("error", "peak-missing", f"{where} {cost}", _REMEDY)]
-    if _excess(rough, anywhere) > _PEAK_TOLERANCE:
+    if _peak_excess(rough, anywhere) > _PEAK_TOLERANCE:
         cost = "The peak is among them: its load is known, but not its displacement or drift."
         return [Flag("warning", "response-gap", f"{where} {cost}", _REMEDY)]
-    if share(anywhere, sensors.loaded) > NEGLIGIBLE_SHARE:
+    if fraction_of(anywhere, sensors.loaded) > NEGLIGIBLE_SHARE:
         cost = "Key points and energy come from the rest."
         return [Flag("warning", "response-gap", f"{where} {cost}", _REMEDY)]
     return [Flag("info", "response-gap", where)]
 
 
-def _excess(load: Array, missing: Mask) -> float:
-    """By what fraction the load in the gaps passes the peak outside them, in either direction."""
-    floor = _LEAST_PEAK * largest(load)
+def _peak_excess(load: Array, missing: Mask) -> float:
+    """Return the fraction by which the load in the gaps exceeds the peak outside them."""
+    floor = _LEAST_PEAK * largest_magnitude(load)
     ratios = [
         np.nanmax(sign * load[missing], initial=0) / np.nanmax(sign * load[~missing], initial=floor)
         for sign in (1, -1)

@@ -16,7 +16,7 @@ from pipeline.rigs.sensors import Sensors
 def respond(
     specimen: Specimen, settings: CorrectionSettings, measurements: Measurements
 ) -> Results:
-    """The groups ``response`` and ``corrections``, with flags for what could not be done."""
+    """Return the groups ``response`` and ``corrections``, with flags for what could not be done."""
     rig = specimen.rig
     if rig is None or specimen.channels is None:
         raise InputError(

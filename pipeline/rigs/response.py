@@ -1,4 +1,4 @@
-"""What a rig works out, and the dataset that it is stored as."""
+"""What a rig computes, and the dataset that it is stored as."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,13 +15,13 @@ Labels = Mapping[str, tuple[str, str]]
 """The kind of quantity and the long name of histories, by their names."""
 
 MAIN = {"shear": "force", "moment": "moment", "displacement": "length", "drift": "percent"}
-_FIRST: Labels = {
+_MAIN_LABELS: Labels = {
     "force": ("force", "Applied force"),
     **{name: (kind, name.capitalize()) for name, kind in MAIN.items()},
     "load_displacement": ("length", "Displacement through which the applied force works"),
     "axial_force": ("force", "Axial force, compression positive"),
 }
-_LAST: Labels = {
+_CORRECTION_LABELS: Labels = {
     **{f"uncorrected_{name}": (kind, f"Uncorrected {name}") for name, kind in MAIN.items()},
     **{
         f"correction_{name}": (effect.kind, f"Taken off the {effect.acts_on} for {effect.title}")
@@ -32,13 +32,15 @@ _LAST: Labels = {
 
 @dataclass(frozen=True)
 class Response:
+    """The corrected histories of one test, with the corrections that gave them."""
+
     histories: dict[str, Array]
     displacement: Reading
     """The sensor that the displacement comes from."""
     load_displacement: Array | None
-    """The work done is the force's through this. None if it is the shear's on the displacement."""
+    """The travel through which the force works. None means shear on displacement."""
     axial_load: float
-    """The one in the specimen file; a history ``axial_force`` overrides it."""
+    """The axial load in the specimen file, in N. A history ``axial_force`` overrides it."""
     corrections: list[Correction] = field(default_factory=list)
     first_order: bool = False
     """Whether the moment leaves out a change of geometry that belongs in it."""
@@ -46,7 +48,7 @@ class Response:
     """The best guess at samples where the moment is missing; the force, by default."""
     flags: list[Flag] = field(default_factory=list)
     labels: Labels = field(default_factory=dict)
-    """Of the histories that only this rig has."""
+    """The labels of the histories that only this rig has."""
 
 
 def response_dataset(response: Response, rig: str, measurements: Measurements) -> xr.Dataset:
@@ -55,7 +57,7 @@ def response_dataset(response: Response, rig: str, measurements: Measurements) -
     }
     if response.load_displacement is not None:
         histories["load_displacement"] = response.load_displacement
-    labels = {**_FIRST, **response.labels, **_LAST}
+    labels = {**_MAIN_LABELS, **response.labels, **_CORRECTION_LABELS}
     order = list(labels)
     clock = "Time on the master clock" if measurements.timed else "Count of samples"
     used = response.displacement.values is not None

@@ -5,21 +5,18 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pipeline.config.roles import Channels, Markers
 from pipeline.errors import InputError
 from pipeline.quality.measurements import Measurements
-from pipeline.results import Array, Flag
+from pipeline.results import Array, Flag, Mask
 
-Mask = NDArray[np.bool_]
-
-# Of the largest force. Below it the specimen is idle, and a camera that is off misses nothing.
+# Below this fraction of the largest force, a camera that is off misses nothing.
 _LOADED = 0.03
-# Of the loaded samples.
-_MUCH = 0.1
+# A sensor that lacks this fraction of the loaded samples gives way to a complete spare.
+_LARGE_LOSS = 0.1
 _AT_THE_ORIGIN = 5.0
-"""In mm. A log that holds only movements puts every marker here, and shows no distance."""
+"""A log of movements alone puts every marker within this many mm of the origin."""
 
 
 @dataclass(frozen=True)
@@ -35,12 +32,12 @@ class Reading:
     unnamed: tuple[str, ...] = ()
     """The roles that it lacks."""
     at_frames: Callable[[], Array] | None = None
-    """Works it out at the camera's own frames, if it comes from markers alone."""
+    """A function that computes it at the camera's own frames, if it is from markers alone."""
     smoothed: bool = False
 
 
-def combined(function: Callable[..., Array], *parts: Reading) -> Reading:
-    """``function`` of the parts' values, if they all have them."""
+def combine_readings(function: Callable[..., Array], *parts: Reading) -> Reading:
+    """Apply ``function`` to the parts' values. If a part has none, the result says why."""
     source = listed([part.source for part in parts])
     lacking = [part for part in parts if part.values is None]
     if lacking:
@@ -54,16 +51,17 @@ def combined(function: Callable[..., Array], *parts: Reading) -> Reading:
 
 
 def listed(words: Sequence[str], last: str = "and") -> str:
-    """``"a, b and c"``."""
+    """Join words as in ``"a, b and c"``."""
     return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def share(some: Mask, among: Mask) -> float:
+def fraction_of(some: Mask, among: Mask) -> float:
+    """Return the fraction of the samples ``among`` at which ``some`` is true."""
     return int(np.count_nonzero(some & among)) / max(int(np.count_nonzero(among)), 1)
 
 
 class Sensors:
-    """Hands out readings by role, and keeps a flag for each time that it takes a second best."""
+    """Gives readings by role, and keeps a flag for each time that it uses a second choice."""
 
     def __init__(
         self,
@@ -108,7 +106,7 @@ class Sensors:
         return replace(reading, at_frames=lambda: frames[axis])
 
     def distance(self, start: str, end: str, axis: Literal["u", "w"] = "u") -> float | None:
-        """Along the rig or upward, from one marker to another, at the zero reference."""
+        """Return how far marker ``end`` stands beyond ``start`` along an axis, in mm, at zero."""
         tracks = self._measured.tracks
         if start not in tracks or end not in tracks:
             return None
@@ -117,54 +115,58 @@ class Sensors:
         index = "uvw".index(axis)
         return tracks[end].origin[index] - tracks[start].origin[index]
 
-    def covering(self, reading: Reading, among: Mask) -> Reading:
-        """The reading, or none if it misses too many of the samples that count."""
-        seen = 1.0 if reading.values is None else 1 - share(np.isnan(reading.values), among)
+    def if_enough_coverage(self, reading: Reading, among: Mask) -> Reading:
+        """Return the reading, without values if it lacks too many of the samples ``among``."""
+        seen = 1.0 if reading.values is None else 1 - fraction_of(np.isnan(reading.values), among)
         if seen >= self._least_coverage:
             return reading
         fault = f"only {int(100 * seen)}% of the loaded samples have readings of {reading.source}"
         return replace(reading, values=None, fault=fault)
 
     def first_usable(self, *readings: Reading, among: Mask) -> Reading:
-        """The first that covers enough of the test; else one that has all their faults."""
-        named = [self.covering(reading, among) for reading in readings if reading.named]
+        """Return the first reading that covers enough, or else one that lists their faults."""
+        named = [self.if_enough_coverage(reading, among) for reading in readings if reading.named]
         for reading in named:
             if reading.values is not None:
                 return reading
         return Reading(readings[0].source, None, _faults(named or readings), bool(named))
 
     def displacement(self, *readings: Reading, of: str = "displacement") -> Reading:
-        """The first usable one, else the most complete: part of a curve is better than none."""
+        """Return the first usable reading, or else the most complete one."""
         named = [reading for reading in readings if reading.named]
         chosen = self.first_usable(*readings, among=self.loaded)
         if chosen.values is None and any(reading.values is not None for reading in named):
             chosen = self.most_complete(*named)
         if chosen.values is not None and chosen.source != named[0].source:
-            fault = self.covering(named[0], self.loaded).fault
+            fault = self.if_enough_coverage(named[0], self.loaded).fault
             message = f"The {of} is taken from {chosen.source}, because {fault}."
             remedy = f"Check {named[0].source}, or leave it out of the specimen file."
             self.flags.append(Flag("warning", "second-choice-sensor", message, remedy))
         return chosen
 
-    def unless_outlasted(self, reading: Reading, spare: Reading) -> Reading:
-        """The reading, or none if it lost much of a test that its equal ``spare`` saw whole."""
+    def unless_spare_is_better(self, reading: Reading, spare: Reading) -> Reading:
+        """Return the reading, without values if it lost much that ``spare`` saw."""
         if reading.values is None or spare.values is None:
             return reading
-        lost, spare_lost = (share(np.isnan(v), self.loaded) for v in (reading.values, spare.values))
-        if lost < _MUCH or spare_lost > _MUCH / 10:
+        lost, spare_lost = (
+            fraction_of(np.isnan(v), self.loaded) for v in (reading.values, spare.values)
+        )
+        if lost < _LARGE_LOSS or spare_lost > _LARGE_LOSS / 10:
             return reading
         fault = f"{lost:.0%} of the loaded samples lack readings of {reading.source}"
         return replace(reading, values=None, fault=fault)
 
     def most_complete(self, *readings: Reading) -> Reading:
         def missing(reading: Reading) -> float:
-            # To the nearest percent, so that a sample or two does not decide.
+            # It is rounded to a percent, so that a sample or two does not decide.
             values = reading.values
-            return np.inf if values is None else round(share(np.isnan(values), self.loaded), 2)
+            return (
+                np.inf if values is None else round(fraction_of(np.isnan(values), self.loaded), 2)
+            )
 
         return min(readings, key=missing)
 
-    def or_missing(self, reading: Reading) -> Array:
+    def values_or_nan(self, reading: Reading) -> Array:
         return np.full(len(self.time), np.nan) if reading.values is None else reading.values
 
 

@@ -17,17 +17,21 @@ from pipeline.results import Array
 from pipeline.rigs.sensors import Reading, Sensors
 
 _LEVELS = 6
-"""Each doubles the width that is smoothed over: the last spans 127 frames."""
+"""The number of wavelet levels. Each doubles the width, and the last spans 127 frames."""
 _FEWEST_FRAMES = 2**_LEVELS
-_FITTED = 2000
+_MOST_FITTED = 2000
 _MOST_CHANGE = 3.5
-"""In standard deviations of the noise."""
+"""Smoothing moves no value by more than this many standard deviations of the noise."""
 _AT_REST = 0.002
-"""Of the largest force."""
+"""The specimen is at rest until the force exceeds this fraction of its largest value."""
 
 
 class Smoother:
-    """``guides`` are on the master clock. ``moved`` is the displacement that is to be corrected."""
+    """Smooths the readings of markers that a correction is computed from.
+
+    ``guides`` are the logged quantities that a correction may follow, on the master clock.
+    ``moved`` is the displacement that is to be corrected.
+    """
 
     def __init__(self, on: bool, sensors: Sensors, moved: Reading, *guides: Array) -> None:
         self._time, self._frames = sensors.time, sensors.frame_time if on else None
@@ -47,10 +51,10 @@ class Smoother:
         if len(known) < _FEWEST_FRAMES:
             return reading
         guides = [guide[known] for guide in self._at_frames]
-        gains = _gains(guides, seen[known])
+        gains = _fit_gains(guides, seen[known])
         rest = seen[known] - _weighted(guides, gains)
         noisy = is_noisy(rest)
-        steady = _steadied(rest, seen[known], guides[0]) if noisy else rest
+        steady = _denoise(rest, seen[known], guides[0]) if noisy else rest
         frames = self._frames[known]
         if self._between_frames:
             values = _weighted(self._guides, gains) + np.interp(self._time, frames, steady)
@@ -60,8 +64,8 @@ class Smoother:
         return replace(reading, values=values, at_frames=None, smoothed=noisy)
 
 
-def _gains(guides: Sequence[Array], values: Array) -> Array:
-    some = slice(None, None, len(values) // _FITTED + 1)
+def _fit_gains(guides: Sequence[Array], values: Array) -> Array:
+    some = slice(None, None, len(values) // _MOST_FITTED + 1)
     terms = np.column_stack([guide[some] - guide[some].mean() for guide in guides])
     sizes = np.linalg.norm(terms, axis=0) + 1e-150
     return np.asarray(np.linalg.lstsq(terms / sizes, values[some], rcond=1e-4)[0] / sizes)
@@ -71,22 +75,24 @@ def _weighted(guides: Sequence[Array], gains: Array) -> Array:
     return np.asarray(sum(gain * guide for gain, guide in zip(gains, guides, strict=True)))
 
 
-def _steadied(rest: Array, seen: Array, force: Array) -> Array:
-    """Without its noise, and without the error that the noise put into its zero."""
+def _denoise(rest: Array, seen: Array, force: Array) -> Array:
+    """Return ``rest`` without its noise, and without the error that the noise put into its zero."""
     idle = int(np.argmax(np.abs(force) > _AT_REST * np.abs(force).max()))
-    noise = min(scatter(rest), scatter(seen))  # a poor fit is not the camera's noise
-    steady = np.clip(_shrunk(rest, noise), rest - _MOST_CHANGE * noise, rest + _MOST_CHANGE * noise)
+    noise = min(scatter(rest), scatter(seen))  # A poor fit is not the camera's noise.
+    steady = np.clip(
+        _wavelet_threshold(rest, noise), rest - _MOST_CHANGE * noise, rest + _MOST_CHANGE * noise
+    )
     if idle and abs(zero := float(steady[:idle].mean())) < 4 * noise / np.sqrt(idle):
         steady -= zero
     return steady
 
 
-def _shrunk(values: Array, noise: float) -> Array:
-    """Hard thresholding of an undecimated wavelet transform, at a height that noise never has."""
+def _wavelet_threshold(values: Array, noise: float) -> Array:
+    """Apply a hard threshold to an undecimated wavelet transform, above what noise reaches."""
     least = noise * (np.sqrt(2 * np.log(len(values))) + 1.2)
     kept = np.zeros_like(values)
-    for level, spread in enumerate(_spreads()):
-        blurred = _blurred(values, 2**level)
+    for level, spread in enumerate(_detail_deviations()):
+        blurred = _low_pass(values, 2**level)
         detail = values - blurred
         real = np.flatnonzero(np.abs(detail) > least * spread)
         kept[real] += detail[real]
@@ -94,17 +100,17 @@ def _shrunk(values: Array, noise: float) -> Array:
     return kept + values
 
 
-def _blurred(values: Array, reach: int) -> Array:
+def _low_pass(values: Array, reach: int) -> Array:
     padded = np.concatenate((values[reach - 1 :: -1], values, values[: -reach - 1 : -1]))
     return (padded[: -2 * reach] + padded[2 * reach :]) / 4 + values / 2
 
 
 @cache
-def _spreads() -> list[float]:
-    """The standard deviation of each level's detail, for noise of one."""
+def _detail_deviations() -> list[float]:
+    """Return the standard deviation of each level's detail, for noise of one."""
     values, spreads = np.eye(1, 4 * 2**_LEVELS, 2 * 2**_LEVELS)[0], []
     for level in range(_LEVELS):
-        blurred = _blurred(values, 2**level)
+        blurred = _low_pass(values, 2**level)
         spreads.append(float(np.linalg.norm(values - blurred)))
         values = blurred
     return spreads

@@ -19,13 +19,13 @@ from pipeline.units import fits, to_base
 
 _SAMPLES = 5000
 _LEAST_AXIAL_LOAD = 0.01
-"""A fraction of the squash load. Below it, a steady reading may be a load cell's offset."""
+"""Below this fraction of the squash load, a steady reading may be a load cell's offset."""
 _SAME_LOAD = 0.1
 _WORKING_TOGETHER = 0.95
-"""The correlation between two jacks that share a force."""
+"""Two jacks that share a force have at least this correlation."""
 
 
-class _Column(NamedTuple):
+class _LoggedColumn(NamedTuple):
     log: str
     row: int
     name: str
@@ -35,9 +35,9 @@ class _Column(NamedTuple):
 def unused_column_flags(
     specimen: Specimen, logs: Mapping[str, xr.Dataset], corrections: xr.Dataset
 ) -> list[Flag]:
-    """``corrections`` is the table that ``respond`` gave."""
+    """Warn of such columns. ``corrections`` is the table that ``respond`` returned."""
     every = [
-        _Column(key, row, str(name), str(unit))
+        _LoggedColumn(key, row, str(name), str(unit))
         for key, log in logs.items()
         for row, (name, unit) in enumerate(zip(log["name"].values, log["unit"].values, strict=True))
     ]
@@ -48,7 +48,7 @@ def unused_column_flags(
     spare = [column for column in every if column[:2] not in used]
     loads = {column: _load(column, logs) for column in spare if fits(column.unit, "force")}
     own = next((c for c in every if used.get(c[:2], ())[:2] == ("channels", "force")), None)
-    found = [*_idle_sensors(specimen, spare, corrections), *_missing_keys(specimen, every)]
+    found = [*_unnamed_sensors(specimen, spare, corrections), *_missing_keys(specimen, every)]
     if own:
         force = _thinned(readings(logs[own.log], own.row))
         found += _axial_load(specimen, own, force, loads)
@@ -62,14 +62,17 @@ def _thinned(logged: Array) -> Array:
     return np.where(no_reading(some), np.nan, some)
 
 
-def _load(column: _Column, logs: Mapping[str, xr.Dataset]) -> Array:
+def _load(column: _LoggedColumn, logs: Mapping[str, xr.Dataset]) -> Array:
     return to_base(_thinned(readings(logs[column.log], column.row)), column.unit, "force")
 
 
 def _axial_load(
-    specimen: Specimen, own: _Column, force: Array, loads: Mapping[_Column, Array]
+    specimen: Specimen, own: _LoggedColumn, force: Array, loads: Mapping[_LoggedColumn, Array]
 ) -> Iterator[tuple[str, str]]:
-    """An axial load is in place as the test begins, and a copy of the force is not."""
+    """Yield a message and a remedy if a column holds an axial load that the file lacks.
+
+    An axial load is in place as the test begins, and a copy of the force is not.
+    """
     assert specimen.rig and specimen.channels
     if AXIAL_FORCE not in specimen.rig.roles.every or specimen.channels.axial_force:
         return
@@ -101,7 +104,7 @@ def _axial_load(
 
 
 def _other_jacks(
-    own: _Column, force: Array, loads: Mapping[_Column, Array]
+    own: _LoggedColumn, force: Array, loads: Mapping[_LoggedColumn, Array]
 ) -> Iterator[tuple[str, str]]:
     for column, load in loads.items():
         if column.log != own.log or not are_a_set(column.name, own.name):
@@ -117,8 +120,8 @@ def _other_jacks(
             )
 
 
-def _idle_sensors(
-    specimen: Specimen, spare: list[_Column], corrections: xr.Dataset
+def _unnamed_sensors(
+    specimen: Specimen, spare: list[_LoggedColumn], corrections: xr.Dataset
 ) -> Iterator[tuple[str, str]]:
     assert specimen.rig
     lacking = corrections["correction"].values[corrections["status"].values == "not applied"]
@@ -142,7 +145,7 @@ def _idle_sensors(
             )
 
 
-def _missing_keys(specimen: Specimen, every: list[_Column]) -> Iterator[tuple[str, str]]:
+def _missing_keys(specimen: Specimen, every: list[_LoggedColumn]) -> Iterator[tuple[str, str]]:
     assert specimen.rig
     for key in specimen.rig.dimensions:
         if key.words and getattr(specimen.rig, key.key) is None:

@@ -18,7 +18,7 @@ from pipeline.config.specimen import Specimen
 from pipeline.config.toml_file import read_document
 from pipeline.config.workspace import Workspace
 from pipeline.errors import CftlabError, InputError
-from pipeline.ingest.record import NoReadingsError, listed
+from pipeline.ingest.messages import NoReadingsError, listed
 from pipeline.quality.channels.calibration import calibrated
 from pipeline.results import Flag
 from pipeline.run.draft import is_unknown

@@ -15,7 +15,7 @@ from pipeline.config.rig.role import MARKER, Role, are_a_set, is_named
 from pipeline.config.toml_file import quoted
 from pipeline.config.workspace import Workspace
 from pipeline.errors import CftlabError, InputError, counted
-from pipeline.ingest.record import listed
+from pipeline.ingest.messages import listed
 from pipeline.run.draft_guesses import (
     Candidate,
     FoundLog,

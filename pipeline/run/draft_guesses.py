@@ -11,8 +11,8 @@ from pipeline.errors import CftlabError, InputError
 from pipeline.ingest import describe_log, read_log
 from pipeline.ingest.file_sets import with_companions
 from pipeline.ingest.header_file import is_header_file
-from pipeline.ingest.record import no_readings
-from pipeline.quality.clocks.placing import are_late
+from pipeline.ingest.messages import no_readings_error
+from pipeline.quality.clocks.placing import share_a_clock
 from pipeline.units import fits, is_unit
 
 _NOT_LOGS = re.compile(
@@ -74,7 +74,7 @@ def find_logs(folder: Path) -> tuple[list[FoundLog], list[CftlabError]]:
         beside = (path.relative_to(folder) for path in with_companions([folder / file])[1:])
         own.companions = list(dict.fromkeys([*own.companions, *map(Path.as_posix, beside)]))
     if any(log.facts["samples"] for log in logs):  # after the test, a bare header is no log
-        unread += [no_readings().at(log.files[0]) for log in logs if not log.facts["samples"]]
+        unread += [no_readings_error().at(log.files[0]) for log in logs if not log.facts["samples"]]
         logs = [log for log in logs if log.facts["samples"]]
     return logs, unread
 
@@ -89,7 +89,7 @@ def delay_on_one_clock(log: FoundLog, master: FoundLog) -> float | None:
     """How many seconds after ``master`` a log began, if both are on one clock and overlap."""
     start, first = (each.facts["start"] or 0.0 for each in (log, master))
     lengths = [each.facts["duration"] or 0.0 for each in (log, master)]
-    if log is master or not first or not are_late([start, first], lengths):
+    if log is master or not first or not share_a_clock([start, first], lengths):
         return None
     overlap = -lengths[0] < start - first < lengths[1]
     return float(start - first) if overlap else None

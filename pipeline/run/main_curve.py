@@ -6,9 +6,9 @@ import xarray as xr
 
 from pipeline import quality
 from pipeline.analysis import analyse_response
+from pipeline.analysis.audit.doubts import Headline, doubts_audit_line, weigh_doubts
 from pipeline.analysis.audit.headline import headline_of, impossible_values
-from pipeline.analysis.audit.support import Headline, supported, weigh
-from pipeline.analysis.audit.verdict import audit_table, grouped
+from pipeline.analysis.audit.summary import audit_table, group_similar_flags
 from pipeline.analysis.without_shear import named_for_force, with_force_as_shear
 from pipeline.config.channel import Channel
 from pipeline.config.procedure import Procedure
@@ -59,11 +59,11 @@ def _audit(
     found = headline_of(results.groups)
     if specimen.set_point and measurements.doubts:  # a point set by eye is not in doubt
         found = otherwise([])
-    flags = weigh(found, measurements.doubts, otherwise, results.flags)
+    flags = weigh_doubts(found, measurements.doubts, otherwise, results.flags)
     alarms, possible = impossible_values(results.groups, flags)
-    results.flags = grouped([*flags, *alarms])
+    results.flags = group_similar_flags([*flags, *alarms])
     results.groups["audit"] = audit_table(
-        [supported(measurements.doubts, flags), possible, *measurements.checks]
+        [doubts_audit_line(measurements.doubts, flags), possible, *measurements.checks]
     )
 
 

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from pipeline import Database
-from pipeline.analysis.finite_element import Curve, compare_curves
+from pipeline.analysis.finite_element import LoadCurve, compare_curves
 from pipeline.report import plot
 from tests.support.labs import edit, write_curve
 
@@ -87,7 +87,7 @@ def loops(amplitudes, strength):
     """Rigid-plastic, so the energy is the strength times the travel."""
     tips = [0, *(sign * a for a in amplitudes for sign in (1, -1)), 0]
     x = np.interp(np.linspace(0, len(tips) - 1, 400 * (len(tips) - 1) + 1), range(len(tips)), tips)
-    return Curve(x, strength * np.sign(np.diff(x, prepend=0.0)))
+    return LoadCurve(x, strength * np.sign(np.diff(x, prepend=0.0)))
 
 
 def test_cyclic_energies_are_taken_as_far_as_both_curves_go():
@@ -103,11 +103,11 @@ def test_cyclic_energies_are_taken_as_far_as_both_curves_go():
 
 
 def test_a_pushover_is_set_against_the_envelope_and_a_short_one_is_doubted():
-    push = Curve(np.array([0, 0.01, 15]), np.array([0, 4, 4]))
+    push = LoadCurve(np.array([0, 0.01, 15]), np.array([0, 4, 4]))
     energy = compare_curves(push, loops([10, 20], 5), 0.4)["energy"]
     assert (energy.model, energy.test) == pytest.approx((60, 75), rel=0.005)
-    test = Curve(*np.array(MODEL, dtype=float).T)
-    assert "stops" in compare_curves(Curve(test.x[:2], test.y[:2]), test, 0.4)["peak"].doubt
+    test = LoadCurve(*np.array(MODEL, dtype=float).T)
+    assert "stops" in compare_curves(LoadCurve(test.x[:2], test.y[:2]), test, 0.4)["peak"].doubt
 
 
 def test_a_test_that_carried_more_than_the_squash_load_is_processed(cftlab, process, tmp_path):

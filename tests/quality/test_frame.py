@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from pipeline.config.roles import ROLES
-from pipeline.quality.camera.axes import find_frame
+from pipeline.quality.camera.axes import find_rig_axes
 from tests.support.simulate import Beam, Column, ThreePointBeam
 
 SCENES = {
@@ -28,7 +28,7 @@ def degrees_off(scene, seed, roles=None, moved=None, frames=slice(None, None, 10
         places[role] = camera @ path + dice.normal(0, 0.02, path.shape) + 2000
         places[role][1, 300:320] += 900 * stray
         places[role][0, 50::97] -= 200 * stray
-    frame = find_frame(places, scene.response["force"][frames], ROLES[scene.rig["kind"]].clues)
+    frame = find_rig_axes(places, scene.response["force"][frames], ROLES[scene.rig["kind"]].clues)
     return np.degrees(np.arccos(np.diag(frame.axes @ camera).clip(-1, 1))), frame
 
 

@@ -4,8 +4,8 @@ import math
 
 import xarray as xr
 
-from pipeline.analysis.dynamic._datasets import variable
-from pipeline.analysis.dynamic.member import Member, check_height, needed
+from pipeline.analysis.dynamic.datasets import variable
+from pipeline.analysis.dynamic.member import Member, check_height, required
 from pipeline.config.dynamic import Collar
 from pipeline.models.blast import collar as model
 from pipeline.results import Flag, Results
@@ -25,8 +25,8 @@ _COLUMNS = {
 
 
 def analyse_collar(collar: Collar, member: Member) -> Results:
-    """A row for the bottom collar, and one for the top if the column's length is known."""
-    bore = model.inner_diameter(needed(member.diameter, "column.diameter", "collar"), collar.gap)
+    """Return a row for the bottom collar, and one for the top if the length is known."""
+    bore = model.inner_diameter(required(member.diameter, "column.diameter", "collar"), collar.gap)
     arms = {"bottom": collar.load_height}
     if member.length is not None:
         check_height(collar.load_height, member.length, "collar.load_height")
@@ -58,7 +58,7 @@ def analyse_collar(collar: Collar, member: Member) -> Results:
 def _sized(collar: Collar, bore: float, arm: float) -> dict[str, float]:
     fy = collar.fy
     shear = model.probable_shear(collar.composite_moment, collar.gap_moment, arm)
-    # The estimate on the bore, revised for the true diameter: t (bore + 2 t) = estimate × bore.
+    # The estimate is revised for the true diameter: t (bore + 2 t) = estimate × bore.
     required = (math.sqrt(bore**2 + 8 * bore * model.thickness(shear, bore, fy)) - bore) / 4
     thickness = collar.thickness or required
     diameter = bore + 2 * thickness

@@ -10,14 +10,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pipeline.analysis.dynamic._blows import PREDICTOR_ORDER, hidden_blow, stretches, strongest
-from pipeline.analysis.dynamic._modes import Fit, NoDecayError, fit_modes
+from pipeline.analysis.dynamic.blows import (
+    PREDICTOR_ORDER,
+    free_vibrations,
+    hidden_blow,
+    strongest_vibration,
+)
+from pipeline.analysis.dynamic.modes import ModalFit, NoDecayError, fit_modes
 from pipeline.results import Array
 
 __all__ = ["Decay", "NoDecayError", "active_part", "band_passed", "free_decay", "power_spectrum"]
 
 _SAMPLES_A_CYCLE = 8
-"""What the record is thinned to, at the least, before it is fitted."""
+"""The record is thinned to at least this many samples a cycle before it is fitted."""
 _FEWEST = 3 * PREDICTOR_ORDER
 _BLOCKS = 64
 
@@ -40,14 +45,16 @@ class Decay:
     """RMS of what the fit leaves in the mode's first two time constants, over the mode's own."""
 
     def envelope(self, time: Array) -> Array:
-        """The mode's amplitude; NaN outside the fitted stretch."""
+        """Return the mode's amplitude; NaN outside the fitted stretch."""
         rate = 2 * math.pi * self.frequency * self.damping / math.sqrt(1 - self.damping**2)
         elapsed = np.where((time >= self.start) & (time <= self.end), time - self.start, np.nan)
         return self.amplitude * np.exp(-rate * elapsed)
 
 
 def free_decay(values: Array, rate: float, band: tuple[float, float] | None = None) -> Decay:
-    """The dominant mode of finite ``values`` sampled evenly at ``rate``, within ``band`` (Hz)."""
+    """Return the dominant mode of finite ``values`` sampled evenly at ``rate``, within ``band``
+    (Hz).
+    """
     values = np.asarray(values, dtype=float)
     active = active_part(values)
     frequencies, power = power_spectrum(values[active], rate)
@@ -118,20 +125,22 @@ def _detrended(values: Array) -> Array:
 
 
 def _low_pass(step: int) -> Array:
-    """Against aliasing. A finite filter leaves each mode's frequency and damping as they are."""
+    """Return the taps of an anti-aliasing filter. It changes no mode's frequency or damping."""
     offsets = np.arange(-3 * step, 3 * step + 1) if step > 1 else np.zeros(1)
     taps = np.sinc(offsets * 0.6 / step) * np.blackman(len(offsets))
     return np.asarray(taps / taps.sum())
 
 
-def _fitted(values: Array, angle: float) -> tuple[slice, int, Fit]:
-    """The stretch that was fitted, the number of blows, and the mode near ``angle`` a sample."""
-    free = stretches(values)
-    stretch = strongest(values, free)
+def _fitted(values: Array, angle: float) -> tuple[slice, int, ModalFit]:
+    """Return the stretch that was fitted, the number of blows, and the mode near ``angle`` a
+    sample.
+    """
+    free = free_vibrations(values)
+    stretch = strongest_vibration(values, free)
     fit = fit_modes(values[stretch], angle)
     if (blow := hidden_blow(values[stretch], fit)) is None:
         return stretch, len(free), fit
     first = stretch.start
     sides = [slice(first, first + blow.start), slice(first + blow.stop, stretch.stop)]
-    stretch = strongest(values, sides)
+    stretch = strongest_vibration(values, sides)
     return stretch, len(free) + 1, fit_modes(values[stretch], angle)

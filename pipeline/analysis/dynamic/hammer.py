@@ -8,13 +8,13 @@ import numpy as np
 import xarray as xr
 
 from pipeline.analysis.dynamic import decay
-from pipeline.analysis.dynamic._datasets import history, variable
+from pipeline.analysis.dynamic.datasets import read_history, variable
 from pipeline.analysis.dynamic.member import Member
 from pipeline.config.dynamic import Accelerometer, Hammer
 from pipeline.errors import InputError
 from pipeline.models.blast import vibration
 from pipeline.models.fouche.stiffness import flexural_stiffness
-from pipeline.results import Array, Flag, Results
+from pipeline.results import Array, Flag, Indices, Results
 
 _MOST_STORED = 4000
 _WORST_MISFIT = 0.5
@@ -24,7 +24,7 @@ _FAR_FROM_PREDICTED = 2.0
 
 
 @dataclass(frozen=True)
-class _Record:
+class _Accelerogram:
     """One accelerometer, evenly sampled."""
 
     name: str
@@ -36,7 +36,7 @@ class _Record:
 
 
 def analyse_hammer(hammer: Hammer, member: Member, logs: Mapping[str, xr.Dataset]) -> Results:
-    """The scalars and histories are those of the first accelerometer that shows a decay."""
+    """Return the group ``hammer``. Its scalars are from the first accelerometer with a decay."""
     flags: list[Flag] = []
     records = [
         _read(channel, f"hammer.acceleration[{number}]", hammer, logs, flags)
@@ -68,9 +68,9 @@ def _read(
     hammer: Hammer,
     logs: Mapping[str, xr.Dataset],
     flags: list[Flag],
-) -> _Record:
+) -> _Accelerogram:
     name = str(channel.column)
-    time, values = history(channel, logs, key)
+    time, values = read_history(channel, logs, key)
     if hammer.window:
         inside = (time >= hammer.window[0]) & (time <= hammer.window[1])
         if not inside.any():
@@ -79,7 +79,7 @@ def _read(
         time, values = time[inside], values[inside]
     rate = math.nan
     try:
-        time, values, rate, filled = _evenly(time, values)
+        time, values, rate, filled = _resample_evenly(time, values)
         if filled:
             message = f"{filled} missing samples of the hammer test were interpolated."
             flags.append(Flag("warning", "hammer-gaps", message, "Check the logger.", name))
@@ -94,26 +94,26 @@ def _read(
         message = f"The hammer test gives no frequency: {error.problem}."
         remedy = "Check the channel, or set hammer.window round one blow and hammer.band."
         flags.append(Flag("warning", "hammer-no-decay", message, remedy, name))
-        return _Record(name, time, values, rate, None, error.problem)
-    record = _Record(name, time, values, rate, mode)
-    flags += _doubts(record, mode)
+        return _Accelerogram(name, time, values, rate, None, error.problem)
+    record = _Accelerogram(name, time, values, rate, mode)
+    flags += _fit_flags(record, mode)
     return record
 
 
-def _evenly(time: Array, values: Array) -> tuple[Array, Array, float, int]:
-    """Evenly spaced times, the values at them, their rate, and how many had no reading."""
+def _resample_evenly(time: Array, values: Array) -> tuple[Array, Array, float, int]:
+    """Return evenly spaced times, the values at them, their rate, and how many had no reading."""
     known = np.isfinite(values)
     if known.sum() < 2:
         raise decay.NoDecayError("the channel holds no readings")
     steps = np.diff(time)
     long = steps > 1.6 * np.median(steps)
-    if long.mean() > 0.05:  # not dropped rows, but times printed with few decimals
+    if long.mean() > 0.05:  # These are not dropped rows, but times printed with few decimals.
         long = steps > 2.6 * np.median(steps)
     slots = np.r_[0, np.cumsum(np.where(long, np.rint(steps / steps[~long].mean()), 1))]
     if slots[-1] > 2 * known.sum():
         raise decay.NoDecayError("over half of the record is missing")
     rate = float(slots[-1] / (time[-1] - time[0]))
-    if np.abs((time - time[0]) * rate - slots).max() > 1.5:  # a rate that really varies
+    if np.abs((time - time[0]) * rate - slots).max() > 1.5:  # The rate really varies.
         slots = (time - time[0]) * rate
     slots = slots[known]
     even = np.arange(round(slots[0]), round(slots[-1]) + 1)
@@ -122,13 +122,13 @@ def _evenly(time: Array, values: Array) -> tuple[Array, Array, float, int]:
 
 
 def _after_clipping(values: Array) -> int:
-    """The first sample after the last at the logger's limit; 0 if there are no flat peaks."""
+    """Return the sample after the last clipped one, or 0 if no peak is flat."""
     at_limit = (values == values.max()) | (values == values.min())
     flat = np.count_nonzero(at_limit[1:] & (values[1:] == values[:-1]))
     return int(np.flatnonzero(at_limit)[-1]) + 1 if flat >= 4 and not at_limit.all() else 0
 
 
-def _doubts(record: _Record, mode: decay.Decay) -> list[Flag]:
+def _fit_flags(record: _Accelerogram, mode: decay.Decay) -> list[Flag]:
     flags = []
     if mode.blows > 1:
         since = record.time[0] + mode.start
@@ -167,7 +167,7 @@ def _predicted(member: Member, measured: float, flags: list[Flag]) -> dict[str, 
     }
 
 
-def _table(records: list[_Record]) -> dict[str, xr.Variable]:
+def _table(records: list[_Accelerogram]) -> dict[str, xr.Variable]:
     modes = [record.mode for record in records]
     dims = ("accelerometer",)
     return {
@@ -186,7 +186,7 @@ def _table(records: list[_Record]) -> dict[str, xr.Variable]:
 
 
 def _histories(
-    record: _Record, mode: decay.Decay, band: tuple[float, float] | None
+    record: _Accelerogram, mode: decay.Decay, band: tuple[float, float] | None
 ) -> dict[str, xr.Variable]:
     band = band or (mode.frequency / 1.5, mode.frequency * 1.5)
     active = decay.active_part(record.values)
@@ -211,8 +211,8 @@ def _histories(
     }
 
 
-def _extremes(values: Array) -> np.ndarray[tuple[int, ...], np.dtype[np.intp]]:
-    """Indices that thin a history and keep its peaks."""
+def _extremes(values: Array) -> Indices:
+    """Return indices that thin a history and keep its peaks."""
     size = math.ceil(2 * len(values) / _MOST_STORED)
     bins = np.pad(values, (0, -len(values) % size), "edge").reshape(-1, size)
     firsts = np.arange(len(bins)) * size

@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from pipeline.analysis.dynamic._datasets import variable
-from pipeline.analysis.dynamic.member import Member, check_height, needed
+from pipeline.analysis.dynamic.datasets import variable
+from pipeline.analysis.dynamic.member import Member, check_height, required
 from pipeline.config.dynamic import Impulse
 from pipeline.config.section import Section
 from pipeline.errors import InputError
@@ -17,8 +17,8 @@ _Variables = dict[str, xr.Variable]
 
 
 def analyse_impulse(impulse: Impulse, member: Member) -> Results:
-    static = needed(member.section, "section", "impulse").circular("[impulse]")
-    mass = needed(member.mass, "column.mass", "impulse")
+    static = required(member.section, "section", "impulse").circular("[impulse]")
+    mass = required(member.mass, "column.mass", "impulse")
     section = response.at_strain_rate(static, impulse.steel_increase, impulse.concrete_increase)
     m_p = impulse.plastic_moment or plastic_moment(section)
     flags: list[Flag] = []
@@ -58,7 +58,7 @@ def _predicted_dent(
     impulse: Impulse, peak: float, section: Section, mass: float, ec: float
 ) -> _Variables:
     d = section.diameter
-    diameters = d, needed(section.inner_tube, "section.inner_tube", "impulse").diameter
+    diameters = d, required(section.inner_tube, "section.inner_tube", "impulse").diameter
     angle = impulse.loaded_angle or dent.loaded_angle(d, impulse.standoff or 0.0)
     wall = dent.wall_moment(section)
     p_eq = dent.crushing_force(wall, *diameters)
@@ -115,7 +115,7 @@ def _dented_capacity(
 
 
 def _span(member: Member) -> float:
-    length = needed(member.length, "column.length", "impulse")
+    length = required(member.length, "column.length", "impulse")
     if member.supports != "fixed":
         raise InputError(
             f"the deflection under an impulse is for fixed ends, not {member.supports!r}",

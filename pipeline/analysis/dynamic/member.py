@@ -14,14 +14,14 @@ _Value = TypeVar("_Value")
 
 @dataclass(frozen=True)
 class Member:
-    """In mm and tonne. None is "not known"."""
+    """The column's properties, in mm and tonne. None means that one is not known."""
 
     section: Section | None
     diameter: float | None
     length: float | None
     supports: vibration.Supports
     mass: float | None
-    """Per unit length."""
+    """The mass for each unit of length, in tonne/mm."""
 
 
 def member_of(specimen: Specimen) -> Member:
@@ -37,8 +37,8 @@ def member_of(specimen: Specimen) -> Member:
     )
 
 
-def needed(value: _Value | None, key: str, by: str) -> _Value:
-    """``value``, without which the table ``by`` cannot be worked out."""
+def required(value: _Value | None, key: str, by: str) -> _Value:
+    """Return ``value``, or raise ``InputError`` saying that the table ``by`` needs it."""
     if value is None:
         raise InputError(f"this is missing, and [{by}] needs it", place=key, remedy="Add it")
     return value

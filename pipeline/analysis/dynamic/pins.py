@@ -5,22 +5,23 @@ from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
-from numpy.lib.stride_tricks import sliding_window_view
 
-from pipeline.analysis.dynamic._datasets import history, variable
+from pipeline.analysis.dynamic.datasets import read_history, variable
 from pipeline.analysis.dynamic.member import Member
 from pipeline.config.dynamic import Pins
 from pipeline.errors import InputError
 from pipeline.models.blast import pins as model
+from pipeline.quality.signals.measures import running_median
 from pipeline.results import Array, Flag, Results
 
 _AT_REST = 9
-"""The samples that give a pin's open voltage."""
+"""The number of first samples that give a pin's open voltage."""
 _OPEN, _OUT_OF_ORDER = "did not close", "closed out of order"
 
 
 def closing_time(time: Array, volts: Array, least_step: float) -> float:
-    """When the voltage first goes half way to its closed level, up or down; NaN if it never does.
+    """Return when the voltage first goes half way to its closed level, up or down; NaN if it never
+    does.
 
     A spike of one sample is not a closing. A pulse of two or more is.
     """
@@ -29,7 +30,7 @@ def closing_time(time: Array, volts: Array, least_step: float) -> float:
     if len(volts) <= _AT_REST:
         return math.nan
     change = volts - np.median(volts[:_AT_REST])
-    steady = np.median(sliding_window_view(np.pad(change, 1), 3), axis=1)
+    steady = running_median(np.pad(change, 1), 3)[1:-1]
     step = steady[np.argmax(np.abs(steady))]
     noise = np.median(np.abs(np.diff(volts))) / (0.6745 * math.sqrt(2))
     if abs(step) < max(least_step, 8 * noise):
@@ -40,7 +41,7 @@ def closing_time(time: Array, volts: Array, least_step: float) -> float:
 
 
 def analyse_pins(pins: Pins, member: Member, logs: Mapping[str, xr.Dataset]) -> Results:
-    """A row a pin, nearest first, with the mean velocity since the pin before it."""
+    """Return a row for each pin, nearest first, with the mean velocity since the pin before."""
     order = np.argsort(pins.gaps)
     gaps, times = np.array(pins.gaps)[order], _times(pins, logs)[order]
     used = _in_order(times)
@@ -66,7 +67,7 @@ def analyse_pins(pins: Pins, member: Member, logs: Mapping[str, xr.Dataset]) -> 
         "peak_velocity": variable(peak, "velocity", "Greatest velocity between two pins"),
         "mean_velocity": variable(mean, "velocity", "Velocity of the line fitted to all pins"),
     }
-    flags = _doubts(order + 1, reasons, velocity)
+    flags = _pin_flags(order + 1, reasons, velocity)
     if member.mass is None or member.diameter is None:
         message = "The pins give no impulse, as the column's mass or diameter is not known."
         remedy = "Add [section], or column.mass and column.diameter."
@@ -90,14 +91,14 @@ def _times(pins: Pins, logs: Mapping[str, xr.Dataset]) -> Array:
         return np.array(pins.times, dtype=float)
     return np.array(
         [
-            closing_time(*history(channel, logs, f"pins.voltages[{number}]"), pins.least_step)
+            closing_time(*read_history(channel, logs, f"pins.voltages[{number}]"), pins.least_step)
             for number, channel in enumerate(pins.voltages, 1)
         ]
     )
 
 
 def _in_order(times: Array) -> list[int]:
-    """The most pins whose times rise with their gaps, so that one bad pin spoils no other."""
+    """Return the largest set of pins whose times rise with their gaps."""
     chains: list[list[int]] = [[]]
     for pin in np.flatnonzero(np.isfinite(times)).tolist():
         earlier = (chain for chain in chains if not chain or times[chain[-1]] < times[pin])
@@ -105,7 +106,7 @@ def _in_order(times: Array) -> list[int]:
     return max(chains, key=len)
 
 
-def _doubts(numbers: np.ndarray, reasons: list[str], velocity: Array) -> list[Flag]:
+def _pin_flags(numbers: np.ndarray, reasons: list[str], velocity: Array) -> list[Flag]:
     flags = []
     last = max((index for index, reason in enumerate(reasons) if not reason), default=-1)
     for index, reason in enumerate(reasons):

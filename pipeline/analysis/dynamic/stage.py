@@ -14,7 +14,9 @@ from pipeline.results import Results
 
 
 def analyse_dynamic(specimen: Specimen, logs: Mapping[str, xr.Dataset]) -> Results:
-    """The groups ``hammer``, ``pins``, ``impulse`` and ``collar``, each if its table is there."""
+    """Return the groups ``hammer``, ``pins``, ``impulse`` and ``collar``, each if its table is
+    there.
+    """
     results = Results()
     member = member_of(specimen)
     if specimen.hammer:

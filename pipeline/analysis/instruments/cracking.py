@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from pipeline.analysis.instruments.record import Record, largest
-from pipeline.analysis.instruments.variables import history, numbers, words
+from pipeline.analysis.instruments.processed_test import ProcessedTest, nan_max
+from pipeline.analysis.variables import history, numbers, words
 from pipeline.config.instruments import VibratingWire
 from pipeline.quality.measurements import Series
 from pipeline.results import Array, Results
 
 _SUDDEN = 2.0
-"""Seconds within which a jump is over, however fast it is logged."""
+"""A jump is over within this many seconds, however fast it is logged."""
 _NEIGHBOURS = 5
 _NOISE_MARGIN = 6
 
@@ -32,7 +32,7 @@ class Jump:
 
 
 def first_jump(time: Array, strain: Array, load: Array, least: float) -> Jump | None:
-    """The first lasting rise into tension that neither the load nor the trend accounts for."""
+    """Return the first lasting rise into tension that the load and trend do not explain."""
     seen = np.isfinite(strain)
     time, strain, load = time[seen], strain[seen], load[seen]
     if len(time) < 3:
@@ -53,10 +53,11 @@ def first_jump(time: Array, strain: Array, load: Array, least: float) -> Jump | 
         step = abs(load[end] - load[changed[run]])
         if load_range[start] > step:
             by_load = step * strain_range[start] / load_range[start]
-        else:  # too early to know how this gauge follows the load, but for what comes next
-            by_load = _typical(strain[changed[last_run::stride][: _NEIGHBOURS + 1]])
+        # It is too early to know how this gauge follows the load, so the next steps are used.
+        else:
+            by_load = _typical_step(strain[changed[last_run::stride][: _NEIGHBOURS + 1]])
         earlier = changed[run::-stride][: _NEIGHBOURS + 1]
-        expected = np.fmax(by_load, _typical(strain[earlier]))
+        expected = np.fmax(by_load, _typical_step(strain[earlier]))
         lasting = np.median(strain[end : end + 3]) - np.median(
             strain[max(start - 2, 0) : start + 1]
         )
@@ -71,16 +72,16 @@ def _range_so_far(values: Array) -> Array:
     return np.asarray(np.fmax.accumulate(values) - np.fmin.accumulate(values))
 
 
-def _typical(readings: Array) -> float:
+def _typical_step(readings: Array) -> float:
     return float(np.median(np.abs(np.diff(readings)))) if len(readings) > 1 else 0.0
 
 
-def analyse_cracking(record: Record) -> Results:
-    gauges = record.specimen.vibrating_wires
+def analyse_cracking(test: ProcessedTest) -> Results:
+    gauges = test.specimen.vibrating_wires
     if not gauges:
         return Results()
     places = {name: gauge.location or name for name, gauge in gauges.items()}
-    found = {name: _crack(record, gauge) for name, gauge in gauges.items()}
+    found = {name: _crack(test, gauge) for name, gauge in gauges.items()}
     locations = list(dict.fromkeys(places.values()))
     firsts = [
         min(
@@ -92,54 +93,52 @@ def analyse_cracking(record: Record) -> Results:
     jumps = [found[name][0] for name in firsts]
     dim = "location"
     variables = {
-        **record.state(dim, "crack", "cracking", [jump.time for jump in jumps]),
-        f"{record.load}_tolerance": numbers(
+        **test.state(dim, "crack", "cracking", [jump.time for jump in jumps]),
+        f"{test.load}_tolerance": numbers(
             dim,
-            [_tolerance(record, jump) for jump in jumps],
+            [_tolerance(test, jump) for jump in jumps],
             "force",
-            f"± {record.load}, between readings",
+            f"± {test.load}, between readings",
         ),
         "jump": numbers(dim, [jump.size for jump in jumps], "strain", "Jump in strain"),
         "seen_by": words(dim, firsts, "Gauge"),
         "reason": words(dim, [found[name][1] for name in firsts], "Why there is no crack"),
         "gauge_location": words("gauge", list(places.values()), "Location of the gauge"),
         "strain": history(
-            "gauge", record.readings(list(gauges.values())), "strain", "Concrete strain"
+            "gauge", test.readings(list(gauges.values())), "strain", "Concrete strain"
         ),
     }
     coords = {
         dim: words(dim, locations, "Crack location"),
         "gauge": words("gauge", list(gauges), "Gauge"),
-        "time": record.time_axis(),
+        "time": test.time_axis(),
     }
     flags = [
         flag
         for name, gauge in gauges.items()
-        for flag in record.unusable([gauge], f"Cracking at {places[name]!r}")
+        for flag in test.unusable([gauge], f"Cracking at {places[name]!r}")
     ]
     return Results({"cracking": xr.Dataset(variables, coords, {"table": dim})}, flags)
 
 
-def _crack(record: Record, gauge: VibratingWire) -> tuple[Jump, str]:
-    """The gauge's first jump, or an empty one and why."""
-    values = record.measurements.get(gauge)
+def _crack(test: ProcessedTest, gauge: VibratingWire) -> tuple[Jump, str]:
+    """Return the gauge's first jump, or an empty one and why."""
+    values = test.measurements.get(gauge)
     if values is None or np.isnan(values).all():
         return Jump(), "unknown: the gauge is not usable"
     # On the master clock a slow gauge's jump is smeared into a ramp.
-    series = record.measurements.native.get(gauge) or Series(record.time, values)
-    during = (series.time >= record.time[0]) & (series.time <= record.time[-1])
+    series = test.measurements.native.get(gauge) or Series(test.time, values)
+    during = (series.time >= test.time[0]) & (series.time <= test.time[-1])
     time, strain = series.time[during], series.values[during]
-    jump = first_jump(time, strain, record.response_at(record.load, time), gauge.jump)
+    jump = first_jump(time, strain, test.response_at(test.load, time), gauge.jump)
     if jump:
         return jump, ""
-    last = largest(time[np.isfinite(strain)])
+    last = nan_max(time[np.isfinite(strain)])
     return Jump(), f"no jump up to the gauge's last reading, at {last:.1f} s"
 
 
-def _tolerance(record: Record, jump: Jump) -> float:
-    """How far the shear strays, between the two readings, from the value that is given."""
-    between = record.time[(record.time > jump.before) & (record.time < jump.after)]
-    shear = record.response_at(
-        record.load, np.append([jump.time, jump.before, jump.after], between)
-    )
-    return float(largest(np.abs(shear - shear[0])))
+def _tolerance(test: ProcessedTest, jump: Jump) -> float:
+    """Return how far the shear strays, between the two readings, from the value that is given."""
+    between = test.time[(test.time > jump.before) & (test.time < jump.after)]
+    shear = test.response_at(test.load, np.append([jump.time, jump.before, jump.after], between))
+    return float(nan_max(np.abs(shear - shear[0])))

@@ -7,81 +7,86 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from pipeline.analysis.instruments.record import Record, largest
+from pipeline.analysis.instruments.processed_test import ProcessedTest, nan_max
 from pipeline.analysis.instruments.rosette import principal_strains
-from pipeline.analysis.instruments.split import Split, split_deflection
+from pipeline.analysis.instruments.split import DeflectionSplit, split_deflection
 from pipeline.analysis.instruments.surface import mean_of_seen, surface_strains
-from pipeline.analysis.instruments.variables import numbers, words
+from pipeline.analysis.variables import numbers, words
 from pipeline.config.instruments import NO_MARKER, Grid
 from pipeline.errors import InputError
-from pipeline.results import Array, Flag, Results, described
+from pipeline.results import Array, Flag, Indices, Results, described
 
 _LEAST_DEPTH = 0.2
-"""A fraction of the section's depth: a shallower grid cannot show the rotation of a section."""
+"""A grid shallower than this fraction of the section's depth cannot show its rotation."""
 
 
 @dataclass(frozen=True)
-class _Placed:
+class _PlacedGrid:
     """A grid in the member's axes: x along it, y across it in the rig's plane, z out of that."""
 
     names: NDArray[np.str_]
     reference: Array
-    """(row, section, 3)"""
+    """The markers' places at the zero reference, of shape (row, section, 3)."""
     current: Array
-    """(key point, row, section, 3)"""
+    """Their places at the key points, of shape (key point, row, section, 3)."""
 
-    def flipped(self, axis: int) -> "_Placed":
-        return _Placed(
+    def flipped(self, axis: int) -> "_PlacedGrid":
+        return _PlacedGrid(
             np.flip(self.names, axis),
             np.flip(self.reference, axis),
             np.flip(self.current, axis + 1),
         )
 
     def step(self, axis: int) -> Array:
-        """The mean step from one row (0) or section (1) to the next."""
+        """Return the mean step from one row (0) or section (1) to the next."""
         return mean_of_seen(np.diff(self.reference, axis=axis), (0, 1))
 
 
-def analyse_grids(record: Record) -> Results:
+def analyse_grids(test: ProcessedTest) -> Results:
     results, placed = Results(), {}
-    for name, grid in record.specimen.grids.items():
+    for name, grid in test.specimen.grids.items():
         try:
-            placed[name] = _place(record, grid)
+            placed[name] = _place(test, grid)
         except InputError as error:
             message = f"Marker grid {name!r} is left out: {error.problem.rstrip('.')}."
             remedy = error.remedy or "Check its markers in the specimen file."
             results.flags.append(Flag("warning", "instrument_unusable", message, remedy))
     if placed:
-        results.groups["fields"] = _fields(record, placed)
-        results.groups["deflection_split"] = _splits(record, placed)
-        results.flags += [flag for name in placed for flag in _hidden(name, placed[name])]
+        results.groups["fields"] = _fields(test, placed)
+        results.groups["deflection_split"] = _splits(test, placed)
+        results.flags += [
+            flag for name in placed for flag in _hidden_marker_flags(name, placed[name])
+        ]
     return results
 
 
-def _place(record: Record, grid: Grid) -> _Placed:
-    """The grid with its rows along +x and, on the whole, one above the other in +y."""
-    field = record.measurements.marker_field
+def _place(test: ProcessedTest, grid: Grid) -> _PlacedGrid:
+    """Return the grid with its rows along +x and, on the whole, one above the other in +y."""
+    field = test.measurements.marker_field
     if field is None:
         raise InputError("the camera's log is not usable", remedy="See the flags on that log.")
-    if not record.key_points:
+    if not test.key_points:
         raise InputError("the test reached no key point", remedy="Check the force channel.")
     fixed = np.array([[marker != NO_MARKER for marker in row] for row in grid.markers])
     reference = np.full((*fixed.shape, 3), np.nan)
-    current = np.full((len(record.key_points), *reference.shape), np.nan)
-    reference[fixed], current[:, fixed] = field(grid.named, record.key_times)
+    current = np.full((len(test.key_points), *reference.shape), np.nan)
+    reference[fixed], current[:, fixed] = field(grid.named, test.key_times)
     names = np.where(fixed, np.array([[str(m) for m in row] for row in grid.markers]), "")
-    placed = _Placed(names, reference, current)
+    placed = _PlacedGrid(names, reference, current)
     if np.isnan(surface_strains(reference, current)[0]).all():
         raise InputError(
             "no three neighbouring markers are seen at the start and at a key point",
             remedy="Check its markers, and that the camera's log covers the test.",
         )
     u, _, w = np.abs(placed.step(1))
-    upright = {"vertical": True, "horizontal": False}.get(_orientation(record), w > u)
+    upright = {"vertical": True, "horizontal": False}.get(_orientation(test), w > u)
     axes = [2, 0, 1] if upright else [0, 2, 1]
     placed = replace(placed, reference=reference[..., axes], current=current[..., axes])
-    if abs(placed.step(0)[0]) > abs(placed.step(1)[0]):  # typed with a row a cross-section
-        placed = _Placed(names.T, placed.reference.swapaxes(0, 1), placed.current.swapaxes(1, 2))
+    # The user typed each cross-section as a row.
+    if abs(placed.step(0)[0]) > abs(placed.step(1)[0]):
+        placed = _PlacedGrid(
+            names.T, placed.reference.swapaxes(0, 1), placed.current.swapaxes(1, 2)
+        )
     placed = placed.flipped(1) if placed.step(1)[0] < 0 else placed
     if (np.diff(placed.reference[..., 0], axis=1) <= 0).any():
         raise InputError(
@@ -91,11 +96,11 @@ def _place(record: Record, grid: Grid) -> _Placed:
     return placed.flipped(0) if placed.step(0)[1] < 0 else placed
 
 
-def _orientation(record: Record) -> str:
-    return record.specimen.rig.orientation if record.specimen.rig else "unknown"
+def _orientation(test: ProcessedTest) -> str:
+    return test.specimen.rig.orientation if test.specimen.rig else "unknown"
 
 
-def _hidden(name: str, grid: _Placed) -> list[Flag]:
+def _hidden_marker_flags(name: str, grid: _PlacedGrid) -> list[Flag]:
     missed = np.isnan(grid.current + grid.reference).any(axis=(0, -1)) & (grid.names != "")
     if not missed.any():
         return []
@@ -103,8 +108,8 @@ def _hidden(name: str, grid: _Placed) -> list[Flag]:
     return [Flag("info", "grid_hidden", message, "Cells with two hidden corners are left blank.")]
 
 
-def _fields(record: Record, placed: dict[str, _Placed]) -> xr.Dataset:
-    grids, count = list(placed.values()), len(record.key_points)
+def _fields(test: ProcessedTest, placed: dict[str, _PlacedGrid]) -> xr.Dataset:
+    grids, count = list(placed.values()), len(test.key_points)
     corners, first = [], 0
     for grid in grids:
         index = first + np.arange(grid.names.size).reshape(grid.names.shape)
@@ -120,9 +125,9 @@ def _fields(record: Record, placed: dict[str, _Placed]) -> xr.Dataset:
     dim, cells = "key_point", ("key_point", "cell")
     owners = [name for name, grid in placed.items() for _ in range(grid.names.size)]
     variables = {
-        "largest_tension": numbers(dim, largest(major), "strain", "Largest principal strain"),
-        "largest_compression": numbers(dim, -largest(-minor), "strain", "Least principal strain"),
-        "largest_shear": numbers(dim, largest(np.abs(shear)), "strain", "Largest shear strain"),
+        "largest_tension": numbers(dim, nan_max(major), "strain", "Largest principal strain"),
+        "largest_compression": numbers(dim, -nan_max(-minor), "strain", "Least principal strain"),
+        "largest_shear": numbers(dim, nan_max(np.abs(shear)), "strain", "Largest shear strain"),
         "cells_seen": numbers(dim, 100 * np.isfinite(shear).mean(1), "percent", "Cells seen"),
         "marker_grid": words("marker", owners, "Grid of the marker"),
         "marker_name": words("marker", np.concatenate([g.names.ravel() for g in grids]), "Marker"),
@@ -140,22 +145,23 @@ def _fields(record: Record, placed: dict[str, _Placed]) -> xr.Dataset:
         "minor_strain": numbers(cells, minor, "strain", "Minor principal strain"),
     }
     coords = {
-        dim: record.key_point_axis(),
+        dim: test.key_point_axis(),
         "axis": words("axis", ["along", "across", "out of plane"], "Axis of the member"),
     }
-    upright = int(_orientation(record) == "vertical")
+    upright = int(_orientation(test) == "vertical")
     return xr.Dataset(variables, coords, {"table": dim, "upright": upright})
 
 
-def _arms(record: Record, name: str, grid: _Placed) -> dict[str, NDArray[np.intp]]:
-    """Runs of sections outward from a root: a column's lowest, a beam's nearest to midspan."""
-    x, rig = mean_of_seen(grid.reference[..., 0], 0), record.specimen.rig
+def _arms(test: ProcessedTest, name: str, grid: _PlacedGrid) -> dict[str, Indices]:
+    """Return runs of sections outward from a root: a column's lowest, or a beam's at midspan."""
+    x, rig = mean_of_seen(grid.reference[..., 0], 0), test.specimen.rig
     sections = np.flatnonzero(np.isfinite(x))
     if rig is None or rig.orientation != "horizontal":
         return {name: sections}
-    if midspan := record.measurements.tracks.get("midspan"):
+    if midspan := test.measurements.tracks.get("midspan"):
         away = np.abs(x - midspan.origin[0])
-        sections = sections[away[sections] <= 1.02 * rig.critical_position()]  # not the tails
+        # The tails beyond the supports are left out.
+        sections = sections[away[sections] <= 1.02 * rig.critical_position()]
     else:
         away = mean_of_seen((grid.current - grid.reference)[..., 1], (0, 1))
     if len(sections) < 2:
@@ -167,21 +173,21 @@ def _arms(record: Record, name: str, grid: _Placed) -> dict[str, NDArray[np.intp
     return {name: max(north, south, key=len)}
 
 
-def _splits(record: Record, placed: dict[str, _Placed]) -> xr.Dataset:
-    section = record.specimen.section
-    rows: list[tuple[str, str, Split, str]] = []
+def _splits(test: ProcessedTest, placed: dict[str, _PlacedGrid]) -> xr.Dataset:
+    section = test.specimen.section
+    rows: list[tuple[str, str, DeflectionSplit, str]] = []
     for name, grid in placed.items():
         levels = grid.reference[..., 1].ravel()
-        depth = largest(levels) + largest(-levels)
+        depth = nan_max(levels) + nan_max(-levels)
         shallow = section is not None and depth < _LEAST_DEPTH * section.outline.depth
-        for arm, run in _arms(record, name, grid).items():
+        for arm, run in _arms(test, name, grid).items():
             outward = -1 if len(run) and run[0] > run[-1] else 1
             before, after = (
                 outward * places[..., run, 0] + 1j * places[..., run, 1]
                 for places in (grid.reference, grid.current)
             )
-            for point, places in zip(record.key_points, after, strict=True):
-                split = Split() if shallow else split_deflection(before, places)
+            for point, places in zip(test.key_points, after, strict=True):
+                split = DeflectionSplit() if shallow else split_deflection(before, places)
                 why = "the grid is too shallow" if shallow else "fewer than two sections are seen"
                 rows.append((arm, point, split, why if math.isnan(split.total) else ""))
     arms, points, splits, reasons = zip(*rows, strict=True)

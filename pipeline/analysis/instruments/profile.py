@@ -5,8 +5,13 @@ import math
 import numpy as np
 import xarray as xr
 
-from pipeline.analysis.instruments.record import Record, at_times, first_reaching, largest
-from pipeline.analysis.instruments.variables import history, numbers, words
+from pipeline.analysis.instruments.processed_test import (
+    ProcessedTest,
+    at_times,
+    first_reaching,
+    nan_max,
+)
+from pipeline.analysis.variables import history, numbers, words
 from pipeline.config.instruments import Profile
 from pipeline.config.rig import Rig
 from pipeline.results import Array, Flag, Results
@@ -19,7 +24,7 @@ _LEAST_CORRELATION = 0.9
 
 
 def fit_plane_section(levels: Array, strains: Array) -> tuple[Array, Array]:
-    """ε0 and κ of ε = ε0 - κ·level, from (gauge, time) strains; NaN without two levels."""
+    """Fit ε0 and κ of ε = ε0 - κ·level to (gauge, time) strains; NaN without two levels."""
     seen = np.isfinite(strains)
     known = np.where(seen, strains, 0.0)
     count, sum_y, sum_yy = np.array([np.ones_like(levels), levels, levels**2]) @ seen
@@ -36,10 +41,10 @@ def position_of(profile: Profile, rig: Rig | None) -> float:
 
 
 def elastic_stiffness(moment: Array, curvature: Array) -> tuple[float, str]:
-    """The slope of first loading in either direction, or NaN and why there is none."""
+    """Return the slope of first loading in either direction, or NaN and why there is none."""
     seen = np.isfinite(moment) & np.isfinite(curvature)
     size, bend = np.abs(moment[seen]), (curvature * np.sign(moment))[seen]
-    low, high = (share * largest(size) for share in _FITTED)
+    low, high = (share * nan_max(size) for share in _FITTED)
     # Only new peaks count, so that holds, unloading and repeated cycles carry no weight.
     fitted = (size == np.maximum.accumulate(size)) & (size >= low) & (size <= high)
     size, bend = size[fitted], bend[fitted]
@@ -54,21 +59,21 @@ def elastic_stiffness(moment: Array, curvature: Array) -> tuple[float, str]:
     return float(1 / np.polyfit(size, bend, 1)[0]), ""
 
 
-class _Reduced:
+class _ProfileResult:
     """One profile's histories and stiffness."""
 
-    def __init__(self, record: Record, profile: Profile) -> None:
-        time, rig = record.time, record.specimen.rig
+    def __init__(self, test: ProcessedTest, profile: Profile) -> None:
+        time, rig = test.time, test.specimen.rig
         self.position = position_of(profile, rig)
         self.share = rig.moment_share(self.position) if rig else math.nan
         self.levels = np.array([gauge.level for gauge in profile.gauges])
-        strains = record.readings(profile.gauges)
-        self.key_strains = [at_times(record.key_times, time, strain) for strain in strains]
+        strains = test.readings(profile.gauges)
+        self.key_strains = [at_times(test.key_times, time, strain) for strain in strains]
         centre, self.curvature = fit_plane_section(self.levels, strains)
         bent = np.abs(self.curvature) * np.ptp(self.levels) >= _LEAST_BENDING
         self.neutral_axis = centre / np.where(bent, self.curvature, np.nan)
-        self.moment = self.share * record.response_at("moment", time)
-        self.yield_time = first_reaching(time, largest(np.abs(strains), 0), record.yield_strain)
+        self.moment = self.share * test.response_at("moment", time)
+        self.yield_time = first_reaching(time, nan_max(np.abs(strains), 0), test.yield_strain)
         self.yield_curvature, self.yield_axis, moment = (
             float(at_times(np.array([self.yield_time]), time, values)[0])
             for values in (self.curvature, self.neutral_axis, self.moment)
@@ -88,14 +93,14 @@ class _Reduced:
         self.secant = moment / self.yield_curvature if sound else math.nan
 
 
-def analyse_profiles(record: Record) -> Results:
-    profiles = record.specimen.profiles
+def analyse_profiles(test: ProcessedTest) -> Results:
+    profiles = test.specimen.profiles
     if not profiles:
         return Results()
-    named = {name: _Reduced(record, profile) for name, profile in profiles.items()}
-    results = Results({"profiles": _dataset(record, named)})
+    named = {name: _ProfileResult(test, profile) for name, profile in profiles.items()}
+    results = Results({"profiles": _dataset(test, named)})
     for name, row in named.items():
-        results.flags += record.unusable(profiles[name].gauges, f"Profile {name!r}")
+        results.flags += test.unusable(profiles[name].gauges, f"Profile {name!r}")
         if row.doubtful:
             results.flags.append(
                 Flag(
@@ -107,13 +112,13 @@ def analyse_profiles(record: Record) -> Results:
                 )
             )
     measured = {name: row for name, row in named.items() if math.isfinite(row.stiffness)}
-    if measured and record.specimen.section:
+    if measured and test.specimen.section:
         name = max(measured, key=lambda name: abs(measured[name].share))
-        results.groups["stiffness"] = _against_predictions(record, name, measured[name].stiffness)
+        results.groups["stiffness"] = _against_predictions(test, name, measured[name].stiffness)
     return results
 
 
-def _dataset(record: Record, named: dict[str, _Reduced]) -> xr.Dataset:
+def _dataset(test: ProcessedTest, named: dict[str, _ProfileResult]) -> xr.Dataset:
     dim, rows = "profile", list(named.values())
 
     def column(attribute: str, kind: str, long_name: str) -> object:
@@ -129,7 +134,7 @@ def _dataset(record: Record, named: dict[str, _Reduced]) -> xr.Dataset:
         "yield_curvature": column("yield_curvature", "curvature", "Curvature at first yield"),
         "yield_neutral_axis": column("yield_axis", "length", "Neutral axis at first yield"),
         "largest_curvature": numbers(
-            dim, [largest(np.abs(r.curvature)) for r in rows], "curvature", "Largest curvature"
+            dim, [nan_max(np.abs(r.curvature)) for r in rows], "curvature", "Largest curvature"
         ),
         "reason": words(dim, [row.reason for row in rows], "Why there is no stiffness"),
         "curvature": history(dim, [row.curvature for row in rows], "curvature", "Curvature"),
@@ -143,18 +148,18 @@ def _dataset(record: Record, named: dict[str, _Reduced]) -> xr.Dataset:
     }
     coords = {
         dim: words(dim, list(named), "Profile"),
-        "time": record.time_axis(),
-        "key_point": record.key_point_axis(),
+        "time": test.time_axis(),
+        "key_point": test.key_point_axis(),
     }
     return xr.Dataset(variables, coords, {"table": dim})
 
 
-def _against_predictions(record: Record, profile: str, measured: float) -> xr.Dataset:
+def _against_predictions(test: ProcessedTest, profile: str, measured: float) -> xr.Dataset:
     from pipeline.models import conditions_of, predict
 
-    assert record.specimen.section
-    conditions = conditions_of(record.specimen, record.response.attrs.get("axial_load"))
-    found = predict(record.specimen.section, conditions)
+    assert test.specimen.section
+    conditions = conditions_of(test.specimen, test.response.attrs.get("axial_load"))
+    found = predict(test.specimen.section, conditions)
     models = [item for item in found.values() if item.kind == "flexural_stiffness"]
     predicted = np.array([item.value for item in models])
     dim = "model"

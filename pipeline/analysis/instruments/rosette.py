@@ -7,16 +7,16 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from pipeline.analysis.instruments.record import (
+from pipeline.analysis.instruments.processed_test import (
     NO_SECTION,
-    Record,
+    ProcessedTest,
     at_times,
     earliest,
     first_reaching,
-    largest,
     last_reading,
+    nan_max,
 )
-from pipeline.analysis.instruments.variables import history, numbers, words
+from pipeline.analysis.variables import history, numbers, words
 from pipeline.config.channel import Channel
 from pipeline.config.instruments import Rosette
 from pipeline.config.section import STEEL_MODULUS
@@ -59,16 +59,16 @@ def plane_stress(x: Array, y: Array, shear: Array, es: float, poisson: float) ->
 
 
 def von_mises(x: Array, y: Array, shear: Array) -> Array:
-    """The equivalent stress of the plane stresses σx, σy and τxy."""
+    """Return the equivalent stress of the plane stresses σx, σy and τxy."""
     return np.sqrt(x**2 - x * y + y**2 + 3 * shear**2)
 
 
-class _Reduced:
+class _RosetteResult:
     """One rosette's histories, and its first yield."""
 
-    def __init__(self, record: Record, rosette: Rosette) -> None:
-        section, time = record.specimen.section, record.time
-        strain = plane_strain(record.readings(rosette.gauges), rosette.angles)
+    def __init__(self, test: ProcessedTest, rosette: Rosette) -> None:
+        section, time = test.specimen.section, test.time
+        strain = plane_strain(test.readings(rosette.gauges), rosette.angles)
         stress = plane_stress(*strain, section.es if section else STEEL_MODULUS, rosette.poisson)
         self.shear = strain[2]
         self.major, self.minor, self.angle = principal_strains(*strain)
@@ -88,24 +88,24 @@ class _Reduced:
             self.reason = ""
 
 
-def analyse_rosettes(record: Record) -> Results:
-    rosettes = record.specimen.rosettes
+def analyse_rosettes(test: ProcessedTest) -> Results:
+    rosettes = test.specimen.rosettes
     if not rosettes:
         return Results()
-    rows = [_Reduced(record, rosette) for rosette in rosettes.values()]
+    rows = [_RosetteResult(test, rosette) for rosette in rosettes.values()]
     flags = []
     for (name, rosette), row in zip(rosettes.items(), rows, strict=True):
-        flags += record.unusable(rosette.gauges, f"Rosette {name!r}")
-        if row.shear_share < 50 and record.load == "shear":
+        flags += test.unusable(rosette.gauges, f"Rosette {name!r}")
+        if row.shear_share < 50 and test.load == "shear":
             flags.append(_not_by_shear(name, row.shear_share))
     dim = "rosette"
     shear_time = earliest([row.yield_time for row in rows])
-    flexure_time, flexure_last = _flexural_yield(record)
-    shear_last = float(largest(np.array([row.last for row in rows])))
+    flexure_time, flexure_last = _flexural_yield(test)
+    shear_last = float(nan_max(np.array([row.last for row in rows])))
     first, why = _first_to_yield(shear_time, shear_last, flexure_time, flexure_last)
-    if record.specimen.section is None:
+    if test.specimen.section is None:
         first, why = "unknown", NO_SECTION
-    at_yield = np.abs(record.response_at("shear", np.array([shear_time, flexure_time])))
+    at_yield = np.abs(test.response_at("shear", np.array([shear_time, flexure_time])))
     circles = [row.major - row.minor for row in rows]
     variables = {
         "yielded_first": words((), first, "Yielded first"),
@@ -116,12 +116,12 @@ def analyse_rosettes(record: Record) -> Results:
         "shear_at_flexural_yield": numbers(
             (), at_yield[1], "force", "Shear at first flexural yield"
         ),
-        **record.state(dim, "yield", "yield", [row.yield_time for row in rows]),
+        **test.state(dim, "yield", "yield", [row.yield_time for row in rows]),
         "shear_share": numbers(
             dim, [row.shear_share for row in rows], "percent", "Share of shear stress at yield"
         ),
         "largest_shear_strain": numbers(
-            dim, [largest(circle) for circle in circles], "strain", "Largest shear strain"
+            dim, [nan_max(circle) for circle in circles], "strain", "Largest shear strain"
         ),
         "reason": words(dim, [row.reason for row in rows], "Why there is no yield"),
         "major_strain": history(dim, [r.major for r in rows], "strain", "Major principal strain"),
@@ -136,31 +136,34 @@ def analyse_rosettes(record: Record) -> Results:
             dim, [row.von_mises for row in rows], "stress", "Von Mises stress, until first yield"
         ),
     }
-    coords = {dim: words(dim, list(rosettes), "Rosette"), "time": record.time_axis()}
+    coords = {dim: words(dim, list(rosettes), "Rosette"), "time": test.time_axis()}
     return Results({"rosettes": xr.Dataset(variables, coords, {"table": dim})}, flags)
 
 
-def _flexural_yield(record: Record) -> tuple[float, float]:
-    """The time of the yield point, or else of a profile's yield, and of the last reading."""
-    specimen = record.specimen
-    marked = earliest(record.points["time"].sel(point="yield").values)
+def _flexural_yield(test: ProcessedTest) -> tuple[float, float]:
+    """Return the time of the yield point, or else of a profile's yield, and of the last reading."""
+    specimen = test.specimen
+    marked = earliest(test.points["time"].sel(point="yield").values)
     gauges: Sequence[Channel] = specimen.channels.yield_strain if specimen.channels else ()
-    gauges = [gauge for gauge in gauges if record.measurements.get(gauge) is not None] or [
+    gauges = [gauge for gauge in gauges if test.measurements.get(gauge) is not None] or [
         gauge for profile in specimen.profiles.values() for gauge in profile.gauges
     ]
     if math.isfinite(marked) or not gauges:
         return marked, marked
-    strain = largest(np.abs(record.readings(gauges)), axis=0)
+    strain = nan_max(np.abs(test.readings(gauges)), axis=0)
     return (
-        first_reaching(record.time, strain, record.yield_strain),
-        last_reading(record.time, strain),
+        first_reaching(test.time, strain, test.yield_strain),
+        last_reading(test.time, strain),
     )
 
 
 def _first_to_yield(
     shear: float, shear_last: float, flexure: float, flexure_last: float
 ) -> tuple[str, str]:
-    """Gauges that stopped reading before the others yielded cannot settle the order."""
+    """Return which yielded first, and why.
+
+    Gauges that stopped reading before the others yielded cannot settle the order.
+    """
     if math.isnan(shear_last):
         return "unknown", "no rosette is usable"
     if math.isnan(flexure_last):

@@ -5,20 +5,20 @@ import math
 import numpy as np
 import xarray as xr
 
-from pipeline.analysis.instruments.profile import position_of
-from pipeline.analysis.instruments.record import (
-    Record,
+from pipeline.analysis.instruments.processed_test import (
+    ProcessedTest,
     at_times,
     first_reaching,
-    largest,
     last_reading,
+    nan_max,
 )
-from pipeline.analysis.instruments.variables import numbers, words
+from pipeline.analysis.instruments.profile import position_of
+from pipeline.analysis.variables import numbers, words
 from pipeline.results import Array, Results
 
 
 def yielded_zone(positions: Array, demands: Array) -> tuple[float, float, str]:
-    """The ends of the zone in which strain over yield strain has reached 1, with any caveat.
+    """Return the ends of the zone in which strain over yield strain has reached 1, with any caveat.
 
     Positions ascend. An end lies between the last section that yielded and the next one.
     """
@@ -41,17 +41,17 @@ def yielded_zone(positions: Array, demands: Array) -> tuple[float, float, str]:
     return ends[0], ends[1], caveat
 
 
-def analyse_spread(record: Record) -> Results:
-    specimen, time = record.specimen, record.time
+def analyse_spread(test: ProcessedTest) -> Results:
+    specimen, time = test.specimen, test.time
     places = [(position_of(p, specimen.rig), p.gauges) for p in specimen.profiles.values()]
     positions = np.unique([position for position, _ in places])
     if len(positions) < 2 or specimen.section is None:
         return Results()
-    times = np.append(record.key_times, time[-1])
+    times = np.append(test.key_times, time[-1])
     yield_times, demands = [], []
     for position in positions:
         gauges = [gauge for place, group in places if place == position for gauge in group]
-        demand = largest(np.abs(record.readings(gauges)), axis=0) / record.yield_strain
+        demand = nan_max(np.abs(test.readings(gauges)), axis=0) / test.yield_strain
         yield_times.append(first_reaching(time, demand, 1.0))
         so_far = at_times(times, time, np.fmax.accumulate(demand))
         # A section that had yielded stays yielded; one whose gauges failed first is unknown.
@@ -65,7 +65,7 @@ def analyse_spread(record: Record) -> Results:
         "yielded_to": numbers((), end[-1], "length", "Yielding spread to"),
         "yielded_length": numbers((), end[-1] - start[-1], "length", "Length that yielded"),
         "reason": words((), caveat[-1], "Limit of the yielded length"),
-        **record.state(dim, "yield", "first yield", yield_times),
+        **test.state(dim, "yield", "first yield", yield_times),
         "largest_demand": numbers(
             dim, [row[-1] for row in demands], "ratio", "Largest strain over yield strain"
         ),
@@ -80,6 +80,6 @@ def analyse_spread(record: Record) -> Results:
     }
     coords = {
         dim: numbers(dim, positions, "length", "Position along the member"),
-        "key_point": record.key_point_axis(),
+        "key_point": test.key_point_axis(),
     }
     return Results({"yield_spread": xr.Dataset(variables, coords, {"table": dim})})

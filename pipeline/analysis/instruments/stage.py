@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import xarray as xr
 
 from pipeline.analysis.instruments.cracking import analyse_cracking
+from pipeline.analysis.instruments.end_slip import analyse_slip
 from pipeline.analysis.instruments.grid import analyse_grids
-from pipeline.analysis.instruments.movement import analyse_out_of_plane, analyse_slip
+from pipeline.analysis.instruments.out_of_plane import analyse_out_of_plane
+from pipeline.analysis.instruments.processed_test import ProcessedTest
 from pipeline.analysis.instruments.profile import analyse_profiles
-from pipeline.analysis.instruments.record import Record
 from pipeline.analysis.instruments.rosette import analyse_rosettes
 from pipeline.analysis.instruments.spread import analyse_spread
 from pipeline.config.specimen import Specimen
@@ -29,13 +30,13 @@ _TOPICS = (
 def analyse_instruments(
     specimen: Specimen, measurements: Measurements, groups: Mapping[str, xr.Dataset]
 ) -> Results:
-    """A group for each topic that the specimen has instruments for.
+    """Return a group for each topic that the specimen has instruments for.
 
-    ``groups`` holds ``response`` and ``points``. An instrument that cannot be used gives NaN
-    with a reason, and a flag.
+    ``groups`` holds ``response`` and ``points``. An instrument that cannot be used gives NaN with a
+    reason, and a flag.
     """
-    record = Record(specimen, measurements, groups["response"], groups["points"])
+    test = ProcessedTest(specimen, measurements, groups["response"], groups["points"])
     results = Results()
     for analyse in _TOPICS:
-        results.add(analyse(record))
+        results.add(analyse(test))
     return results

@@ -31,13 +31,13 @@ def surface_strains(reference: ArrayLike, current: ArrayLike) -> tuple[Array, Ar
 
 
 def mean_of_seen(values: Array, axis: int | tuple[int, ...]) -> Array:
-    """The mean without the NaN; NaN, and no warning, where there is nothing else."""
+    """Return the mean without the NaN. If all are missing it is NaN, with no warning."""
     count = np.isfinite(values).sum(axis=axis)
     return np.asarray(np.nansum(values, axis=axis) / np.where(count, count, np.nan))
 
 
 def _tangents(places: Array) -> tuple[Array, Array]:
-    """Each cell's mean edge along the rows and across them, of the edges that are seen."""
+    """Return each cell's mean edge along the rows and across them, of the edges that are seen."""
     along, across = np.diff(places, axis=-2), np.diff(places, axis=-3)
     return (
         mean_of_seen(np.stack([along[..., :-1, :, :], along[..., 1:, :, :]]), 0),

@@ -1,4 +1,4 @@
-"""A coupon's force and strain from the columns of a log, without a specimen file."""
+"""Reads a coupon's force and strain from the columns of a log, without a specimen file."""
 
 import numpy as np
 import xarray as xr
@@ -12,7 +12,7 @@ from pipeline.units import fits, to_base
 
 
 def force_column(log: xr.Dataset, column: str, unit: str | None) -> Array:
-    """In N. ``unit`` is for a file that gives none."""
+    """Return the force in N. ``unit`` is for a file that gives none."""
     values, unit = _column(log, column, unit, "--force-unit")
     if not unit:
         raise InputError(
@@ -26,7 +26,7 @@ def force_column(log: xr.Dataset, column: str, unit: str | None) -> Array:
 def strain_column(
     log: xr.Dataset, column: str, unit: str | None, gauge_length: float | None
 ) -> tuple[Array, list[Flag]]:
-    """As a plain ratio, from a strain or from an extension over ``gauge_length`` (mm)."""
+    """Return the strain in mm/mm, from a strain or an extension over ``gauge_length`` in mm."""
     values, unit = _column(log, column, unit, "--strain-unit")
     place = f"column {column!r}"
     if gauge_length:

@@ -2,7 +2,8 @@
 
 
 def strength_at_age(strength: float, age: float, wanted_age: float) -> float:
-    """The strength at ``wanted_age`` of concrete that had ``strength`` at ``age``, both in days.
+    """Return the strength at ``wanted_age`` of concrete that had ``strength`` at ``age``, both in
+    days.
 
     Fouché Eq. 6-1, f'c(t) = f'c(28) t / (4 + 0.85 t), as a ratio between the two ages.
     """

@@ -6,34 +6,38 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pipeline.analysis.audit.support import Headline, Value, weigh
+from pipeline.analysis.audit.doubts import Headline, HeadlineValue, weigh_doubts
 from pipeline.analysis.materials.elastic import (
-    Line,
+    ElasticLine,
     fit_line,
-    noise,
     rough_modulus,
     rounding_bias,
-    without_slips,
+    white_noise,
 )
-from pipeline.analysis.materials.loading import upright
+from pipeline.analysis.materials.loading import made_positive
+from pipeline.analysis.materials.slips import without_slips
 from pipeline.errors import InputError
-from pipeline.quality.pair import Column, check_pair
+from pipeline.exports import renamed
+from pipeline.quality.pair import CurveColumn, check_pair
 from pipeline.quality.traces.trace import Doubt, Mark, Trace
 from pipeline.results import Array, Flag
 
-OFFSET = 0.002
+PROOF_STRAIN = 0.002
 _STEEL_MODULI = (160e3, 240e3)
 _FRACTURE_DROP = 0.1
-"""Of the tensile strength: the least sudden drop that is a fracture, and the least real load."""
+"""A sudden drop by this fraction of the tensile strength is a fracture.
+
+A smaller stress than this is no real load.
+"""
 _FEWEST_SAMPLES = 5
 _STRAIN_FAULTS = ("spikes", "suspect_readings")
 _OPEN_GAUGE = 0.1
-"""A leap of strain."""
+"""A jump of strain this large between two readings means that the gauge has gone open."""
 _MOST_BIAS = 0.025
 
 
 @dataclass(frozen=True)
-class Tension:
+class CouponResult:
     """What a coupon gave, in MPa. A value that it did not give is NaN, and ``reason`` says why."""
 
     es: float
@@ -51,7 +55,7 @@ class Tension:
     flags: tuple[Flag, ...]
 
 
-def analyse_coupon(strain: ArrayLike, stress: ArrayLike) -> Tension:
+def analyse_coupon(strain: ArrayLike, stress: ArrayLike) -> CouponResult:
     """The modulus, proof stress, tensile strength and elongation of a coupon.
 
     The readings get the same checks as a specimen's, and faults are taken out.
@@ -63,32 +67,32 @@ def analyse_coupon(strain: ArrayLike, stress: ArrayLike) -> Tension:
 
     Returns
     -------
-    Tension
+    CouponResult
     """
     strain, stress = np.asarray(strain, float), np.asarray(stress, float)
     if strain.size < _FEWEST_SAMPLES:
         raise _too_few_forces()
-    pair = check_pair(Column(strain, "strain", role="strain"), Column(stress, "stress"))
+    pair = check_pair(CurveColumn(strain, "strain", role="strain"), CurveColumn(stress, "stress"))
 
     opened = _drop_open_gauge(pair.x)
 
     def otherwise(doubts: list[Doubt]) -> Headline:
         try:
-            return _headline(_tension(*pair.otherwise(doubts)))
+            return _headline(_tensile_properties(*pair.arrays(doubts)))
         except InputError:
             return {name: v._replace(value=math.nan) for name, v in _headline(test).items()}
 
-    test = _tension(*pair.otherwise([]))
+    test = _tensile_properties(*pair.arrays([]))
     # A slip or the removal of the extensometer is ordinary, and has a rule of its own.
     doubts = [d for d in pair.doubts if d.trace is pair.y or d.flag.code in _STRAIN_FAULTS]
     kept = {doubt.flag for doubt in doubts}
     found = [f for f in pair.flags if f in kept or f.channel == "stress" or f.severity == "info"]
-    flags = weigh(_headline(test), doubts, otherwise, found)
+    flags = weigh_doubts(_headline(test), doubts, otherwise, found)
     return replace(test, flags=(*opened, *flags, *test.flags))
 
 
 def _drop_open_gauge(strain: Trace) -> list[Flag]:
-    """Drop the strain from where it leaps further than any steel flows between two readings."""
+    """Drop the strain from where it jumps further than any steel flows between two readings."""
     seen = np.flatnonzero(strain.seen)
     steps = np.diff(np.abs(strain.values[0, seen]))
     leaps = np.flatnonzero(steps > _OPEN_GAUGE)
@@ -103,12 +107,12 @@ def _drop_open_gauge(strain: Trace) -> list[Flag]:
     return [Flag("warning", "debonded", message, "Check the gauge, or use an extensometer.")]
 
 
-def _headline(test: Tension) -> Headline:
+def _headline(test: CouponResult) -> Headline:
     return {
-        "tensile strength": Value(test.fu, "stress"),
-        "proof stress": Value(test.fy, "stress"),
-        "modulus": Value(test.es, "stress"),
-        "elongation": Value(test.elongation, "percent"),
+        "tensile strength": HeadlineValue(test.fu, "stress"),
+        "proof stress": HeadlineValue(test.fy, "stress"),
+        "modulus": HeadlineValue(test.es, "stress"),
+        "elongation": HeadlineValue(test.elongation, "percent"),
     }
 
 
@@ -119,7 +123,7 @@ def _too_few_forces() -> InputError:
     )
 
 
-def _tension(strain: Array, stress: Array) -> Tension:
+def _tensile_properties(strain: Array, stress: Array) -> CouponResult:
     strain, stress, flags = _to_fracture(strain, stress)
     fu, peak = float(stress.max()), int(stress.argmax())
     samples = np.flatnonzero(np.isfinite(strain))
@@ -132,7 +136,7 @@ def _tension(strain: Array, stress: Array) -> Tension:
     modulus = rough_modulus(x, y)
     x, slips = without_slips(x * np.sign(modulus), y, abs(modulus))
     line, fy = _line_and_proof(x, y, abs(modulus))
-    bias = 0.0 if math.isnan(fy) else rounding_bias(x, y, line, fy, OFFSET)
+    bias = 0.0 if math.isnan(fy) else rounding_bias(x, y, line, fy, PROOF_STRAIN)
     end = _last_sound_sample(x, y, line)
     x, y = x[: end + 1] - line.origin, y[: end + 1]
     # A slower extensometer may miss the last few rows without having been taken off.
@@ -146,9 +150,9 @@ def _tension(strain: Array, stress: Array) -> Tension:
             "taken off, or the coupon necked outside it or was unloaded"
         )
     if slips:
-        flags.append(_slipped(slips, fu))
-    flags += _doubts(line, fy, bias)
-    return Tension(
+        flags.append(_slip_flag(slips, fu))
+    flags += _fit_flags(line, fy, bias)
+    return CouponResult(
         es=line.modulus,
         fy=fy,
         fu=fu,
@@ -163,13 +167,13 @@ def _tension(strain: Array, stress: Array) -> Tension:
 
 
 def _to_fracture(strain: Array, stress: Array) -> tuple[Array, Array, list[Flag]]:
-    """The samples that have a force, in tension, up to the last one before fracture."""
+    """Return the samples that have a force, in tension, up to the last one before fracture."""
     seen = np.isfinite(stress)
-    strain, stress, flags = strain[seen], upright(stress[seen]), []
+    strain, stress, flags = strain[seen], made_positive(stress[seen]), []
     if len(stress) < _FEWEST_SAMPLES or not np.ptp(stress):
         raise _too_few_forces()
     peak = int(stress.argmax())
-    # The most that the coupon will yet carry: unload loops leave no drop in it.
+    # This is the most that the coupon will yet carry, so unload loops leave no drop in it.
     ceiling = np.maximum.accumulate(stress[peak:][::-1])[::-1]
     span = max(1, len(stress) // 500)
     drops = ceiling - ceiling[np.minimum(np.arange(len(ceiling)) + span, len(ceiling) - 1)]
@@ -187,51 +191,56 @@ def _to_fracture(strain: Array, stress: Array) -> tuple[Array, Array, list[Flag]
     return strain[: peak + last + 1], stress[: peak + last + 1], flags
 
 
-def _line_and_proof(strain: Array, stress: Array, modulus: float) -> tuple[Line, float]:
-    """Each is found from the other, starting from a rough line through the early loading."""
+def _line_and_proof(strain: Array, stress: Array, modulus: float) -> tuple[ElasticLine, float]:
+    """Return the elastic line and the proof stress.
+
+    Each is found from the other, starting from a rough line through the early loading.
+    """
     top = float(stress.max())
     anchor = int((stress >= stress[0] + 0.25 * (top - stress[0])).argmax())
-    line = Line(modulus, strain[anchor] - stress[anchor] / modulus, 0.0, stress[anchor], 0.0, 1)
+    line = ElasticLine(
+        modulus, strain[anchor] - stress[anchor] / modulus, 0.0, stress[anchor], 0.0, 1
+    )
     for _ in range(3):
         fy = _proof_stress(strain, stress, line)
         line = fit_line(strain, stress, top if math.isnan(fy) else fy)
     return line, _proof_stress(strain, stress, line)
 
 
-def _proof_stress(strain: Array, stress: Array, line: Line) -> float:
-    """Where the curve meets the offset line, bridging a pause or an unload loop there."""
+def _proof_stress(strain: Array, stress: Array, line: ElasticLine) -> float:
+    """Return where the curve meets the offset line, bridging a pause or an unload loop there."""
     start = max(int((stress >= line.high).argmax()) - 1, 0)
     strain, stress = strain[start:], stress[start:]
     advancing = np.diff(np.maximum.accumulate(strain), prepend=-np.inf) > 0
     strain, stress = strain[advancing], stress[advancing]
-    beyond = line.plastic(strain, stress) - OFFSET
+    beyond = line.plastic(strain, stress) - PROOF_STRAIN
     cross = int((beyond >= 0).argmax())
     if cross == 0:
         return math.nan
     pair = slice(cross - 1, cross + 1)
-    near = np.abs(beyond) < OFFSET / 20
+    near = np.abs(beyond) < PROOF_STRAIN / 20
     dense = min(near[:cross].sum(), near[cross:].sum()) >= 3
     proof = np.median(stress[near]) if dense else np.interp(0, beyond[pair], stress[pair])
-    around = np.abs(beyond) < OFFSET / 5
+    around = np.abs(beyond) < PROOF_STRAIN / 5
     sides = np.flatnonzero(around[:cross]), cross + np.flatnonzero(around[cross:])
     rims = [side[stress[side].argmax()] for side in sides if len(side)]
-    if len(rims) == 2 and stress[rims].min() - proof > 0.01 * proof + 3 * noise(stress):
+    if len(rims) == 2 and stress[rims].min() - proof > 0.01 * proof + 3 * white_noise(stress):
         proof = np.interp(0, beyond[rims], stress[rims])
     return float(proof)
 
 
-def _last_sound_sample(strain: Array, stress: Array, line: Line) -> int:
-    """The furthest that the strain gets before it runs back, or stands still for good."""
+def _last_sound_sample(strain: Array, stress: Array, line: ElasticLine) -> int:
+    """Return the last sample before the strain runs back, or stands still for good."""
     start = int((stress >= line.high).argmax())
     plastic = line.plastic(strain, stress)[start:]
-    tolerance = 6 * noise(strain)
-    back = np.maximum.accumulate(plastic) - plastic > OFFSET + tolerance
+    tolerance = 6 * white_noise(strain)
+    back = np.maximum.accumulate(plastic) - plastic > PROOF_STRAIN + tolerance
     held = strain[start : start + int(back.argmax())] if back.any() else strain[start:]
-    still = int((held >= held.max() - min(tolerance, OFFSET / 20)).argmax())
+    still = int((held >= held.max() - min(tolerance, PROOF_STRAIN / 20)).argmax())
     return start + (still if len(held) - still > 3 else len(held) - 1)
 
 
-def _slipped(stresses: list[float], fu: float) -> Flag:
+def _slip_flag(stresses: list[float], fu: float) -> Flag:
     return Flag(
         "info",
         "extensometer_slip",
@@ -241,7 +250,7 @@ def _slipped(stresses: list[float], fu: float) -> Flag:
     )
 
 
-def _doubts(line: Line, fy: float, bias: float) -> list[Flag]:
+def _fit_flags(line: ElasticLine, fy: float, bias: float) -> list[Flag]:
     flags = []
     if not _STEEL_MODULI[0] <= line.modulus <= _STEEL_MODULI[1]:
         flags.append(
@@ -269,3 +278,6 @@ def _doubts(line: Line, fy: float, bias: float) -> list[Flag]:
         remedy = "Check the strain's unit, and that the extensometer stayed on past yield."
         flags.append(Flag("warning", "coupon_no_yield", message, remedy))
     return flags
+
+
+__getattr__ = renamed(__name__, Tension="CouponResult")

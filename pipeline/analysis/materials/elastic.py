@@ -1,27 +1,23 @@
-"""The elastic line of a tension test, and the slips of its extensometer."""
+"""Fits the elastic line of a tension test."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pipeline.errors import InputError
-from pipeline.results import Array
+from pipeline.results import Array, Indices
 
 _BINS = 100
-_SEARCHED = (0.1, 0.9)
-"""Shares of the yield stress between which the straight part is looked for."""
+SEARCHED_RANGE = (0.1, 0.9)
+"""The straight part is looked for between these fractions of the yield stress."""
 _WINDOW = 0.25
 """The least share of the yield stress that the straight part spans."""
-_LEAST_SLIP = 5e-5
-_SLIP_MARGIN = 8
-_NEIGHBOURS = 5
 _MOST_MISFIT = 2.0
 
 
 @dataclass(frozen=True)
-class Line:
-    """strain = origin + stress / modulus, fitted between the stresses ``low`` and ``high``."""
+class ElasticLine:
+    """The line strain = origin + stress / modulus, fitted from the stress ``low`` to ``high``."""
 
     modulus: float
     origin: float
@@ -36,10 +32,10 @@ class Line:
 
 
 def first_loading(strain: Array, stress: Array, top: float) -> tuple[Array, Array]:
-    """Points at even steps of stress up to ``top``: holds count once, unloading not at all."""
+    """Return points at even steps of stress up to ``top``, without holds or unloading."""
     end = int((stress >= top).argmax()) + 1
     strain, stress = strain[:end], stress[:end]
-    band = max(top / _BINS, 3 * noise(stress)) if end > 10 * _BINS else top / _BINS
+    band = max(top / _BINS, 3 * white_noise(stress)) if end > 10 * _BINS else top / _BINS
     kept = (stress >= np.maximum.accumulate(stress) - band) & (stress >= 0) & (stress < top)
     strain, stress = strain[kept], stress[kept]
     bins = (stress / top * _BINS).astype(int)
@@ -50,49 +46,49 @@ def first_loading(strain: Array, stress: Array, top: float) -> tuple[Array, Arra
     )
 
 
-def noise(values: Array) -> float:
-    """The standard deviation of white noise on a smooth record."""
+def white_noise(values: Array) -> float:
+    """Return the standard deviation of white noise on a smooth record."""
     return 0.6 * float(np.median(np.abs(np.diff(values, 2)))) if len(values) > 2 else 0.0
 
 
 def rough_modulus(strain: Array, stress: Array) -> float:
-    """The slope, with its sign, of the steepest part that is not a mere glitch."""
+    """Return the slope, with its sign, of the steepest part that is not a mere glitch."""
     x, y = first_loading(strain, stress, float(stress.max()))
     if len(x) < 2:
-        raise no_line()
+        raise no_line_error()
     levels, lag = np.linspace(y[0], y[-1], _BINS), _BINS // 12
     x = np.interp(levels, y, x)
     compliance = (x[lag:] - x[:-lag]) / (levels[lag] - levels[0])
     compliance = compliance[compliance != 0]
     if not len(compliance):
-        raise no_line()
+        raise no_line_error()
     return float(np.sign(np.median(compliance)) / np.quantile(np.abs(compliance), 0.2))
 
 
-def fit_line(strain: Array, stress: Array, fy: float) -> Line:
-    """The longest stretch of first loading below ``fy`` that is as straight as any."""
+def fit_line(strain: Array, stress: Array, fy: float) -> ElasticLine:
+    """Return the longest stretch of first loading below ``fy`` that is as straight as any."""
     x, y = first_loading(strain, stress, fy)
-    searched = (y >= _SEARCHED[0] * fy) & (y <= _SEARCHED[1] * fy)
+    searched = (y >= SEARCHED_RANGE[0] * fy) & (y <= SEARCHED_RANGE[1] * fy)
     if searched.sum() < 3:
-        searched = y <= _SEARCHED[1] * fy
+        searched = y <= SEARCHED_RANGE[1] * fy
     x, y = x[searched], y[searched]
     if len(x) < 2:
-        raise no_line()
-    width = min(len(x), max(4, round(len(x) * _WINDOW / (_SEARCHED[1] - _SEARCHED[0]))))
+        raise no_line_error()
+    width = min(len(x), max(4, round(len(x) * _WINDOW / (SEARCHED_RANGE[1] - SEARCHED_RANGE[0]))))
     start, end = np.triu_indices(len(x) + 1, width)
-    count, mean_x, mean_y, xx, xy, yy = _moments(x - x[0], y, start, end)
+    count, mean_x, mean_y, xx, xy, yy = _regression_sums(x - x[0], y, start, end)
     # Strain is the noisier of the two, and noise in a regressor would flatten the slope.
     compliance = xy / yy
     scatter = np.sqrt(np.maximum(xx - compliance * xy, 0) / np.maximum(count - 2, 1))
-    floor = noise(x - np.median(compliance) * y)
+    floor = white_noise(x - np.median(compliance) * y)
     error = np.maximum(scatter, floor) / np.sqrt(yy)
     if not (compliance > 0).any():
-        raise no_line()
+        raise no_line_error()
     # A toe and a hardening branch can be straight too, but they are softer.
     steep = (compliance > 0) & (compliance <= 1.25 * (compliance + 2 * error)[compliance > 0].min())
     straight = steep & (scatter <= 1.3 * max(scatter[steep].min(), floor) + 1e-9)
     best = np.lexsort((scatter, -count * straight))[0]
-    return Line(
+    return ElasticLine(
         modulus=float(1 / compliance[best]),
         origin=float(x[0] + mean_x[best] - compliance[best] * mean_y[best]),
         low=float(y[start[best]]),
@@ -102,12 +98,14 @@ def fit_line(strain: Array, stress: Array, fy: float) -> Line:
     )
 
 
-def rounding_bias(strain: Array, stress: Array, line: Line, fy: float, offset: float) -> float:
-    """The share by which early yielding may have lowered the modulus of ``line``.
+def rounding_bias(
+    strain: Array, stress: Array, line: ElasticLine, fy: float, offset: float
+) -> float:
+    """Return the share by which early yielding may have lowered the modulus of ``line``.
 
-    A rounded curve is never quite straight, and few or noisy readings hide that. Its knee gives
-    a Ramberg-Osgood exponent, and that the plastic strain within the fitted range. The result is
-    nil if the readings there are too straight to hold such a strain.
+    A rounded curve is never quite straight, and few or noisy readings hide that. Its knee gives a
+    Ramberg-Osgood exponent, and that the plastic strain within the fitted range. The result is nil
+    if the readings there are too straight to hold such a strain.
     """
     x, y = first_loading(strain, stress, fy)
     fitted = (y >= line.low) & (y <= line.high)
@@ -122,51 +120,15 @@ def rounding_bias(strain: Array, stress: Array, line: Line, fy: float, offset: f
     return float(1 - elastic / compliance) if without <= _MOST_MISFIT * as_read else 0.0
 
 
-def without_slips(strain: Array, stress: Array, modulus: float) -> tuple[Array, list[float]]:
-    """The strain with the extensometer's sudden slips taken out, and the stress at each.
-
-    A step back is always a slip. A step forward is one only if the steel goes on elastically,
-    since yielding under load control also comes in one step.
-    """
-    plastic, scatter = strain - stress / modulus, noise(strain)
-    steps = np.diff(plastic)
-    size = np.abs(steps)
-    least = max(_LEAST_SLIP, _SLIP_MARGIN * scatter)
-    peak, slips = stress.max(), np.zeros(len(steps))
-    for i in np.flatnonzero(size > least):
-        sides = size[max(i - _NEIGHBOURS, 0) : i], size[i + 1 : i + 1 + _NEIGHBOURS]
-        onward = np.append(steps[max(i - _NEIGHBOURS, 0) : i], steps[i + 1 : i + 1 + _NEIGHBOURS])
-        if steps[i] < 0 and (onward > 0).all() and size[i] > np.median(onward):
-            slips[i] = steps[i] - np.median(onward)  # one step back in a strain that runs on
-            continue
-        if any(len(side) and size[i] < _SLIP_MARGIN * np.median(side) for side in sides):
-            continue
-        if steps[i] < 0 or _goes_on_elastically(strain[i + 1 :], stress[i + 1 :], modulus, peak):
-            before, after = (
-                plastic[: i + 1][-2 * _NEIGHBOURS :],
-                plastic[i + 1 :][: 2 * _NEIGHBOURS],
-            )
-            steady = max(np.ptp(before), np.ptp(after)) < _SLIP_MARGIN * scatter
-            slips[i] = after.mean() - before.mean() if steady else steps[i]
-    # Handling the extensometer before the test moves only the origin, and needs no mention.
-    loaded = [float(s) for s in stress[:-1][slips != 0] if s > _SEARCHED[0] * peak]
-    return strain - np.append(0, np.cumsum(slips)), loaded
-
-
-def no_line() -> InputError:
+def no_line_error() -> InputError:
     return InputError(
         "the record has no elastic range in which strain rises with force",
         remedy="Check that these are the force and the extensometer's columns",
     )
 
 
-def _goes_on_elastically(strain: Array, stress: Array, modulus: float, peak: float) -> bool:
-    end = int((stress >= stress[0] + 0.05 * peak).argmax())
-    return bool(end and abs(strain[end] - strain[0]) < 2 * (stress[end] - stress[0]) / modulus)
-
-
-def _moments(x: Array, y: Array, start: NDArray[np.intp], end: NDArray[np.intp]) -> list[Array]:
-    """The count, the means and the centred sums of squares of every stretch at once."""
+def _regression_sums(x: Array, y: Array, start: Indices, end: Indices) -> list[Array]:
+    """Return the count, the means and the centred sums of squares of every stretch at once."""
     sums = np.pad(np.cumsum([x**0, x, y, x * x, x * y, y * y], axis=1), ((0, 0), (1, 0)))
     n, sx, sy, xx, xy, yy = sums[:, end] - sums[:, start]
     return [n, sx / n, sy / n, xx - sx * sx / n, xy - sx * sy / n, yy - sy * sy / n]

@@ -3,46 +3,50 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from pipeline.analysis.instruments.variables import numbers, words
 from pipeline.analysis.materials.concrete import strength_at_age
-from pipeline.analysis.materials.coupon import Tension, analyse_coupon
-from pipeline.analysis.materials.loading import machine_readings, thinned, upright
-from pipeline.config.channel import Channel
-from pipeline.config.material_tests import DAY, Coupon, Cylinders, PushThrough
+from pipeline.analysis.materials.coupon import CouponResult, analyse_coupon
+from pipeline.analysis.materials.loading import (
+    Logs,
+    read_channel,
+    stacked_curves,
+)
+from pipeline.analysis.materials.push_through import analyse_push_through
+from pipeline.analysis.variables import numbers, words
+from pipeline.config.material_tests import DAY, Coupon, Cylinders
 from pipeline.config.specimen import Specimen, measured_keys
 from pipeline.errors import InputError
-from pipeline.quality.pair import Column, check_pair
-from pipeline.results import Array, Flag, Results
+from pipeline.results import Flag, Results
 
-Logs = Mapping[str, xr.Dataset]
 _STEEL = {"es": "Modulus", "fy": "0.2% proof stress", "fu": "Tensile strength"}
 _MOST_SPREAD = 0.15
-"""Of the mean: like samples that lie further apart than this deserve a look."""
+"""Like samples get a warning if their range exceeds this fraction of their mean."""
 _MOST_MODULUS_ERROR = 3.0
 
 
 def analyse_materials(specimen: Specimen, logs: Logs) -> tuple[dict[str, float], Results]:
-    """The means that the tests give, and their groups.
+    """Return the means that the tests give, and their groups.
 
-    The means are ``es``, ``fy``, ``fu``, ``fc`` and ``bond_strength`` in MPa and ``bond_slip``
-    in mm, each only if measured. A test that cannot be read is an ``InputError``.
+    The means are ``es``, ``fy``, ``fu``, ``fc`` and ``bond_strength`` in MPa and ``bond_slip`` in
+    mm, each only if measured. A test that cannot be read is an ``InputError``.
     """
     results = Results()
     asked = measured_keys(specimen.pending_section or {})
     if specimen.coupons:
-        tests = {name: _tension(name, item, logs) for name, item in specimen.coupons.items()}
+        tests = {
+            name: _analyse_logged_coupon(name, item, logs)
+            for name, item in specimen.coupons.items()
+        }
         parts = [coupon.part for coupon in specimen.coupons.values()]
         results.add(coupon_results(tests, parts))
-        _refuse_doubtful(asked, tests, parts)
+        _check_coupons_for_section(asked, tests, parts)
     if specimen.cylinders:
         results.add(_cylinders(specimen.cylinders))
     if specimen.push_through:
-        results.add(_push_through(specimen.push_through, logs))
+        results.add(analyse_push_through(specimen.push_through, logs))
     means = {
         name: float(group[name])
         for group in results.groups.values()
@@ -52,8 +56,10 @@ def analyse_materials(specimen: Specimen, logs: Logs) -> tuple[dict[str, float],
     return means, results
 
 
-def coupon_results(tests: Mapping[str, Tension], parts: Sequence[str] | None = None) -> Results:
-    """The group ``coupons``. Its scalars are the means of the coupons cut from the tube."""
+def coupon_results(
+    tests: Mapping[str, CouponResult], parts: Sequence[str] | None = None
+) -> Results:
+    """Return the group ``coupons``. Its scalars are the means of the coupons cut from the tube."""
     rows, dim = list(tests.values()), "coupon"
     parts = parts or ["tube"] * len(rows)
     tube = [row for row, part in zip(rows, parts, strict=True) if part == "tube"]
@@ -69,36 +75,41 @@ def coupon_results(tests: Mapping[str, Tension], parts: Sequence[str] | None = N
         variables[name] = numbers((), np.mean(given) if given else math.nan, kind, f"{label}, tube")
         variables[f"coupon_{name}"] = numbers(dim, [getattr(r, name) for r in rows], kind, label)
         if kind == "stress":
-            flags += _scattered(given, f"The tube's coupons differ in {name}")
+            flags += _scatter_flags(given, f"The tube's coupons differ in {name}")
     variables |= {
         "strain_at_fu": numbers(dim, [r.strain_at_fu for r in rows], "strain", "Strain at fu"),
         "reason": words(dim, [row.reason for row in rows], "Why a value is missing"),
         "fitted": numbers((dim, "bound"), [r.fitted for r in rows], "stress", "Range of the fit"),
     }
-    strain, stress = _curves([(row.strain, row.stress) for row in rows])
+    strain, stress = stacked_curves([(row.strain, row.stress) for row in rows])
     variables["strain"] = numbers((dim, "sample"), strain, "strain", "Strain")
     variables["stress"] = numbers((dim, "sample"), stress, "stress", "Stress")
     group = xr.Dataset(variables, {dim: words(dim, list(tests), "Coupon")}, {"table": dim})
     return Results({"coupons": group}, flags)
 
 
-def _tension(name: str, coupon: Coupon, logs: Logs) -> Tension:
-    force = _read(coupon.force, logs, f"coupons.{name}.force")
+def _analyse_logged_coupon(name: str, coupon: Coupon, logs: Logs) -> CouponResult:
+    force = read_channel(coupon.force, logs, f"coupons.{name}.force")
     if coupon.extension and coupon.gauge_length:
-        strain = _read(coupon.extension, logs, f"coupons.{name}.extension") / coupon.gauge_length
+        strain = (
+            read_channel(coupon.extension, logs, f"coupons.{name}.extension") / coupon.gauge_length
+        )
     else:
         assert coupon.strain
-        strain = _read(coupon.strain, logs, f"coupons.{name}.strain")
+        strain = read_channel(coupon.strain, logs, f"coupons.{name}.strain")
     try:
         return analyse_coupon(strain, force / coupon.area)
     except InputError as error:
         raise error.at(place=f"coupons.{name}") from None
 
 
-def _refuse_doubtful(
-    asked: Mapping[str, str], tests: Mapping[str, Tension], parts: Sequence[str]
+def _check_coupons_for_section(
+    asked: Mapping[str, str], tests: Mapping[str, CouponResult], parts: Sequence[str]
 ) -> None:
-    """Every prediction rests on [section], so it takes nothing from a coupon in wrong units."""
+    """Raise ``InputError`` if [section] would take a value from a coupon that is not sound.
+
+    Every prediction rests on [section], so a coupon in wrong units must not reach it.
+    """
     tube = {name: tests[name] for name, part in zip(tests, parts, strict=True) if part == "tube"}
     for key in (key for key in asked if key in _STEEL):
         if not any(math.isfinite(getattr(test, key)) for test in tube.values()):
@@ -135,77 +146,10 @@ def _cylinders(cylinders: Cylinders) -> Results:
     }
     coords = {dim: words(dim, list(range(1, len(strengths) + 1)), "Cylinder")}
     group = xr.Dataset(variables, coords, {"table": dim})
-    return Results({"cylinders": group}, _scattered(strengths, "The cylinders differ"))
+    return Results({"cylinders": group}, _scatter_flags(strengths, "The cylinders differ"))
 
 
-def _push_through(tests: Mapping[str, PushThrough], logs: Logs) -> Results:
-    curves = [_bond_curve(name, test, logs) for name, test in tests.items()]
-    peaks = np.array([(slip[bond.argmax()], bond.max()) for slip, bond in curves])
-    flags = [
-        Flag(
-            "warning",
-            "bond_no_peak",
-            f"Push-through test {name!r} ends at its largest force, so the bond may be stronger.",
-            "Check that its log is whole.",
-        )
-        for name, (_, bond) in zip(tests, curves, strict=True)
-        if bond.argmax() == len(bond) - 1
-    ]
-    dim = "test"
-    slip, bond = _curves(curves)
-    variables = {
-        "bond_strength": numbers((), peaks[:, 1].mean(), "stress", "Mean bond strength"),
-        "bond_slip": numbers((), peaks[:, 0].mean(), "length", "Mean slip at the peak"),
-        "peak_stress": numbers(dim, peaks[:, 1], "stress", "Bond strength"),
-        "peak_slip": numbers(dim, peaks[:, 0], "length", "Slip at the peak"),
-        "slip": numbers((dim, "sample"), slip, "length", "Slip"),
-        "stress": numbers((dim, "sample"), bond, "stress", "Bond stress"),
-    }
-    group = xr.Dataset(variables, {dim: words(dim, list(tests), "Test")}, {"table": dim})
-    return Results({"push_through": group}, flags)
-
-
-def _bond_curve(name: str, test: PushThrough, logs: Logs) -> tuple[Array, Array]:
-    """Slip from where the load began, and the force over the bonded area (Sadeghian, Fig. 4)."""
-    force = _read(test.force, logs, f"push_through.{name}.force")
-    slip = _read(test.slip, logs, f"push_through.{name}.slip")
-    seen = np.isfinite(force + slip)
-    force, slip = upright(force[seen]), slip[seen]
-    if len(force) < 3 or not np.ptp(force) or not np.ptp(slip):
-        raise InputError(
-            "the force or the slip has too few readings, or never changes",
-            place=f"push_through.{name}",
-            remedy="Check its columns",
-        )
-    slip, force = check_pair(Column(slip, "slip"), Column(force, "force")).otherwise([])
-    kept = np.isfinite(force + slip)
-    force, slip = force[kept], slip[kept]
-    # The machine may travel before it bears on the stub, and that is no slip.
-    idle = np.flatnonzero(force[: force.argmax()] <= 0.02 * force.max())
-    start = int(idle[-1]) if len(idle) else 0
-    force, slip = force[start:], slip[start:]
-    quarter = int((force >= force[0] + 0.25 * (force.max() - force[0])).argmax())
-    run_back = force[0] * (slip[quarter] - slip[0]) / (force[quarter] - force[0]) if quarter else 0
-    return upright(slip - slip[0] + run_back), force / test.bonded_area
-
-
-def _read(channel: Channel, logs: Logs, key: str) -> Array:
-    try:
-        return machine_readings(channel, logs[channel.log])
-    except InputError as error:
-        error.place = f"{key}.{error.place}" if error.place else key
-        raise
-
-
-def _curves(curves: Sequence[tuple[Array, Array]]) -> Any:
-    """x and y as (curve, sample), thinned, the shorter ones filled with NaN."""
-    thin = [np.array(thinned(x, y)) for x, y in curves]
-    most = max(curve.shape[1] for curve in thin)
-    filled = [np.pad(c, ((0, 0), (0, most - c.shape[1])), constant_values=np.nan) for c in thin]
-    return np.stack(filled, axis=1)
-
-
-def _scattered(values: Sequence[float], what: str) -> list[Flag]:
+def _scatter_flags(values: Sequence[float], what: str) -> list[Flag]:
     spread = np.ptp(values) / np.mean(values) if values else 0.0
     if spread <= _MOST_SPREAD:
         return []

@@ -10,27 +10,21 @@ from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, counted, nearest
 from pipeline.ingest.buffer import Buffer
 from pipeline.ingest.libraries import library_errors, library_flags, library_warnings
-from pipeline.ingest.limits import check_claim, check_columns
-from pipeline.ingest.names import tidy
-from pipeline.ingest.record import (
-    Column,
-    Record,
-    blank_sentinels,
-    marker_columns,
-    settle,
-    shorter_than_promised,
-)
+from pipeline.ingest.limits import check_columns, check_stated_size
+from pipeline.ingest.messages import option_remedy, short_file_flags
+from pipeline.ingest.names import clean_text
+from pipeline.ingest.record import Column, Record, blank_sentinels, marker_columns
 from pipeline.ingest.text.source import Source
 from pipeline.results import Flag
 
 _KEY = b"\x50"
 _BLOCK = 512
 _PROCESSORS = (b"\x54", b"\x55", b"\x56")
-"""Intel, DEC or MIPS, as the parameter block that the first byte points to says."""
+"""The codes for Intel, DEC and MIPS, in the parameter block that the first byte points to."""
 _GROUPS = ("points", "analog")
 _MOST_IN_16_BITS = 65_535
 _HARMLESS = re.compile(r"reached end of file|No \w+ data found|missing parameter \w+:DESCRIPTIONS")
-"""A short file has a flag of its own, and the others are of what is not read."""
+"""Warnings to ignore. A short file has its own flag, and the others concern what is not read."""
 
 
 def recognises(source: Source) -> bool:
@@ -58,16 +52,16 @@ def read(source: Source, options: LogFormat) -> Record:
         check_columns(max(3 * points, channels))
         frame_bytes = (4 * points + channels * per_frame) * (4 if reader.point_scale < 0 else 2)
         promised = reader.last_frame = _frame_count(reader, file, frame_bytes)
-        check_claim(4 * (4 * points + channels * per_frame) * promised)
+        check_stated_size(4 * (4 * points + channels * per_frame) * promised)
         analog = options.group == "analog" or not points
         if analog and not per_frame:
             raise InputError("it has no such readings", remedy="Check the file and the group")
         record = _analog(reader) if analog else _points(reader)
-    record.flags += shorter_than_promised(record.samples // (per_frame if analog else 1), promised)
+    record.flags += short_file_flags(record.samples // (per_frame if analog else 1), promised)
     record.flags += library_flags("c3d", [text for text in warned if not _HARMLESS.match(text)])
     if channels and not analog and options.group is None:
         message = f"Read the markers, but not the {counted(channels, 'analogue channel')}."
-        remedy = "Give those a log of their own. " + settle("group", '"analog"') + "."
+        remedy = "Give those a log of their own. " + option_remedy("group", '"analog"') + "."
         record.flags.append(Flag("info", "channels_not_read", message, remedy))
     if not 0 < (record.rate or 0) < np.inf:
         record.rate = None
@@ -75,7 +69,7 @@ def read(source: Source, options: LogFormat) -> Record:
 
 
 def _frame_count(reader: Any, file: BinaryIO, frame_bytes: int) -> int:
-    """As the file states it, or by the file's size where a count of 16 bits has overflowed."""
+    """Return the stated number of frames, or that from the file's size if 16 bits overflowed."""
     first, last = int(reader.header.first_frame), int(reader.header.last_frame)
     ends = [reader.get(f"TRIAL:ACTUAL_{end}_FIELD") for end in ("START", "END")]
     stated = (last - first) % (_MOST_IN_16_BITS + 1) + 1 if last else 0
@@ -91,11 +85,13 @@ def _frame_count(reader: Any, file: BinaryIO, frame_bytes: int) -> int:
     if not frame_bytes or size < (stated * frame_bytes + _BLOCK):
         return stated
     held = size // frame_bytes
-    if ((held - stated) % (_MOST_IN_16_BITS + 1)) * frame_bytes < _BLOCK:  # it wrapped round
+    # The count has wrapped around.
+    if ((held - stated) % (_MOST_IN_16_BITS + 1)) * frame_bytes < _BLOCK:
         return held - (held - stated) % (_MOST_IN_16_BITS + 1)
     if last != _MOST_IN_16_BITS:
         return stated
-    file.seek(-_BLOCK, os.SEEK_END)  # it stopped at its greatest; the last block is padded
+    # The count stopped at its maximum, and the last block is padded.
+    file.seek(-_BLOCK, os.SEEK_END)
     return -(-(size - _BLOCK + len(file.read().rstrip(b"\0"))) // frame_bytes)
 
 
@@ -108,7 +104,7 @@ def _points(reader: Any) -> Record:
     labels = _texts(reader, "POINT:LABELS", count)
     names = [label or f"Marker {number}" for number, label in enumerate(labels, 1)]
     units = reader.get("POINT:UNITS")  # Optotrak repeats it for every marker
-    unit = next(iter(tidy(units.bytes.decode("latin-1")).split()), "") if units else ""
+    unit = next(iter(clean_text(units.bytes.decode("latin-1")).split()), "") if units else ""
     readings = blank_sentinels(buffer.finish(range(3 * count), buffer.samples))
     return Record(marker_columns(names, unit), readings, rate=float(reader.point_rate))
 
@@ -125,7 +121,12 @@ def _analog(reader: Any) -> Record:
 
 
 def _texts(reader: Any, key: str, count: int) -> list[str]:
-    """A parameter holds 255 texts at most; LABELS2 and so on hold the rest."""
+    """Return ``count`` texts of a parameter.
+
+    A parameter holds 255 texts at most; LABELS2 and so on hold the rest.
+    """
     parameters = (reader.get(f"{key}{suffix}") for suffix in ("", *range(2, count // 255 + 2)))
-    texts = [tidy(str(text)) for each in parameters if each for text in np.ravel(each.string_array)]
+    texts = [
+        clean_text(str(text)) for each in parameters if each for text in np.ravel(each.string_array)
+    ]
     return (texts + [""] * count)[:count]

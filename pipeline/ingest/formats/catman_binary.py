@@ -11,29 +11,31 @@ from pipeline.errors import InputError, nearest
 from pipeline.ingest.clock import time_channel
 from pipeline.ingest.formats.waveforms import other_times_flag
 from pipeline.ingest.libraries import library_errors
-from pipeline.ingest.limits import check_claim, check_columns
-from pipeline.ingest.names import bare_unit, name_key, tidy
-from pipeline.ingest.record import Column, Record, blank_sentinels, listed, no_readings, truncated
-from pipeline.ingest.text.source import Source, decode_labels
+from pipeline.ingest.limits import check_columns, check_stated_size
+from pipeline.ingest.messages import listed, no_readings_error, truncated_flag
+from pipeline.ingest.names import bare_unit, clean_text, name_key
+from pipeline.ingest.record import Column, Record, blank_sentinels
+from pipeline.ingest.text.encoding import decode_labels
+from pipeline.ingest.text.source import Source
 from pipeline.results import Array, Flag
 
 _VERSIONS = range(5010, 5100)
 _RESERVED_TEXTS = 32
 _TYPES = {0: "<f8", 1: "<f4", 2: "<u2"}
-"""By the byte at ``_TYPE_AT`` of a channel's extended header."""
+"""The type of the readings, by the byte at ``_TYPE_AT`` of a channel's extended header."""
 _TYPE_AT = 140
 _FULL_SCALE = 32_767
 """Readings of two bytes count this many steps from the channel's least to its greatest."""
 
 
-class _Channel(NamedTuple):
+class _ChannelHeader(NamedTuple):
     name: bytes
     unit: bytes
     samples: int
     step: float
-    """In seconds; 0 if the header gives none."""
+    """The time between samples in s, or 0 if the header gives none."""
     type: str
-    """Empty for a channel of texts or objects."""
+    """NumPy's code for the readings. It is empty for a channel of texts or objects."""
 
     @property
     def size(self) -> int:
@@ -52,7 +54,7 @@ def read(source: Source, options: LogFormat) -> Record:
         labels = [label for channel in channels for label in (channel.name, channel.unit)]
         texts, flags = decode_labels(labels, options.encoding)
         columns = [
-            Column(position, tidy(name), bare_unit(unit), tidy(name))
+            Column(position, clean_text(name), bare_unit(unit), clean_text(name))
             for position, (name, unit) in enumerate(zip(texts[::2], texts[1::2], strict=True), 1)
         ]
         starts = _starts(channels, start)
@@ -64,16 +66,16 @@ def read(source: Source, options: LogFormat) -> Record:
         if others:
             names = [columns[index].name for index in others]
             flags.append(other_times_flag(names, names[0], options.group is not None))
-        check_claim(8 * len(chosen) * max(channels[index].samples for index in chosen))
+        check_stated_size(8 * len(chosen) * max(channels[index].samples for index in chosen))
         rows = [_values(file, starts[index], channels[index], source.size) for index in chosen]
     readings = np.full((len(rows), max(map(len, rows))), np.nan)
     if not readings.size:
-        raise no_readings()
+        raise no_readings_error()
     for target, row in zip(readings, rows, strict=True):
         target[: len(row)] = row
     if cut := [i for i, row in zip(chosen, rows, strict=True) if len(row) < channels[i].samples]:
         flags.append(
-            truncated(f"The file lacks readings of {listed([columns[i].name for i in cut])}")
+            truncated_flag(f"The file lacks readings of {listed([columns[i].name for i in cut])}")
         )
     record = Record([columns[index] for index in chosen], blank_sentinels(readings), flags=flags)
     if (clock := time_channel(record)) is not None and options.time is None:
@@ -94,36 +96,36 @@ def _counted_bytes(file: BinaryIO, count_form: str = "h") -> bytes:
     return data
 
 
-def _header(file: BinaryIO) -> tuple[int, list[_Channel]]:
-    """Where the readings start, and the channels in their order."""
+def _header(file: BinaryIO) -> tuple[int, list[_ChannelHeader]]:
+    """Return where the readings start, and the channels in their order."""
     _, start = _unpack(file, "hi")
-    for _ in range(1 + _RESERVED_TEXTS):  # the first is a comment
+    for _ in range(1 + _RESERVED_TEXTS):  # The first is a comment.
         _counted_bytes(file)
     count, _ = _unpack(file, "Hi")
     check_columns(count)
-    _unpack(file, f"{count + 1}i")  # each header's place, then a factor of reduction
+    _unpack(file, f"{count + 1}i")  # Skip each header's place, and a factor of reduction.
     channels = [_channel(file) for _ in range(count)]
     if file.tell() > start:
         raise ValueError("its header runs on into its readings")
     return start, channels
 
 
-def _channel(file: BinaryIO) -> _Channel:
+def _channel(file: BinaryIO) -> _ChannelHeader:
     _, samples = _unpack(file, "hI")
     name, unit, _ = (_counted_bytes(file) for _ in range(3))
     content, _, _ = _unpack(file, "hhd")
     extended = _counted_bytes(file, "i").ljust(_TYPE_AT + 1, b"\0")
     _, _, points = _unpack(file, "BBB")
-    _unpack(file, f"{points}dh")  # a linearisation, which catman has applied
-    _counted_bytes(file)  # a formula
-    _counted_bytes(file, "i")  # about the sensor
+    _unpack(file, f"{points}dh")  # Skip a linearisation, which catman has applied.
+    _counted_bytes(file)  # Skip a formula.
+    _counted_bytes(file, "i")  # Skip the description of the sensor.
     step = struct.unpack_from("<d", extended, 8)[0] / 1000
     form = "" if content and samples else _TYPES[extended[_TYPE_AT]]
-    return _Channel(name, unit, samples, step if 1e-9 < step < 1e9 else 0.0, form)
+    return _ChannelHeader(name, unit, samples, step if 1e-9 < step < 1e9 else 0.0, form)
 
 
-def _starts(channels: list[_Channel], start: int) -> list[int]:
-    """Of each channel's readings, up to the first channel whose size is not known."""
+def _starts(channels: list[_ChannelHeader], start: int) -> list[int]:
+    """Return where each channel's readings start, up to the first channel of unknown size."""
     starts = []
     for channel in channels:
         if not channel.type:
@@ -134,16 +136,17 @@ def _starts(channels: list[_Channel], start: int) -> list[int]:
 
 
 def _one_rate(
-    channels: list[_Channel], columns: list[Column], wanted: int | str | None
+    channels: list[_ChannelHeader], columns: list[Column], wanted: int | str | None
 ) -> tuple[list[int], list[int]]:
-    """The channels of the rate that ``wanted`` has, or else that most have; and the rest."""
+    """Return the channels of the rate that ``wanted`` has, or else that most have; and the rest."""
     steps = {channel.samples: channel.step for channel in reversed(channels) if channel.step}
     groups: dict[tuple[float, int], list[int]] = defaultdict(list)
     for index, channel in enumerate(channels):
-        if channel.samples:  # a computed channel may have no step but that of its like
+        # A computed channel may state no step, and takes that of one as long.
+        if channel.samples:
             groups[channel.step or steps.get(channel.samples, 0.0), channel.samples].append(index)
     if not groups:
-        raise no_readings()
+        raise no_readings_error()
     key = max(groups, key=lambda key: (len(groups[key]), key[1]))
     if wanted is not None:
         named = {name_key(columns[i].name): key for key, group in groups.items() for i in group}
@@ -162,12 +165,12 @@ def _one_rate(
     return chosen, sorted(i for each in groups if each not in alike for i in groups[each])
 
 
-def _values(file: BinaryIO, start: int, channel: _Channel, file_size: int) -> Array:
+def _values(file: BinaryIO, start: int, channel: _ChannelHeader, file_size: int) -> Array:
     file.seek(min(start, file_size))
     data = file.read(max(min(channel.size, file_size - start), 0))
     ends = np.frombuffer(data[:16].ljust(16, b"\0"), "<f8") if channel.type == "<u2" else None
     skipped = 0 if ends is None else min(16, len(data))
     count = (len(data) - skipped) // np.dtype(channel.type).itemsize
-    with np.errstate(all="ignore"):  # damaged bytes make any number at all
+    with np.errstate(all="ignore"):  # Damaged bytes make any number at all.
         values = np.frombuffer(data, channel.type, count, skipped).astype(np.float64)
         return values if ends is None else ends[0] + values * (ends[1] - ends[0]) / _FULL_SCALE

@@ -1,4 +1,4 @@
-"""What calamine does not say of cells: which show a percentage, and which lack a value."""
+"""Finds what calamine does not say of cells: which show a percentage, and which lack a value."""
 
 import re
 import zipfile
@@ -6,8 +6,8 @@ from typing import BinaryIO, NamedTuple
 
 from pipeline.ingest.formats.workbook_limits import member_blocks
 
-Place = tuple[int, int]
-"""Row and column, from 0."""
+CellAddress = tuple[int, int]
+"""A cell's row and column, counted from 0."""
 _PERCENT_FORMATS = (9, 10)
 """The numbers of Excel's built-in "0%" and "0.00%"."""
 _FORMULA = re.compile(
@@ -15,28 +15,31 @@ _FORMULA = re.compile(
 )
 
 
-class Marks(NamedTuple):
-    percent: list[Place]
-    unvalued: list[Place]
-    """Formulas that no spreadsheet program has calculated."""
+class CellMarks(NamedTuple):
+    percent: list[CellAddress]
+    unvalued: list[CellAddress]
+    """The formulas that no spreadsheet program has calculated."""
 
 
 def shows_percent(format_number: int, code: str) -> bool:
-    """A sign in quotes, or after a backslash, is only text, and scales nothing."""
+    """Return whether a number format shows a percentage.
+
+    A sign in quotes, or after a backslash, is only text, and scales nothing.
+    """
     return format_number in _PERCENT_FORMATS or "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^]]*]', "", code)
 
 
-def xlsx_marks(file: BinaryIO, sheet: str, cells: list[list[object]]) -> Marks:
-    """openpyxl is slow, so it reads the sheet only if the workbook has either kind of cell."""
+def xlsx_marks(file: BinaryIO, sheet: str, cells: list[list[object]]) -> CellMarks:
+    """Return a sheet's marks. openpyxl is slow, so it runs only if the workbook has such cells."""
     with zipfile.ZipFile(file) as archive:
         percent, unvalued = _has_percent_style(archive), _unvalued_results(archive)
-    marks = Marks([], [])
+    marks = CellMarks([], [])
     if not percent and not unvalued:
         return marks
     import openpyxl
 
     table = openpyxl.load_workbook(file, read_only=True, keep_links=False)[sheet]
-    table.reset_dimensions()  # some writers state them wrongly
+    table.reset_dimensions()  # Some writers state them wrongly.
     for cell in (cell for row in table.iter_rows() for cell in row if cell.value is not None):
         row, column = cell.row - 1, cell.column - 1
         result = cells[row][column] if row < len(cells) and column < len(cells[row]) else ""
@@ -54,7 +57,7 @@ def _has_percent_style(archive: zipfile.ZipFile) -> bool:
 
 
 def _unvalued_results(archive: zipfile.ZipFile) -> tuple[object, ...]:
-    """What calamine gives for a formula that was never calculated; empty if there is none."""
+    """Return the values that calamine gives for formulas that were never calculated."""
     empty, zero, other, stale = False, False, False, False
     for member in archive.infolist():
         if member.filename.endswith("workbook.xml"):

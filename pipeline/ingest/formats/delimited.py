@@ -8,7 +8,8 @@ import numpy as np
 
 from pipeline.config.log_format import LogFormat
 from pipeline.ingest.lookup import find_column
-from pipeline.ingest.record import Record, listed, settle
+from pipeline.ingest.messages import listed, option_remedy
+from pipeline.ingest.record import Record
 from pipeline.ingest.text.reader import read_body, sniff
 from pipeline.ingest.text.rows import Row
 from pipeline.ingest.text.source import Source
@@ -36,7 +37,7 @@ def is_testsuite(source: Source) -> bool:
 
 
 def is_bluehill(source: Source) -> bool:
-    """By its own names for the first two channels, over units in brackets."""
+    """Recognise Bluehill by its names for the first two channels, above units in brackets."""
     table = r'(?m)^\W*Time\W+(?:Extension|Displacement)\b.*\n\W*\((?:s|sec|min)\)"?[,;\t]'
     return source.is_text and re.search(table, "\n".join(source.head[:200])) is not None
 
@@ -56,7 +57,10 @@ def read(source: Source, options: LogFormat) -> Record:
 
 
 def _at_one_rate(record: Record, preamble: Sequence[Row], options: LogFormat) -> Record:
-    """catman writes channels of different rates side by side, each under its own ``dt =``."""
+    """Keep only the channels that have the rate of the time column.
+
+    catman writes channels of different rates side by side, each under its own ``dt =``.
+    """
     cells = next((row.cells for row in preamble if row.cells and _STEP.match(row.cells[0])), [])
     stated = {position: _STEP.match(cell) for position, cell in enumerate(cells, 1)}
     steps = {position: match[1] for position, match in stated.items() if match}
@@ -71,7 +75,7 @@ def _at_one_rate(record: Record, preamble: Sequence[Row], options: LogFormat) ->
     readings = record.readings[keep]
     samples = int(np.flatnonzero(np.isfinite(readings).any(axis=0)).max(initial=0)) + 1
     message = f"Did not read {listed([c.name for c in others])}: sampled at another rate."
-    remedy = "Give them a log of their own. " + settle("time", "their time column") + "."
+    remedy = "Give them a log of their own. " + option_remedy("time", "their time column") + "."
     flag = Flag("warning" if options.time is None else "info", "channels_not_read", message, remedy)
     record.stamps = {column: texts[:samples] for column, texts in record.stamps.items()}
     channels, flags = [record.channels[index] for index in keep], [*record.flags, flag]
@@ -81,7 +85,7 @@ def _at_one_rate(record: Record, preamble: Sequence[Row], options: LogFormat) ->
 
 
 def stated_rate(preamble: Sequence[Row]) -> float | None:
-    """In Hz, from a line such as ``Sample rate: 10 Hz`` above the table."""
+    """Return the rate in Hz from a line such as ``Sample rate: 10 Hz`` above the table."""
     for row in preamble:
         text = (row.text or " ".join(row.cells))[:200]
         text = re.sub(r'["\t;|]|(?<!\d),|,(?!\d)', " ", text)

@@ -8,22 +8,17 @@ from typing import Any
 
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, counted
-from pipeline.ingest.formats.cell_marks import Marks, Place
+from pipeline.ingest.formats.cell_marks import CellAddress, CellMarks
 from pipeline.ingest.formats.delimited import stated_rate
 from pipeline.ingest.formats.workbooks import Cells, xls_sheets, zipped_sheets
 from pipeline.ingest.libraries import library_errors, library_flags, library_warnings
+from pipeline.ingest.messages import NoReadingsError, listed, no_readings_error, option_remedy
 from pipeline.ingest.names import same_unit
-from pipeline.ingest.record import (
-    NoReadingsError,
-    Record,
-    listed,
-    no_readings,
-    settle,
-)
-from pipeline.ingest.text.bare import bare_record, layout_of_header
+from pipeline.ingest.record import Record
 from pipeline.ingest.text.block import parse_rows
 from pipeline.ingest.text.body import Body
 from pipeline.ingest.text.cells import find_decimal
+from pipeline.ingest.text.header_only import header_only_record, layout_of_header
 from pipeline.ingest.text.layout import SMALL_TABLE, Layout, find_layout
 from pipeline.ingest.text.rows import Row
 from pipeline.ingest.text.source import Source
@@ -35,7 +30,7 @@ _ROWS_AT_ONCE = 20_000
 _DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 """How calamine gives a time of 24 hours or more in an .ods file."""
 _DAY_ZERO = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
-"""By the year in which a workbook's calendar begins."""
+"""The day that dates count from, by the year in which a workbook's calendar begins."""
 
 
 class _Percent(float):
@@ -55,15 +50,15 @@ def read(source: Source, options: LogFormat) -> Record:
         layout = find_layout(head, tail, "\t", options.header_row)
     except NoReadingsError:
         if marks.unvalued:
-            raise _unvalued(marks.unvalued) from None
+            raise _uncalculated_error(marks.unvalued) from None
         if tail or not (bare := layout_of_header(head, "\t")):
             raise
-        return replace(bare_record(bare), rate=stated_rate(head))
+        return replace(header_only_record(bare), rate=stated_rate(head))
     layout.decimal, layout.decimal_stated = decimal, options.decimal is not None
-    _settle_percentages(cells, marks.percent, layout)
+    _scale_percentages(cells, marks.percent, layout)
     if unvalued := [place for place in marks.unvalued if place[0] + 1 >= layout.first_line]:
         names = {column.position - 1: column.name for column in layout.columns}
-        error = _unvalued(unvalued)
+        error = _uncalculated_error(unvalued)
         columns = listed(list(dict.fromkeys(names.get(c) or c + 1 for _, c in unvalued)))
         message = f"In {columns}, {error.problem}; taken as missing."
         flags.append(Flag("warning", "formulas_not_calculated", message, f"{error.remedy}."))
@@ -84,15 +79,15 @@ def read(source: Source, options: LogFormat) -> Record:
 
 
 def read_sheet(source: Source, options: LogFormat) -> tuple[list[Row], str]:
-    """Every row as text, and the decimal mark that its numbers are written with."""
+    """Return every row as text, and the decimal mark that its numbers are written with."""
     cells, marks, _ = _chosen_sheet(source, options)
     if marks.unvalued:
-        raise _unvalued(marks.unvalued)
+        raise _uncalculated_error(marks.unvalued)
     decimal = options.decimal or _decimal_of_text(cells)
     return _as_rows(cells, 0, len(cells), decimal), decimal
 
 
-def _chosen_sheet(source: Source, options: LogFormat) -> tuple[Cells, Marks, list[Flag]]:
+def _chosen_sheet(source: Source, options: LogFormat) -> tuple[Cells, CellMarks, list[Flag]]:
     sheets = zipped_sheets if source.opening.startswith(_ZIP) else xls_sheets
     with library_errors("a spreadsheet"), library_warnings() as warned:
         found = sheets(source.path, options.sheet)
@@ -109,7 +104,7 @@ def _is_number(cell: Any) -> bool:
     return isinstance(cell, float | int) and not isinstance(cell, bool)
 
 
-def _unvalued(places: list[Place]) -> InputError:
+def _uncalculated_error(places: list[CellAddress]) -> InputError:
     return InputError(
         f"{counted(len(places), 'formula')} never had a value calculated, first in row "
         f"{places[0][0] + 1}",
@@ -117,8 +112,11 @@ def _unvalued(places: list[Place]) -> InputError:
     )
 
 
-def _settle_percentages(cells: Cells, percent: list[Place], layout: Layout) -> None:
-    """Under a heading in %, cells are as shown. Under any other, a column is scaled as a whole."""
+def _scale_percentages(cells: Cells, percent: list[CellAddress], layout: Layout) -> None:
+    """Decide which cells that show a percentage are read as one.
+
+    Under a heading in %, cells are as shown. Under any other, a column is scaled as a whole.
+    """
     shown = Counter(column for row, column in percent if row + 1 >= layout.first_line)
     for column in layout.columns:
         index = column.position - 1
@@ -131,7 +129,7 @@ def _settle_percentages(cells: Cells, percent: list[Place], layout: Layout) -> N
 
 
 def _only_table(sheets: dict[str, Cells]) -> tuple[str, list[Flag]]:
-    """The sheet of readings, where the others hold no more than notes or a summary."""
+    """Return the sheet of readings, where the others hold no more than notes or a summary."""
     sizes = {
         name: sum(any(isinstance(cell, float | int) for cell in row) for row in cells)
         or sum(any(str(cell)[:1].isdigit() for cell in row) for row in cells)
@@ -139,10 +137,10 @@ def _only_table(sheets: dict[str, Cells]) -> tuple[str, list[Flag]]:
         if cells
     }
     if not sizes:
-        raise no_readings()
+        raise no_readings_error()
     best = max(sizes, key=sizes.__getitem__)
     small = min(SMALL_TABLE, sizes[best] // 2)
-    remedy = settle("sheet", *(f'"{name}"' for name in list(sizes)[:4]))
+    remedy = option_remedy("sheet", *(f'"{name}"' for name in list(sizes)[:4]))
     if rivals := [name for name in sizes if sizes[name] > small and name != best]:
         problem = f"more than one sheet holds a table: {listed([repr(n) for n in (best, *rivals)])}"
         raise InputError(problem, remedy=remedy)
@@ -153,7 +151,7 @@ def _only_table(sheets: dict[str, Cells]) -> tuple[str, list[Flag]]:
 
 
 def _decimal_of_text(cells: Cells) -> str:
-    """Numbers that were pasted in as text keep the mark that they were typed with."""
+    """Return the decimal mark of numbers that were pasted in as text."""
     texts = (
         (line, [cell if isinstance(cell, str) else "" for cell in row])
         for line, row in enumerate(cells, 1)

@@ -17,22 +17,22 @@ from pipeline.ingest.formats.waveforms import (
     other_times_flag,
     start_flags,
 )
-from pipeline.ingest.names import name_key
-from pipeline.ingest.record import (
-    Record,
+from pipeline.ingest.messages import (
     listed,
-    no_readings,
-    settle,
-    shorter_than_promised,
-    truncated,
+    no_readings_error,
+    option_remedy,
+    short_file_flags,
+    truncated_flag,
 )
+from pipeline.ingest.names import name_key
+from pipeline.ingest.record import Record
 from pipeline.ingest.stamps import read_stamps
-from pipeline.ingest.text.cells import Kind, find_decimal, kind_of
-from pipeline.ingest.text.header import Header
+from pipeline.ingest.text.cells import CellType, cell_type, find_decimal
+from pipeline.ingest.text.header import ColumnHeader
 from pipeline.ingest.text.layout import Layout
 from pipeline.ingest.text.reader import read_body, sniff_header
 from pipeline.ingest.text.rows import Row, trimmed
-from pipeline.ingest.text.sections import Collector, Series, named_series, sections
+from pipeline.ingest.text.sections import BlockCollector, BlockSeries, named_series, sections
 from pipeline.ingest.text.source import Chunk, Source
 from pipeline.results import Array
 
@@ -57,24 +57,26 @@ def read(source: Source, options: LogFormat) -> Record:
         ]
         raise InputError(
             f"its segments have different channels ({'; '.join(kinds[:5])})",
-            remedy=settle("group", "1", "2"),
+            remedy=option_remedy("group", "1", "2"),
         )
     series = named_series(found, options.group or 1)
     record, tags = series.finish(), segments[id(series)]
     promised = sum(np.nanmax([0, *_numbers(each, "samples")]) for each in tags)
-    record.flags += source.flags() + shorter_than_promised(record.samples, int(promised), "sample")
+    record.flags += source.flags() + short_file_flags(record.samples, int(promised), "sample")
     if all(flag.code != "truncated" for flag in record.flags):
         if source.ends_in_zeros():
-            record.flags.append(truncated("The file ends in zeros in place of lines"))
+            record.flags.append(truncated_flag("The file ends in zeros in place of lines"))
         elif _ends_in_a_heading(source):
-            record.flags.append(truncated("The file ends in the header of a segment"))
+            record.flags.append(truncated_flag("The file ends in the header of a segment"))
     record = _on_one_axis(record, series, tags, options)
     if options.time is None and options.rate is None:
         check_stated_timing(record)
     return record
 
 
-def _collect(source: Source, options: LogFormat) -> tuple[list[Series], dict[int, list[_Tags]]]:
+def _collect(
+    source: Source, options: LogFormat
+) -> tuple[list[BlockSeries], dict[int, list[_Tags]]]:
     head = "\n".join(source.head[:30])
     separator = re.search(r'(?im)^"?(?:Separator|Writer_Version)[" ]*([\t,;])', head)
     delimiter = options.delimiter or (separator[1] if separator else "\t")
@@ -83,22 +85,23 @@ def _collect(source: Source, options: LogFormat) -> tuple[list[Series], dict[int
     def prepare(layout: Layout, rows: list[Row]) -> None:
         names = [name_key(name) for name in layout.header.names]
         if names[-1] == "comment":
-            layout.kinds[len(names) - 1] = Kind.WORD
+            layout.kinds[len(names) - 1] = CellType.WORD
         cells = ((row.line, row.cells[: layout.needed]) for row in rows)
         stated = declared[1] if declared else None
         layout.decimal = options.decimal or find_decimal(cells, delimiter, stated)
         layout.decimal_stated = options.decimal is not None
 
-    collector, current = Collector(delimiter, prepare), None
+    collector, current = BlockCollector(delimiter, prepare), None
     segments: dict[int, list[_Tags]] = {}
     for heading, chunk in sections(source, delimiter, _is_reading):
         tags = {name_key(row.cells[0]): trimmed(row.cells) for row in heading if row.cells}
         if _X in tags:
             units = ["", *tags.get("yunitlabel", [])[1:]]
-            current = collector.open_block(Header(tags[_X], units, chunk.line - 1), chunk)
+            current = collector.open_block(ColumnHeader(tags[_X], units, chunk.line - 1), chunk)
             segments.setdefault(id(current), []).append(tags)
         elif current and not any(key.startswith("startspecial") for key in tags):
-            for row in heading:  # a damaged row, which must be flagged as in any other table
+            # This is a damaged row, which must be flagged as in any other table.
+            for row in heading:
                 current.add(Chunk(f"{row.text}\n".encode(), row.line))
         if current:
             current.add(chunk)
@@ -106,7 +109,7 @@ def _collect(source: Source, options: LogFormat) -> tuple[list[Series], dict[int
 
 
 def _ends_in_a_heading(source: Source) -> bool:
-    """Whether a segment, which opens with "Channels", was begun after the last readings."""
+    """Return whether a segment, which opens with "Channels", was begun after the last readings."""
     for line in reversed(source.tail or source.head):
         cells = re.split(r"[\t,;]", line.strip(" "))
         if _is_reading(cells):
@@ -117,8 +120,8 @@ def _ends_in_a_heading(source: Source) -> bool:
 
 
 def _is_reading(cells: list[str]) -> bool:
-    kinds = [kind_of(cell.strip()) for cell in cells]
-    return next((kind for kind in kinds if kind is not Kind.BLANK), None) is Kind.NUMBER
+    kinds = [cell_type(cell.strip()) for cell in cells]
+    return next((kind for kind in kinds if kind is not CellType.BLANK), None) is CellType.NUMBER
 
 
 def _numbers(tags: _Tags, tag: str) -> list[float]:
@@ -128,7 +131,7 @@ def _numbers(tags: _Tags, tag: str) -> list[float]:
 
 
 def _number(tags: _Tags, tag: str, position: int) -> float:
-    """A tag's value for a column; writers may give only the first channel's."""
+    """Return a tag's value for a column. Some writers give only the first channel's."""
     values = _numbers(tags, tag)
     given = (value for value in [*values[position - 1 : position], *values] if value == value)
     return next(given, np.nan)
@@ -139,13 +142,15 @@ def _text(tags: _Tags, tag: str, position: int) -> str:
     return next((cell for cell in [*cells[position - 1 : position], *cells[1:]] if cell), "")
 
 
-def _on_one_axis(record: Record, series: Series, tags: list[_Tags], options: LogFormat) -> Record:
-    """Channels may each have their own timing. Those that fit the first's make the log."""
+def _on_one_axis(
+    record: Record, series: BlockSeries, tags: list[_Tags], options: LogFormat
+) -> Record:
+    """Keep the channels whose timing fits the first channel's, on one time axis."""
     is_x = [name_key(column.name) == _X for column in record.channels]
     seen = [not np.isnan(values).all() for values in record.readings]
     live = [i for i in range(len(is_x)) if seen[i] and not is_x[i]]
     if not live:
-        raise no_readings()
+        raise no_readings_error()
     wanted = [i for i in live if name_key(record.channels[i].name) == name_key(str(options.group))]
     own_x = {i: max((x for x in range(i) if is_x[x] and seen[x]), default=None) for i in live}
     first = (wanted or live)[0]
@@ -163,7 +168,7 @@ def _on_one_axis(record: Record, series: Series, tags: list[_Tags], options: Log
         index = leaders[key]
         # An x column holds the times of the first channel after it.
         owner = next(i for i in live if own_x[i] == own_x[index])
-        clocks[key] = _clock(record, series, tags, own_x[index], index, owner, position)
+        clocks[key] = _channel_times(record, series, tags, own_x[index], index, owner, position)
     main = clocks[timings[first]]
     if main is None:
         return _without(record, [i for i in range(len(is_x)) if is_x[i] and i != x])
@@ -202,16 +207,16 @@ def _without(record: Record, dropped: list[int]) -> Record:
     return replace(record, channels=channels, readings=record.readings[keep])
 
 
-def _clock(
+def _channel_times(
     record: Record,
-    series: Series,
+    series: BlockSeries,
     tags: list[_Tags],
     x: int | None,
     index: int,
     owner: int,
     zero: int,
 ) -> Array | None:
-    """The times of the channel ``index``, counted from the start of the column at ``zero``.
+    """Return the times of the channel ``index``, counted from the start of the column at ``zero``.
 
     ``x`` is the column of x values that serves it, which was written for the channel ``owner``.
     """
@@ -222,7 +227,7 @@ def _clock(
     size = unit_seconds(_text(tags[0], "xunitlabel", position)) or 1.0
     steps = [_number(tags[0], "deltax", each) for each in (position, first)]
     values = None if x is None or abs(steps[0] - steps[1]) > 0 else record.readings[x]
-    time = _time(values, record.samples, series, tags, position, size)
+    time = _segment_times(values, record.samples, series, tags, position, size)
     if time is None:
         return None
     own, owners, zeros = (
@@ -235,10 +240,15 @@ def _clock(
     return time + later + (0.0 if values is None else float(own - owners))
 
 
-def _time(
-    x: Array | None, samples: int, series: Series, tags: list[_Tags], position: int, size: float
+def _segment_times(
+    x: Array | None,
+    samples: int,
+    series: BlockSeries,
+    tags: list[_Tags],
+    position: int,
+    size: float,
 ) -> Array | None:
-    """In seconds from the channel's first stamp; ``size`` is that of the unit of x."""
+    """Return the times in s from the channel's first stamp. ``size`` is that of the unit of x."""
     time, end = np.empty(samples), -np.inf
     spans = pairwise(min(start, samples) for start in [*series.starts, samples])
     then, before = _start(tags[0], position), 0.0
@@ -248,7 +258,7 @@ def _time(
             return None
         own = size * x[start:stop] if x is not None else step * np.arange(stop - start)
         own = own if x is not None else own + size * np.nan_to_num(_number(each, "x0", position))
-        if own.size and own[0] <= end:  # each segment counts from its own date and time
+        if own.size and own[0] <= end:  # Each segment counts from its own date and time.
             now = _start(each, position)
             later = now - then if now is not None and then is not None else 0.0
             # Segments that follow on at once differ by a step, give or take the stamps' jitter.
@@ -260,9 +270,9 @@ def _time(
 
 def _start(tags: _Tags, position: int) -> float | None:
     stamp = f"{_text(tags, 'date', position)} {_text(tags, 'time', position)}"
-    if stamp != stamp.strip() or kind_of(stamp) is not Kind.STAMP:
+    if stamp != stamp.strip() or cell_type(stamp) is not CellType.STAMP:
         return None
     try:
         return read_stamps([stamp], None, None).origin
     except InputError:
-        return None  # the readings do not depend on it
+        return None  # The readings do not depend on it.

@@ -1,4 +1,4 @@
-"""Gives a LabVIEW measurement file its usual form again, where its cells cannot be cut as it is."""
+"""Restores the usual form of a LabVIEW measurement file whose lines cannot be split as they are."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -27,7 +27,7 @@ class _Edited(Source):
 
 
 def as_written(source: Source, options: LogFormat) -> Source:
-    """Without marks of comment, with tabs that became spaces, and with one job for the comma."""
+    """Return the file without comment marks, with its tabs restored and with decimal points."""
     head = "\n".join(source.head[:200])
     edits: list[_Edit] = []
     if re.search(r"(?m)^(?:[%#]+|//) ?LabVIEW Measurement", head):
@@ -41,7 +41,10 @@ def as_written(source: Source, options: LogFormat) -> Source:
 
 
 def _commas_do_two_jobs(head: str) -> bool:
-    """LabVIEW then writes every number with decimals, so each is two cells."""
+    """Return whether commas both separate the cells and mark the decimals.
+
+    LabVIEW then writes every number with decimals, so each number is two cells.
+    """
     table = re.search(r"(?m)^\W*(X_Value,.*)\n(.*)", head)
     if not table or not re.search(r"(?m)^\W*Decimal_Separator,,", head) or "." in table[2]:
         return False

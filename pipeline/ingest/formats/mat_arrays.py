@@ -9,17 +9,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pipeline.ingest.limits import MOST_MATLAB_BYTES, check_claim, check_columns
+from pipeline.ingest.limits import MOST_MATLAB_BYTES, check_columns, check_stated_size
 from pipeline.results import Array
 
 Leaf = Array | list[str] | Literal["complex", "object"]
-"""Numbers with their dimensions of length one removed, texts, or the kind of what is neither."""
+"""An array without its dimensions of length one, a list of texts, or the name of any other kind."""
 Version = Literal["4", "5", "7.3"]
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
 _DEEPEST = 6
 _ITEM_BYTES = (8, 4, 4, 2, 2, 1)
-"""Of each type of number in version 4."""
+"""The size in bytes of each type of number in version 4."""
 
 
 def load_arrays(path: Path, version: Version) -> dict[str, Leaf]:
@@ -31,7 +31,9 @@ def load_arrays(path: Path, version: Version) -> dict[str, Leaf]:
 
 
 def version_4_array(data: bytes | memoryview) -> tuple[int, int] | None:
-    """The bytes and the numbers of the array that ``data`` opens with, if it is of version 4."""
+    """Return the bytes and the numbers of the array that ``data`` opens with, if it is of version
+    4.
+    """
     for order, machine in (("<", 0), (">", 1)):
         kind, rows, columns, is_complex, length = struct.unpack(
             f"{order}5i", bytes(data[:20]).ljust(20, b"\0")
@@ -57,35 +59,35 @@ def _from_scipy(path: Path, version: Version) -> Iterator[tuple[str, Leaf]]:
     variables = loadmat(path, appendmat=False, simplify_cells=True)
     for name, value in variables.items():
         if not name.startswith("__"):
-            yield from _opened(name, value)
+            yield from _flatten(name, value)
 
 
 def _check_version_4(data: memoryview) -> None:
     start = total = 0
     while start < len(data):
         size, count = version_4_array(data[start:]) or (len(data) + 1, 0)
-        check_claim(total := total + 8 * count, MOST_MATLAB_BYTES)
+        check_stated_size(total := total + 8 * count, MOST_MATLAB_BYTES)
         if (start := start + size) > len(data):
             raise ValueError("an array is cut short")
 
 
-def _opened(name: str, value: Any) -> Iterator[tuple[str, Leaf]]:
+def _flatten(name: str, value: Any) -> Iterator[tuple[str, Leaf]]:
     if isinstance(value, dict):
         for key, item in value.items():
-            yield from _opened(f"{name}.{key}", item)
+            yield from _flatten(f"{name}.{key}", item)
     elif isinstance(value, str):
         yield name, [value]
     elif isinstance(value, list) or getattr(value, "dtype", np.dtype(float)).kind in "OU":
         items = value if isinstance(value, list) else list(np.ravel(value))
-        yield from _listed(name, [list(_opened("", item)) for item in items])
+        yield from _flatten_items(name, [list(_flatten("", item)) for item in items])
     elif np.asarray(value).dtype.kind in "fiub":
         yield name, np.asarray(value, dtype=np.float64)
     elif np.asarray(value).dtype.kind == "c":
         yield name, "complex"
 
 
-def _listed(name: str, items: list[list[tuple[str, Leaf]]]) -> Iterator[tuple[str, Leaf]]:
-    """A cell array or struct array, given what each of its items holds."""
+def _flatten_items(name: str, items: list[list[tuple[str, Leaf]]]) -> Iterator[tuple[str, Leaf]]:
+    """Yield the contents of a cell array or a struct array, given what each of its items holds."""
     texts = [leaf[0] for item in items for key, leaf in item if isinstance(leaf, list) and not key]
     empty = [all(isinstance(v, np.ndarray) and not v.size for _, v in item) for item in items]
     if texts and len(texts) + sum(empty) == len(items):
@@ -108,17 +110,17 @@ def _check_elements(data: memoryview) -> bool:
             (size,) = struct.unpack_from(
                 f"{order}I", zlib.decompressobj().decompress(content, 8), 4
             )
-            check_claim(total + size, MOST_MATLAB_BYTES)
+            check_stated_size(total + size, MOST_MATLAB_BYTES)
             inflated = zlib.decompressobj().decompress(content, size + 8)
             kind, content = next(_elements(memoryview(inflated), order))
         parts = list(_elements(content, order)) if kind == _MATRIX else []
         if len(parts) == 4 and not parts[2][1] and bytes(parts[3][1][2:4]) in (b"IM", b"MI"):
             inner = _elements(parts[3][1][8:], order, padded=False)
             total += sum(_matrix_bytes(part, order) for tag, part in inner if tag == _MATRIX)
-            check_claim(total, MOST_MATLAB_BYTES)
+            check_stated_size(total, MOST_MATLAB_BYTES)
             has_objects = True
         elif parts:
-            check_claim(total := total + _matrix_bytes(content, order), MOST_MATLAB_BYTES)
+            check_stated_size(total := total + _matrix_bytes(content, order), MOST_MATLAB_BYTES)
     return has_objects
 
 
@@ -128,7 +130,7 @@ def _elements(
     start = 0
     while start + 8 <= len(data):
         kind, size = struct.unpack_from(f"{order}II", data, start)
-        if kind >> 16:  # a small element keeps its size and content within the eight bytes
+        if kind >> 16:  # A small element keeps its size and content within the eight bytes.
             kind, content, size = kind & 0xFFFF, data[start + 4 : start + 4 + (kind >> 16)], 0
         else:
             content = data[start + 8 : start + 8 + size]
@@ -139,16 +141,16 @@ def _elements(
 
 
 def _matrix_bytes(content: memoryview, order: str) -> int:
-    """What an array takes once read; an empty cell has no parts at all."""
+    """Return the bytes that an array takes once it is read. An empty cell takes none."""
     parts = list(_elements(content, order))
     if not parts:
         return 0
     (flags,) = struct.unpack_from(f"{order}I", parts[0][1])
     kind, is_complex = flags & 0xFF, bool(flags & 0x800)
-    if kind >= 16:  # functions and objects, such as tables, have no plain dimensions
+    if kind >= 16:  # Functions and objects, such as tables, have no plain dimensions.
         return 8 + sum(_matrix_bytes(part, order) for tag, part in parts if tag == _MATRIX)
     count = np.prod(np.frombuffer(parts[1][1], f"{order}i4"), dtype=np.float64)
-    check_claim(8 * count if kind != 5 else 0, MOST_MATLAB_BYTES)  # a sparse one may be vast
+    check_stated_size(8 * count if kind != 5 else 0, MOST_MATLAB_BYTES)  # A sparse one may be vast.
     inner = [_matrix_bytes(part, order) for tag, part in parts if tag == _MATRIX]
     if kind >= 4 and (inner or len(parts) < 4 + is_complex + 2 * (kind == 5)):
         raise ValueError("an array lacks its values")
@@ -164,8 +166,9 @@ def _from_hdf5(path: Path) -> Iterator[tuple[str, Leaf]]:
 
     def visit(name: str, node: Any, depth: int) -> Iterator[tuple[str, Leaf]]:
         nonlocal total
-        total += 8 * getattr(node, "size", 0) + 10_000  # the second bounds links that loop
-        check_claim(total, MOST_MATLAB_BYTES)
+        # The constant limits links that form a loop.
+        total += 8 * getattr(node, "size", 0) + 10_000
+        check_stated_size(total, MOST_MATLAB_BYTES)
         if depth > _DEEPEST or "MATLAB_sparse" in node.attrs:
             return
         if "MATLAB_object_decode" in node.attrs:
@@ -187,23 +190,25 @@ def _from_hdf5(path: Path) -> Iterator[tuple[str, Leaf]]:
                 for number, item in enumerate(items, 1):
                     yield from ((f"{owner}({number}).{field}{key}", leaf) for key, leaf in item)
             else:
-                yield from _listed(name, items)
+                yield from _flatten_items(name, items)
         elif node.attrs.get("MATLAB_class") in (b"char", "char"):
             yield name, ["".join(map(chr, row)) for row in np.atleast_2d(node[()].T)]
         elif node.dtype.kind in "fiub":
-            yield name, np.squeeze(np.asarray(node[()], dtype=np.float64).T)  # stored by column
+            # MATLAB stores by column.
+            yield name, np.squeeze(np.asarray(node[()], dtype=np.float64).T)
         elif node.dtype.names == ("real", "imag"):
             yield name, "complex"
 
     def check_content(_: str, node: Any) -> None:
         nonlocal total
-        check_claim(total := total + 8 * (getattr(node, "size", 0) or 0), MOST_MATLAB_BYTES)
+        check_stated_size(total := total + 8 * (getattr(node, "size", 0) or 0), MOST_MATLAB_BYTES)
         if isinstance(node, h5py.Dataset) and (node.external or node.is_virtual):
             raise ValueError("an array is kept in another file")
 
-    # Through Python's own file, so that a fault of the disk is raised as one.
+    # Python opens the file, so that a fault of the disk is raised as one.
     with path.open("rb") as opened, h5py.File(opened, "r") as file:
         yield from visit("", file, 0)
-        if "#subsystem#" in file:  # mat-io will follow links that were not followed here
+        # The mat-io library will follow links that were not followed here.
+        if "#subsystem#" in file:
             total = 0
             file.visititems(check_content)

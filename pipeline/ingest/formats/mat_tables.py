@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pipeline.ingest.limits import MOST_MATLAB_BYTES, check_claim, check_columns
-from pipeline.ingest.names import bare_unit, split_name_and_unit, tidy
-from pipeline.ingest.record import Column, Record, blank_sentinels, listed, no_readings
+from pipeline.ingest.limits import MOST_MATLAB_BYTES, check_columns, check_stated_size
+from pipeline.ingest.messages import listed, no_readings_error
+from pipeline.ingest.names import bare_unit, clean_text, split_name_and_unit
+from pipeline.ingest.record import Column, Record, blank_sentinels
 from pipeline.results import Array, Flag
 
 if TYPE_CHECKING:
@@ -20,7 +21,10 @@ _DEEPEST = 8
 
 
 def load_objects(path: Path) -> tuple[dict[str, "pd.DataFrame"], dict[str, Array]]:
-    """By dotted name: the tables, and arrays of durations or dates, in seconds (from 1970)."""
+    """Return the tables, and the arrays of durations or dates, by their dotted names.
+
+    Durations are in s, and dates in s from 1970.
+    """
     import pandas as pd
 
     # On import, mat-io makes pandas 2 hold texts as pandas 3 does, for the whole program.
@@ -31,7 +35,7 @@ def load_objects(path: Path) -> tuple[dict[str, "pd.DataFrame"], dict[str, Array
     # A timetable with a rate gets a time for every row that it claims, so that is checked first.
     for name, value in _contents("", load_from_mat(path, raw_data=True), 0):
         if name.endswith(".numRows"):
-            check_claim(8 * float(np.max(value, initial=0)), MOST_MATLAB_BYTES)
+            check_stated_size(8 * float(np.max(value, initial=0)), MOST_MATLAB_BYTES)
     tables, times = {}, {}
     for name, value in _contents("", load_from_mat(path, add_table_attrs=True), 0):
         if isinstance(value, pd.DataFrame):
@@ -43,7 +47,7 @@ def load_objects(path: Path) -> tuple[dict[str, "pd.DataFrame"], dict[str, Array
 
 
 def _contents(name: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
-    if depth > _DEEPEST:  # objects may refer to each other
+    if depth > _DEEPEST:  # Objects may refer to each other.
         return
     if isinstance(properties := getattr(value, "properties", value), dict):
         for key, item in properties.items():
@@ -58,7 +62,7 @@ def _contents(name: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
 
 
 def table_record(table: "pd.DataFrame") -> Record:
-    """A timetable's times are its first column."""
+    """Return a table as a record. A timetable's times become its first column."""
     check_columns(table.shape[1])
     units, flags = _units(table)
     named = [(str(name), np.asarray(values)) for name, values in table.items()]
@@ -70,7 +74,7 @@ def table_record(table: "pd.DataFrame") -> Record:
     record, rows = Record([], np.empty(0), flags=flags), []
     for position, ((header, values), stated) in enumerate(zip(named, units, strict=True), 1):
         name, unit = split_name_and_unit(header)
-        column = Column(position, name, bare_unit(stated) or unit, tidy(header))
+        column = Column(position, name, bare_unit(stated) or unit, clean_text(header))
         if values.dtype.kind == "m":
             column, values = column._replace(unit="s"), values / np.timedelta64(1, "s")
         if values.dtype.kind in "fiub":
@@ -83,7 +87,7 @@ def table_record(table: "pd.DataFrame") -> Record:
         elif values.dtype.kind == "c":
             record.flags.append(complex_flag([name]))
     if not rows:
-        raise no_readings()
+        raise no_readings_error()
     record.readings, record.time_column = blank_sentinels(np.array(rows)), 1 if timed else None
     return record
 
@@ -95,7 +99,10 @@ def complex_flag(names: list[str]) -> Flag:
 
 
 def _units(table: "pd.DataFrame") -> tuple[list[str], list[Flag]]:
-    """A variable of several columns has one unit, and comes as x_1, x_2 and so on."""
+    """Return the unit of each column, and a flag if the units cannot be matched.
+
+    A variable of several columns has one unit, and comes as x_1, x_2 and so on.
+    """
     stated = list(table.attrs.get("VariableUnits") or table.attrs.get("varUnits") or [])
     names = [str(name) for name in table.columns]
     if len(stated) == len(names) or not any(stated):

@@ -20,8 +20,9 @@ from pipeline.ingest.libraries import (
     library_warnings,
 )
 from pipeline.ingest.limits import check_columns
-from pipeline.ingest.names import bare_unit, name_key, split_name_and_unit, tidy
-from pipeline.ingest.record import Column, Record, blank_sentinels, listed, settle
+from pipeline.ingest.messages import listed, option_remedy
+from pipeline.ingest.names import bare_unit, clean_text, name_key, split_name_and_unit
+from pipeline.ingest.record import Column, Record, blank_sentinels
 from pipeline.ingest.text.layout import SMALL_TABLE
 from pipeline.ingest.text.source import Source
 from pipeline.results import Array, Flag
@@ -34,7 +35,7 @@ _VALUES = re.compile(r"data|values?|signal")
 _HARMLESS = re.compile(
     r"'fmt'|Unknown format|timezone|to nanoseconds|Duplicate variable name \"None"
 )
-"""Of how MATLAB displays a time, and of the objects that SciPy leaves to mat-io."""
+"""Warnings to ignore: on how MATLAB displays a time, and on objects that SciPy leaves to mat-io."""
 
 
 def recognises(source: Source) -> bool:
@@ -63,7 +64,7 @@ def read(source: Source, options: LogFormat) -> Record:
         record = _from_arrays(arrays, leaves, options)
         if wanted:
             message = f"Read its arrays, but not the table {listed(list(wanted))}."
-            remedy = "To read that: " + settle("variable", f'"{next(iter(wanted))}"') + "."
+            remedy = "To read that: " + option_remedy("variable", f'"{next(iter(wanted))}"') + "."
             record.flags.append(Flag("warning", "channels_not_read", message, remedy))
     said = [text for text in warned if not _HARMLESS.search(text)]
     record.flags += ([complex_flag(lost)] if lost else []) + library_flags("SciPy or mat-io", said)
@@ -80,7 +81,10 @@ def _version(source: Source) -> Version | None:
 
 
 def _objects(source: Source) -> tuple[dict[str, Any], dict[str, Array]]:
-    """As ``load_objects``, but an object that cannot be opened costs no plain array."""
+    """Call ``load_objects``.
+
+    If an object cannot be opened, warn, so that plain arrays are still read.
+    """
     try:
         return load_objects(source.path)
     except (InputError, MemoryError, ImportError):
@@ -93,13 +97,13 @@ def _objects(source: Source) -> tuple[dict[str, Any], dict[str, Array]]:
 
 
 def _only_table(rows: dict[str, int]) -> str:
-    """The one that is no mere summary beside the others."""
+    """Return the name of the one table that is more than a summary."""
     longest = max(rows, key=rows.__getitem__)
     large = [name for name in rows if rows[name] > min(SMALL_TABLE, rows[longest] // 2)]
     if len(large) > 1:
         raise InputError(
             f"it holds more than one table: {listed(large)}",
-            remedy=settle("variable", *(f'"{name}"' for name in large[:4])),
+            remedy=option_remedy("variable", *(f'"{name}"' for name in large[:4])),
         )
     return longest
 
@@ -150,7 +154,7 @@ def _is_within(name: str, variable: str | None) -> bool:
 
 
 def _is_clock_of(name: str, array: Array, options: LogFormat) -> bool:
-    """A time vector belongs to the chosen variable if it stands beside it or above it."""
+    """Return whether an array is a time vector beside or above the chosen variable."""
     owner, _, last = name.rpartition(".")
     named = is_time_name(split_name_and_unit(last)[0]) or last in ("t", options.time)
     return array.ndim == 1 and named and (not owner or _is_within(options.variable or name, owner))
@@ -174,7 +178,7 @@ def _record_length(arrays: dict[str, Array], options: LogFormat) -> tuple[int, l
         choices = list(owners) if len(owners) > 1 else [f'"{longest}"', f'"{rivals[0]}"']
         raise InputError(
             f"its arrays have different lengths: {listed(shown)}",
-            remedy=settle("variable", *choices[:4]),
+            remedy=option_remedy("variable", *choices[:4]),
         )
     message = f"Did not read the short arrays {listed(others)}."
     return samples, [Flag("info", "channels_not_read", message)]
@@ -183,40 +187,40 @@ def _record_length(arrays: dict[str, Array], options: LogFormat) -> tuple[int, l
 def _by_channel(array: Array, samples: int) -> Array:
     array = np.moveaxis(array, array.shape.index(samples), -1)
     if array.ndim == 3 and array.shape[1] != 3 == array.shape[0]:
-        array = array.swapaxes(0, 1)  # by marker, then axis
+        array = array.swapaxes(0, 1)  # Order them by marker, and then by axis.
     return array.reshape(-1, samples)
 
 
-def _beside(name: str, pattern: re.Pattern[str], leaves: dict[str, Leaf]) -> list[Leaf]:
-    """What the same struct holds under a name that fits ``pattern``."""
+def _siblings(name: str, pattern: re.Pattern[str], leaves: dict[str, Leaf]) -> list[Leaf]:
+    """Return what the same struct holds under a name that fits ``pattern``."""
     owner = name.rpartition(".")[0]
     pairs = ((other.rpartition("."), leaf) for other, leaf in leaves.items())
     return [v for (o, _, last), v in pairs if o == owner and pattern.fullmatch(name_key(last))]
 
 
 def _short_labels(names: list[str], leaves: dict[str, Leaf]) -> dict[str, str]:
-    """Without the struct that all share; ``channel(2).data`` takes ``channel(2).name``."""
+    """Drop the struct that all names share. ``channel(2).data`` takes ``channel(2).name``."""
     shared = os.path.commonprefix([name.split(".")[:-1] for name in names])  # noqa: RUF071
     owners = Counter(name.rpartition(".")[0] for name in names)
     labels = {}
     for name in names:
         parts = name.split(".")[len(shared) :]
-        own = [v[0] for v in _beside(name, _NAMES, leaves) if isinstance(v, list) and len(v) == 1]
+        own = [v[0] for v in _siblings(name, _NAMES, leaves) if isinstance(v, list) and len(v) == 1]
         only = owners[name.rpartition(".")[0]] == 1
         if only and len(parts) > 1 and _VALUES.fullmatch(parts[-1].lower()):
             parts = own[:1] or parts[:-1]
         elif own and len(parts) > 1 and parts[-2].endswith(")"):
             parts = [own[0], parts[-1]]
-        labels[name] = tidy(".".join(parts))
+        labels[name] = clean_text(".".join(parts))
     return labels
 
 
 def _headers(
     name: str, label: str, array: Array, count: int, leaves: dict[str, Leaf], alone: bool
 ) -> list[tuple[str, str]]:
-    """A name and a unit for each channel of an array."""
+    """Return a name and a unit for each channel of an array."""
     names, units = (
-        [leaf for leaf in _beside(name, pattern, leaves) if isinstance(leaf, list)]
+        [leaf for leaf in _siblings(name, pattern, leaves) if isinstance(leaf, list)]
         for pattern in (_NAMES, _UNITS)
     )
     listed_names = next((each for each in names if len(each) == count > 1), None)
@@ -224,10 +228,10 @@ def _headers(
     if array.ndim == 1:
         headers = [label]
     elif listed_names:
-        headers = [tidy(each) for each in listed_names]
+        headers = [clean_text(each) for each in listed_names]
     elif markers or (array.ndim == 3 and array.shape.count(3)):
         markers = markers or [f"Marker {number + 1}" for number in range(count // 3)]
-        headers = [f"{tidy(marker)} {axis}" for marker in markers for axis in "xyz"]
+        headers = [f"{clean_text(marker)} {axis}" for marker in markers for axis in "xyz"]
     elif alone:
         headers = [""] * count
     elif count == 3 and re.search(r"(?i)led|marker|target|pos|xyz|coord|^[mp]_?\d+$", label):
@@ -244,7 +248,7 @@ def _headers(
 
 def _rate(leaves: dict[str, Leaf], name: str) -> float | None:
     while True:
-        for leaf in _beside(name, _RATE, leaves):
+        for leaf in _siblings(name, _RATE, leaves):
             if isinstance(leaf, np.ndarray) and leaf.size == 1 and 0 < leaf.item() < np.inf:
                 return float(leaf.item())
         if "." not in name:

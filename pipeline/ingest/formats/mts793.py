@@ -10,16 +10,17 @@ from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, counted
 from pipeline.ingest.clock import set_clock
 from pipeline.ingest.formats.delimited import opens_with
+from pipeline.ingest.messages import listed, option_remedy
 from pipeline.ingest.names import name_key
-from pipeline.ingest.parts import join
-from pipeline.ingest.record import Record, listed, settle
-from pipeline.ingest.text.cells import Kind, find_decimal, kind_of
+from pipeline.ingest.parts import join_parts
+from pipeline.ingest.record import Record
+from pipeline.ingest.text.cells import CellType, cell_type, find_decimal
 from pipeline.ingest.text.evidence import is_units_row
-from pipeline.ingest.text.header import Header
+from pipeline.ingest.text.header import ColumnHeader
 from pipeline.ingest.text.layout import Layout
 from pipeline.ingest.text.reader import read_body, sniff_header
 from pipeline.ingest.text.rows import Row, find_delimiter, trimmed
-from pipeline.ingest.text.sections import Collector, Series, named_series, sections
+from pipeline.ingest.text.sections import BlockCollector, BlockSeries, named_series, sections
 from pipeline.ingest.text.source import Chunk, Source
 from pipeline.ingest.text.words import regroup_words
 from pipeline.results import Array, Flag
@@ -41,15 +42,15 @@ def read(source: Source, options: LogFormat) -> Record:
         if record is not main and all(_is_other_stage(record, stage) for stage in stages):
             stages.append(record)
         elif record is not main:
-            main.flags.append(_not_read(record, main, number, each.layout.header.line))
+            main.flags.append(_not_read_flag(record, main, number, each.layout.header.line))
     main.flags += source.flags()
     if len(stages) == 1:
         return main
     stages.sort(key=lambda record: _span(record)[0])
-    return join([f"block {n}" for n in range(1, len(stages) + 1)], stages)[0]
+    return join_parts([f"block {n}" for n in range(1, len(stages) + 1)], stages)[0]
 
 
-def _collect(source: Source, options: LogFormat) -> list[Series]:
+def _collect(source: Source, options: LogFormat) -> list[BlockSeries]:
     delimiter = options.delimiter or find_delimiter(source.head)
     declared = re.search(r"MTS793(?:\|[^|\n]*){4}\|([.,])\|", "\n".join(source.head[:8]))
 
@@ -60,11 +61,11 @@ def _collect(source: Source, options: LogFormat) -> list[Series]:
         layout.decimal = options.decimal or find_decimal(cells, delimiter, stated)
         layout.decimal_stated = options.decimal is not None
 
-    collector, current = Collector(delimiter, prepare), None
+    collector, current = BlockCollector(delimiter, prepare), None
     for heading, chunk in sections(source, delimiter, _is_reading):
         if header := _header(heading, delimiter):
             current = collector.open_block(header, chunk)
-        elif current:  # a damaged row, which must be flagged as in any other table
+        elif current:  # This is a damaged row, which must be flagged as in any other table.
             for row in heading:
                 if ":" not in row.text and trimmed(row.cells):
                     current.add(Chunk(f"{row.text}\n".encode(), row.line))
@@ -74,13 +75,15 @@ def _collect(source: Source, options: LogFormat) -> list[Series]:
 
 
 def _is_reading(cells: list[str]) -> bool:
-    kinds = [kind_of(cell.strip()) for cell in cells]
-    opening = next((kind for kind in kinds if kind is not Kind.BLANK), Kind.WORD)
-    return opening is not Kind.WORD and kinds.count(Kind.NUMBER) > kinds.count(Kind.WORD)
+    kinds = [cell_type(cell.strip()) for cell in cells]
+    opening = next((kind for kind in kinds if kind is not CellType.BLANK), CellType.WORD)
+    return opening is not CellType.WORD and kinds.count(CellType.NUMBER) > kinds.count(
+        CellType.WORD
+    )
 
 
-def _header(heading: list[Row], delimiter: str) -> Header | None:
-    """The names and units that end a heading, after its title with the time of writing."""
+def _header(heading: list[Row], delimiter: str) -> ColumnHeader | None:
+    """Return the names and units that end a heading, after its title with the time of writing."""
     rows = [row._replace(cells=trimmed(row.cells)) for row in heading if trimmed(row.cells)]
     titles = [i for i, row in enumerate(rows) if any(cell.endswith(":") for cell in row.cells)]
     rows = rows[titles[-1] + 1 :] if titles else rows
@@ -92,21 +95,21 @@ def _header(heading: list[Row], delimiter: str) -> Header | None:
                 problem = f"there are {len(names.cells)} names for {len(units.cells)} units"
                 remedy = "Use the file as the controller wrote it, or put tabs between the names"
                 raise InputError(problem, place=f"line {names.line}", remedy=remedy)
-            return Header(names.cells, units.cells, names.line)
+            return ColumnHeader(names.cells, units.cells, names.line)
     if titles and rows and len(rows[0].cells) > 1:
-        return Header(rows[0].cells, rows[1].cells if len(rows) > 1 else [], rows[0].line)
+        return ColumnHeader(rows[0].cells, rows[1].cells if len(rows) > 1 else [], rows[0].line)
     return None
 
 
-def _timed(series: Series, options: LogFormat, strict: bool = True) -> Record:
+def _timed(series: BlockSeries, options: LogFormat, strict: bool = True) -> Record:
     record = series.finish()
     # Among several kinds of block, a peak-and-valley one need not have the column named.
-    set_clock(record, options if strict or _has(record, options.time) else LogFormat())
+    set_clock(record, options if strict or _has_column(record, options.time) else LogFormat())
     record.breaks = series.starts[1:]
     return record if record.time is None else _without_sparse_blocks(record, record.time)
 
 
-def _has(record: Record, column: int | str | None) -> bool:
+def _has_column(record: Record, column: int | str | None) -> bool:
     return column is None or any(
         column == each.position or name_key(str(column)) == name_key(each.name)
         for each in record.channels
@@ -114,7 +117,10 @@ def _has(record: Record, column: int | str | None) -> bool:
 
 
 def _without_sparse_blocks(record: Record, time: Array) -> Record:
-    """A peak-and-valley block may have the timed block's very columns, and its times again."""
+    """Drop the sparse blocks whose times a denser block covers.
+
+    A peak-and-valley block may have the timed block's very columns, and its times again.
+    """
     blocks = [slice(*ends) for ends in pairwise([0, *record.breaks, record.samples])]
     blocks = [block for block in blocks if np.isfinite(time[block]).any()]
     if not (np.diff(time) < 0).any():
@@ -148,14 +154,17 @@ def _span(record: Record) -> tuple[float, float]:
 
 
 def _is_other_stage(record: Record, other: Record) -> bool:
-    """Mostly the same channels at other times: the acquisition was changed during the test."""
+    """Return whether two records have mostly the same channels, at different times.
+
+    That happens when the acquisition is changed during the test.
+    """
     (start, end), (other_start, other_end) = _span(record), _span(other)
     names, others = ({name_key(c.name) for c in each.channels} for each in (record, other))
     alike = 2 * len(names & others) > min(len(names), len(others))
     return alike and (end < other_start or start > other_end)
 
 
-def _not_read(record: Record, main: Record, number: int, line: int) -> Flag:
+def _not_read_flag(record: Record, main: Record, number: int, line: int) -> Flag:
     (start, end), (main_start, main_end) = _span(record), _span(main)
     margin = 0.05 * (main_end - main_start)
     weighty = 4 * record.samples > main.samples > 40
@@ -164,5 +173,5 @@ def _not_read(record: Record, main: Record, number: int, line: int) -> Flag:
         f"Did not read {counted(record.samples, 'row')} from line {line} on, in blocks with "
         f"other columns ({listed([column.name for column in record.channels])})."
     )
-    remedy = f"To read those in place of the main ones: {settle('group', str(number))}."
+    remedy = f"To read those in place of the main ones: {option_remedy('group', str(number))}."
     return Flag("warning" if weighty else "info", "blocks_not_read", message, remedy)

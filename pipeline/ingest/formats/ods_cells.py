@@ -4,7 +4,7 @@ import zipfile
 from typing import Any
 from xml.etree import ElementTree
 
-from pipeline.ingest.formats.cell_marks import Marks
+from pipeline.ingest.formats.cell_marks import CellMarks
 from pipeline.ingest.formats.workbook_limits import check_inflation
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -12,16 +12,19 @@ _VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 _SPACES = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}c"
 
 
-def survey_ods(archive: zipfile.ZipFile) -> dict[str, Marks]:
-    """Each sheet's marks. One row or cell may stand for millions, so the limits are checked too."""
-    found: dict[str, Marks] = {}
-    marks, row, height, width, cells, size = Marks([], []), 0, 0, 0, 0, 0
+def survey_ods(archive: zipfile.ZipFile) -> dict[str, CellMarks]:
+    """Return each sheet's marks.
+
+    One row or cell may stand for millions, so the limits are checked too.
+    """
+    found: dict[str, CellMarks] = {}
+    marks, row, height, width, cells, size = CellMarks([], []), 0, 0, 0, 0, 0
     with archive.open("content.xml") as content:
         for _, element in ElementTree.iterparse(content):
             if element.tag == f"{_TABLE}table":
                 found[element.get(f"{_TABLE}name", "")] = marks
                 cells += height * width
-                marks, row, height, width = Marks([], []), 0, 0, 0
+                marks, row, height, width = CellMarks([], []), 0, 0, 0
             elif element.tag == f"{_TABLE}table-row":
                 rows = range(row, row := row + _repeats(element, "rows"))
                 for columns, cell in _filled_cells(element):

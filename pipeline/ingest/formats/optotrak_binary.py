@@ -7,14 +7,9 @@ import numpy as np
 
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, counted
-from pipeline.ingest.limits import check_claim, check_columns
-from pipeline.ingest.record import (
-    Column,
-    Record,
-    blank_sentinels,
-    marker_columns,
-    shorter_than_promised,
-)
+from pipeline.ingest.limits import check_columns, check_stated_size
+from pipeline.ingest.messages import short_file_flags
+from pipeline.ingest.record import Column, Record, blank_sentinels, marker_columns
 from pipeline.ingest.text.source import Source
 from pipeline.results import Flag
 
@@ -42,9 +37,9 @@ def read(source: Source, options: LogFormat) -> Record:
         )
     width = items * values
     check_columns(width)
-    check_claim(4 * width * promised)
+    check_stated_size(4 * width * promised)
     held = max(source.size - _HEADER_BYTES, 0) // (4 * width)
-    frames = min(held, promised or held)  # a crash leaves the count at zero
+    frames = min(held, promised or held)  # A crash leaves the count at zero.
     readings = np.empty((width, frames))
     with source.path.open("rb") as file, np.errstate(invalid="ignore"):
         file.seek(_HEADER_BYTES)
@@ -52,8 +47,8 @@ def read(source: Source, options: LogFormat) -> Record:
             block = np.fromfile(file, "<f4", width * min(step, frames - start))
             readings[:, start : start + step] = block.reshape(-1, width).T
     record = Record(_columns(items, values, source.path.name), blank_sentinels(readings))
-    record.rate = float(str(np.float32(rate)))  # 0.1, not 0.10000000149
-    record.flags = shorter_than_promised(frames, promised)
+    record.rate = float(str(np.float32(rate)))  # This gives 0.1 and not 0.10000000149.
+    record.flags = short_file_flags(frames, promised)
     if held != frames or not promised:
         message = (
             f"The header counts {counted(promised, 'frame')} but the file has room for {held:,}; "
@@ -64,7 +59,8 @@ def read(source: Source, options: LogFormat) -> Record:
 
 
 def _columns(items: int, values: int, file_name: str) -> list[Column]:
-    if values == 3 and not re.match(r"(?i)[ov]\d#", file_name):  # o1#001.dat is analogue
+    # A file named like o1#001.dat is analogue.
+    if values == 3 and not re.match(r"(?i)[ov]\d#", file_name):
         return marker_columns([f"Marker {item + 1}" for item in range(items)], "mm")
     unit = "V" if 1 in (items, values) else ""
     return [Column(n, f"Channel {n}", unit) for n in range(1, items * values + 1)]

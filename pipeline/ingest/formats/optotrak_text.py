@@ -5,7 +5,8 @@ import re
 from pipeline.config.log_format import LogFormat
 from pipeline.ingest.formats.delimited import opens_with
 from pipeline.ingest.markers import find_markers, give_markers_unit
-from pipeline.ingest.record import Record, shorter_than_promised
+from pipeline.ingest.messages import short_file_flags
+from pipeline.ingest.record import Record
 from pipeline.ingest.text.reader import read_body, sniff
 from pipeline.ingest.text.source import Source
 
@@ -21,7 +22,7 @@ def read(source: Source, options: LogFormat) -> Record:
     if rate := _stated("Frequency", r"\d+(?:[.,]\d+)?", preamble):
         record.rate = float(rate.replace(",", ".")) or None
     if frames := _stated("Number of frames", r"\d{1,12}", preamble):
-        record.flags += shorter_than_promised(record.samples, int(frames))
+        record.flags += short_file_flags(record.samples, int(frames))
     record.markers = find_markers(record, options, expected=not layout.header.names)
     give_markers_unit(record, _stated("Units", r"[a-z]+", preamble) or "mm")
     return record

@@ -9,27 +9,20 @@ import numpy as np
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, nearest
 from pipeline.ingest.formats import tdms_timing
-from pipeline.ingest.formats.tdms_file import Opened, logged_warnings, open_sound_part
+from pipeline.ingest.formats.tdms_file import OpenedTdms, logged_warnings, open_sound_part
 from pipeline.ingest.formats.tdms_timing import Changes, Timing
 from pipeline.ingest.formats.waveforms import (
-    Axis,
+    TimeAxis,
     check_stated_timing,
     common_axis,
     other_times_flag,
     start_flags,
 )
 from pipeline.ingest.libraries import library_errors, library_flags, library_warnings
-from pipeline.ingest.limits import check_claim, check_columns
-from pipeline.ingest.names import name_key, split_name_and_unit, tidy
-from pipeline.ingest.record import (
-    Column,
-    Record,
-    blank_sentinels,
-    listed,
-    no_readings,
-    settle,
-    truncated,
-)
+from pipeline.ingest.limits import check_columns, check_stated_size
+from pipeline.ingest.messages import listed, no_readings_error, option_remedy, truncated_flag
+from pipeline.ingest.names import clean_text, name_key, split_name_and_unit
+from pipeline.ingest.record import Column, Record, blank_sentinels
 from pipeline.ingest.text.layout import SMALL_TABLE
 from pipeline.ingest.text.source import Source
 from pipeline.results import Flag
@@ -57,15 +50,15 @@ def read(source: Source, options: LogFormat) -> Record:
     # The last chunk of a cut file is short too, which needs no second flag.
     known = (*_FLAGGED_HERE, "Data size") if fault else _FLAGGED_HERE
     said = [message for message in logged + warned if not message.startswith(known)]
-    record.flags += [truncated(fault)] * bool(fault) + library_flags("npTDMS", said)
+    record.flags += [truncated_flag(fault)] * bool(fault) + library_flags("npTDMS", said)
     return record
 
 
-def _read_group(opened: Opened, options: LogFormat) -> Record:
+def _read_group(opened: OpenedTdms, options: LogFormat) -> Record:
     tdms = opened.tdms
     groups = {g.name: kept for g in tdms.groups() if (kept := list(filter(len, g.channels())))}
     if not groups:
-        raise no_readings()
+        raise no_readings_error()
     name, leader = _group(groups, options.group)
     check_columns(len(groups[name]))
     raw, flags = _unscaled(groups[name], [tdms[name].properties, tdms.properties])
@@ -76,7 +69,7 @@ def _read_group(opened: Opened, options: LogFormat) -> Record:
 
 
 def _unscaled(channels: list[Any], inherited: list[Any]) -> tuple[list[Any], list[Flag]]:
-    """The channels for which npTDMS would give raw counts under an engineering unit."""
+    """Return the channels for which npTDMS would give raw counts under an engineering unit."""
     from nptdms.scaling import get_scaling
 
     def is_raw(channel: Any) -> bool:
@@ -100,7 +93,7 @@ def _unscaled(channels: list[Any], inherited: list[Any]) -> tuple[list[Any], lis
 
 
 def _group(groups: dict[str, list[Any]], wanted: int | str | None) -> tuple[str, Any]:
-    """A group's name, and the channel that was named with it, if one was."""
+    """Return a group's name, and the channel that was named with it, if one was."""
     if wanted is None:
         sizes = {name: max(map(len, channels)) for name, channels in groups.items()}
         small = min(SMALL_TABLE, max(sizes.values()) // 2)
@@ -109,7 +102,7 @@ def _group(groups: dict[str, list[Any]], wanted: int | str | None) -> tuple[str,
             return large[0], None
         raise InputError(
             f"more than one group holds readings: {listed([repr(name) for name in large])}",
-            remedy=settle("group", *(f'"{name}"' for name in large[:4])),
+            remedy=option_remedy("group", *(f'"{name}"' for name in large[:4])),
         )
     for number, (name, channels) in enumerate(groups.items(), 1):
         if name_key(str(wanted)) in (name_key(name), str(number)):
@@ -127,20 +120,22 @@ def _is_numeric(channel: Any) -> bool:
 def _record(
     channels: list[Any], leader: Any, raw: list[Any], changes: dict[str, Changes], cut: bool
 ) -> Record:
-    """The channels of one group that can share a time axis with ``leader``, or with the most."""
+    """Return the channels of one group that can share a time axis with ``leader``, or with the
+    most.
+    """
     dates = [tdms_timing.first_date(changes.get(channel.path, {})) for channel in channels]
     zero = min((date for date in dates if date is not None), default=None)
     timings = {c.path: tdms_timing.timing_of(c, changes.get(c.path, {}), zero) for c in channels}
     numeric = [channel for channel in channels if _is_numeric(channel) and channel not in raw]
     if not numeric:
-        raise no_readings()
+        raise no_readings_error()
     counts = Counter(timings[c.path] for c in [c for c in numeric if len(c) > 1] or numeric)
     main = timings[leader.path] if leader in numeric else counts.most_common(1)[0][0]
     lengths: dict[Timing, int] = {}
     for timing in dict.fromkeys([main, *(timings[channel.path] for channel in numeric)]):
         own = (len(channel) for channel in numeric if timings[channel.path] == timing)
         lengths[timing] = min(own) if cut else max(own)
-    check_claim(8 * len(numeric) * max(lengths.values()))
+    check_stated_size(8 * len(numeric) * max(lengths.values()))
     axis, flags = _axis(lengths)
     places = {t: rows for t, rows in zip(lengths, axis.rows, strict=True) if rows is not None}
     if others := [channel for channel in channels if timings[channel.path] not in places]:
@@ -149,7 +144,7 @@ def _record(
     channels = [channel for channel in channels if channel not in others]
     numeric = [channel for channel in numeric if channel not in others]
     columns = {c.path: _column(position, c) for position, c in enumerate(channels, 1)}
-    check_claim(8 * len(numeric) * len(axis.time))
+    check_stated_size(8 * len(numeric) * len(axis.time))
     readings = np.full((len(numeric), len(axis.time)), np.nan)
     for row, channel in zip(readings, numeric, strict=True):
         length = lengths[timings[channel.path]]
@@ -173,12 +168,15 @@ def _record(
     return record
 
 
-def _axis(lengths: dict[Timing, int]) -> tuple[Axis, list[Flag]]:
-    """For the first timing, and each other that fits it. With none, it counts the samples."""
+def _axis(lengths: dict[Timing, int]) -> tuple[TimeAxis, list[Flag]]:
+    """Return the time axis of the first timing and all that fit it.
+
+    With no timing, count samples.
+    """
     main, samples = next(iter(lengths.items()))
     if not main:
         rows = [slice(samples), *[None] * (len(lengths) - 1)]
-        return Axis(np.arange(samples, dtype=np.float64), list(rows)), []
+        return TimeAxis(np.arange(samples, dtype=np.float64), list(rows)), []
     clocks = {timing: tdms_timing.times(timing, n) for timing, n in lengths.items() if timing}
     axis = common_axis([time for time, _ in clocks.values()])
     places = dict(zip(clocks, axis.rows, strict=True))
@@ -189,12 +187,12 @@ def _axis(lengths: dict[Timing, int]) -> tuple[Axis, list[Flag]]:
             "It was put one step later, so the times from there on may be wrong."
         )
         flags.append(Flag("warning", "timing_unsure", message, "Check the rate and the clock."))
-    return Axis(axis.time, [places.get(timing) for timing in lengths]), flags
+    return TimeAxis(axis.time, [places.get(timing) for timing in lengths]), flags
 
 
 def _column(position: int, channel: Any) -> Column:
-    header, properties = tidy(channel.name), channel.properties
+    header, properties = clean_text(channel.name), channel.properties
     keys = ("unit_string", "NI_UnitDescription", "Unit", "unit", "Units", "units")
-    stated = next((tidy(str(properties[key])) for key in keys if properties.get(key)), "")
+    stated = next((clean_text(str(properties[key])) for key in keys if properties.get(key)), "")
     name, unit = (header, stated) if stated else split_name_and_unit(header)
     return Column(position, name, unit, header)

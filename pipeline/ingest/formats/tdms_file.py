@@ -12,7 +12,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from pipeline.ingest.libraries import input_output_fault
-from pipeline.ingest.limits import check_claim
+from pipeline.ingest.limits import check_stated_size
 
 _LEAD_IN = 28
 _BIG_ENDIAN = 1 << 6
@@ -21,15 +21,15 @@ _FEWEST_ZEROS = 2
 _FEWEST_SOUND = 8
 
 
-class Opened(NamedTuple):
+class OpenedTdms(NamedTuple):
     tdms: Any
     file: BinaryIO
-    """As far as it is sound."""
+    """The file, as far as it is sound."""
     fault: str
     """A sentence on how the file ends, if it does not end well."""
 
 
-def open_sound_part(file: BinaryIO) -> Opened:
+def open_sound_part(file: BinaryIO) -> OpenedTdms:
     size = file.seek(0, os.SEEK_END)
     end = _end_of_segments(file, size)
     written = _end_of_written(file, end)
@@ -56,7 +56,7 @@ def open_sound_part(file: BinaryIO) -> Opened:
 
 @contextmanager
 def logged_warnings() -> Iterator[list[str]]:
-    """Gathers what npTDMS would print."""
+    """Collect the warnings that npTDMS would print."""
     from nptdms.log import log_manager
 
     messages: list[str] = []
@@ -77,7 +77,7 @@ def logged_warnings() -> Iterator[list[str]]:
             logger.removeFilter(gather)
 
 
-class _Start(io.RawIOBase):
+class _FilePrefix(io.RawIOBase):
     """The first ``size`` bytes of a file, with a position of its own."""
 
     def __init__(self, file: BinaryIO, size: int) -> None:
@@ -102,16 +102,18 @@ class _Start(io.RawIOBase):
         return len(data)
 
 
-def _open(file: BinaryIO, size: int) -> Opened:
+def _open(file: BinaryIO, size: int) -> OpenedTdms:
     from nptdms import TdmsFile
 
     # Given an open file, the library passes over an index beside it, which may be stale.
-    start = io.BufferedReader(_Start(file, size))
-    return Opened(TdmsFile.open(start), start, "")
+    start = io.BufferedReader(_FilePrefix(file, size))
+    return OpenedTdms(TdmsFile.open(start), start, "")
 
 
 def _end_of_segments(file: BinaryIO, size: int) -> int:
-    """Where the run of segments ends, leaving out a last one that is cut before its readings."""
+    """Return where the run of segments ends, leaving out a last one that is cut before its
+    readings.
+    """
     position = 0
     while position < size:
         file.seek(position)
@@ -127,7 +129,7 @@ def _end_of_segments(file: BinaryIO, size: int) -> int:
 
 
 def _end_of_written(file: BinaryIO, end: int) -> int:
-    """After the last byte that is not zero."""
+    """Return the position after the last byte that is not zero."""
     while end:
         start = file.seek(max(end - _BLOCK, 0))
         if kept := len(file.read(end - start).rstrip(b"\0")):
@@ -136,14 +138,14 @@ def _end_of_written(file: BinaryIO, end: int) -> int:
     return 0
 
 
-def _is_zero_filled(whole: Any, cut: Opened) -> bool:
-    """Whether the last zeros are no readings. A switch or a dead channel does read zero."""
+def _is_zero_filled(whole: Any, cut: OpenedTdms) -> bool:
+    """Return whether the last zeros are no readings. A switch or a dead channel does read zero."""
     sound = {c.path: len(c) for group in cut.tdms.groups() for c in group.channels()}
     for channel in (c for group in whole.groups() for c in group.channels()):
         count = sound.get(channel.path, 0)
         if count < _FEWEST_SOUND or len(channel) - count < _FEWEST_ZEROS:
             continue
-        check_claim(8 * len(channel))
+        check_stated_size(8 * len(channel))
         if channel.dtype.kind in "fiu":
             values = np.asarray(channel[:], dtype=np.float64)
             # The last sound value may itself end in zero bytes, and so lie past the cut.

@@ -9,26 +9,31 @@ from pipeline.results import Array
 
 _KEYS = ("wf_start_time", "wf_start_offset", "wf_increment")
 _EARLIEST_DATE = np.datetime64("1971")
-"""LabVIEW counts a relative time from 1904."""
+"""An earlier start is a relative time, which LabVIEW counts from 1904."""
 _LABVIEW_EPOCH = np.datetime64("1904")
 _SECOND = np.timedelta64(1, "s")
 Changes = dict[int, dict[str, Any]]
 """The properties of timing that are stated at each sample of a channel."""
 
 
-class Stretch(NamedTuple):
+class TimingSegment(NamedTuple):
+    """A run of samples at even steps."""
+
     first: int
     """The sample at which it begins."""
     start: float
     step: float
-    """In seconds, as is the start."""
+    """The time between samples. It and ``start`` are in s."""
 
 
-Timing = tuple[Stretch, ...]
+Timing = tuple[TimingSegment, ...]
 
 
 def timing_changes(file: BinaryIO) -> dict[str, Changes]:
-    """By channel's path. npTDMS keeps only a property's last value, so its reader is watched."""
+    """Return the changes of timing, by each channel's path.
+
+    npTDMS keeps only a property's last value, so its reader is watched as it works.
+    """
     from nptdms.reader import TdmsReader
 
     changes: dict[str, Changes] = {}
@@ -60,14 +65,16 @@ def seconds_from_1970(date: np.datetime64) -> float:
 
 
 def timing_of(channel: Any, changes: Changes, zero: np.datetime64 | None) -> Timing:
-    """A channel's stretches of even steps, counted from the date ``zero``; empty if it has none."""
+    """Return a channel's stretches of even steps, counted from the date ``zero``; empty if it has
+    none.
+    """
     properties = channel.properties
     unit, name = (str(properties.get(key, "")).strip() for key in ("wf_xunit_string", "wf_xname"))
     size = unit_seconds(unit) if unit else float(not name or is_time_name(name))
     # A start or step that is first stated late, as when the file is closed, held from the start.
     now = {key: value for stated in reversed(changes.values()) for key, value in stated.items()}
     now["wf_start_offset"] = 0
-    stretches: list[Stretch] = []
+    stretches: list[TimingSegment] = []
     for first, stated in ({0: dict[str, Any]()} | changes).items():
         now |= stated
         step = float(now.get("wf_increment", 0)) * (size or 0)
@@ -76,7 +83,7 @@ def timing_of(channel: Any, changes: Changes, zero: np.datetime64 | None) -> Tim
         start = _seconds(_start_time(now), zero) + float(now.get("wf_start_offset", 0)) * (
             size or 0
         )
-        stretch = Stretch(first, round(start, 9), float(f"{step:.12g}"))
+        stretch = TimingSegment(first, round(start, 9), float(f"{step:.12g}"))
         if not stretches or (first < len(channel) and stretch[1:] != stretches[-1][1:]):
             stretches.append(stretch)
     # LabVIEW gives data with no timing of its own a step of 1, no start time and no unit.
@@ -85,7 +92,7 @@ def timing_of(channel: Any, changes: Changes, zero: np.datetime64 | None) -> Tim
 
 
 def times(timing: Timing, samples: int) -> tuple[Array, list[float]]:
-    """The time of each sample, and the times at which a stated start could not be true."""
+    """Return the time of each sample, and the times at which a stated start could not be true."""
     time, doubts = np.empty(samples), []
     kept = [stretch for stretch in timing if stretch.first < samples]
     stops = [*(stretch.first for stretch in kept[1:]), samples]
@@ -115,4 +122,4 @@ def _seconds(start: np.datetime64 | None, zero: np.datetime64 | None) -> float:
     if start > _EARLIEST_DATE and zero is not None:
         return float((start - zero) / _SECOND)
     relative = float((start - _LABVIEW_EPOCH) / _SECOND)
-    return relative if relative < 1e9 else 0.0  # a date of 1970 is one that was never set
+    return relative if relative < 1e9 else 0.0  # A date of 1970 is one that was never set.

@@ -7,8 +7,9 @@ import numpy as np
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import counted
 from pipeline.ingest.formats.delimited import opens_with
-from pipeline.ingest.record import Record, listed
-from pipeline.ingest.text.header import Header
+from pipeline.ingest.messages import listed
+from pipeline.ingest.record import Record
+from pipeline.ingest.text.header import ColumnHeader
 from pipeline.ingest.text.reader import read_body, sniff
 from pipeline.ingest.text.rows import trimmed
 from pipeline.ingest.text.source import Source
@@ -19,7 +20,7 @@ _NO_READING = (-7999, -2_147_483_648)
 
 
 def recognises(source: Source) -> bool:
-    """By its name in the first lines or, where those are gone, by its own two units."""
+    """Recognise TOA5 by its name in the first lines, or else by its units TS and RN."""
     named, units = r'(?:.*[",;\t])?TOA5\W', r"(?=.*\bTS\b)(?=.*\bRN\b)"
     return opens_with(source, rf"(?:.*\n){{0,4}}(?:\W*{named}|{units})")
 
@@ -30,7 +31,7 @@ def read(source: Source, options: LogFormat) -> Record:
     # Units here are free text, such as "Digits", so they are known only by their place.
     for names, units in pairwise(rows):
         if options.header_row is None and {"TS", "RN"} & set(trimmed(units.cells)):
-            layout.header = Header(trimmed(names.cells), trimmed(units.cells), names.line)
+            layout.header = ColumnHeader(trimmed(names.cells), trimmed(units.cells), names.line)
             layout.flags = []
     record = read_body(source, layout.renewed(), options)
     record.time_column = min(record.stamps).position if record.stamps else None

@@ -40,7 +40,7 @@ def check_xlsx(archive: zipfile.ZipFile) -> None:
 
 
 def check_inflation(size: int = 0, cells: int = 0) -> None:
-    """Of a workbook's bytes once unpacked, and of the cells from A1 to its sheets' last."""
+    """Refuse a workbook that unpacks to too many bytes, or whose sheets span too many cells."""
     if size > MOST_INFLATED_BYTES:
         limit = f"{MOST_INFLATED_BYTES / 1e6:g} MB"
         problem = f"the spreadsheet unpacks to more than the limit of {limit}"
@@ -53,7 +53,7 @@ def check_inflation(size: int = 0, cells: int = 0) -> None:
 
 
 def member_blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
-    """A member's content, cut only after a whole row or text."""
+    """Yield a member's content in blocks that end after a whole row or text."""
     rest = b""
     with archive.open(member) as file:
         while block := file.read(_BLOCK_BYTES):

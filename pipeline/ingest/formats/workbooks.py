@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pipeline.errors import InputError, nearest
-from pipeline.ingest.formats.cell_marks import Marks, shows_percent, xlsx_marks
+from pipeline.ingest.formats.cell_marks import CellMarks, shows_percent, xlsx_marks
 from pipeline.ingest.formats.ods_cells import survey_ods
 from pipeline.ingest.formats.workbook_limits import check_inflation, check_xlsx
 from pipeline.ingest.formats.xlsb_cells import survey_xlsb
@@ -18,26 +18,29 @@ from pipeline.ingest.names import name_key
 from pipeline.results import Flag
 
 Cells = list[list[Any]]
-"""By row from A1: numbers, dates, times and texts, with "" for an empty cell."""
+"""The rows from A1 on: numbers, dates, times and texts, with "" for an empty cell."""
 
 
 class Sheet(NamedTuple):
     cells: Cells
-    marks: Callable[[], Marks]
-    """Called only for the sheet that is read, as it may be slow."""
+    marks: Callable[[], CellMarks]
+    """A function that finds the marks.
+
+    It may be slow, so it is called only for the chosen sheet.
+    """
     flags: tuple[Flag, ...] = ()
 
 
 def zipped_sheets(path: Path, wanted: int | str | None) -> dict[str, Sheet]:
-    """The sheet ``wanted``, or else every sheet that is not hidden."""
+    """Return the sheet ``wanted``, or else every sheet that is not hidden."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     check_inflation(size=path.stat().st_size)
-    # Read here, since calamine would report a fault of the disk as one of the workbook.
+    # The file is read here, as calamine would blame the workbook for a fault of the disk.
     file = io.BytesIO(path.read_bytes())
     surveyed = _survey(file)
     file.seek(0)
-    book = CalamineWorkbook.from_filelike(file)  # by its content, whatever it is called
+    book = CalamineWorkbook.from_filelike(file)  # This goes by the content, whatever the name.
     visible = {
         sheet.name: sheet.visible == SheetVisibleEnum.Visible
         for sheet in book.sheets_metadata
@@ -55,7 +58,7 @@ def zipped_sheets(path: Path, wanted: int | str | None) -> dict[str, Sheet]:
     return found
 
 
-def _survey(file: io.BytesIO) -> dict[str, Marks] | None:
+def _survey(file: io.BytesIO) -> dict[str, CellMarks] | None:
     """Check the limits. For .xlsb and .ods that finds the marks of every sheet too."""
     with zipfile.ZipFile(file) as archive:
         # zipfile stops at the size that a member claims and then fails its checksum, so reading
@@ -77,8 +80,11 @@ def _survey(file: io.BytesIO) -> dict[str, Marks] | None:
 
 
 def xls_sheets(path: Path, wanted: int | str | None) -> dict[str, Sheet]:
-    """As ``zipped_sheets``. calamine would set room aside for whatever span a sheet claims;
-    xlrd holds only the cells that are there, a sheet at a time."""
+    """Return the sheets of an .xls file, as ``zipped_sheets`` does for the others.
+
+    calamine would reserve room for whatever span a sheet claims. xlrd holds only the cells that are
+    there, one sheet at a time.
+    """
     import xlrd  # type: ignore[import-untyped, unused-ignore]
 
     check_inflation(size=path.stat().st_size)
@@ -106,14 +112,14 @@ def xls_sheets(path: Path, wanted: int | str | None) -> dict[str, Sheet]:
             return bool(cell.value)
         return "" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
 
-    def marks(sheet: Any) -> Marks:
+    def marks(sheet: Any) -> CellMarks:
         codes = {key: each.format_str or "" for key, each in book.format_map.items()}
         keys = [style.format_key for style in book.xf_list]
         styles = {i for i, key in enumerate(keys) if shows_percent(key, codes.get(key, ""))}
         places = (
             (r, c, cell) for r, row in enumerate(sheet.get_rows()) for c, cell in enumerate(row)
         )
-        return Marks([(r, c) for r, c, cell in places if cell.xf_index in styles], [])
+        return CellMarks([(r, c) for r, c, cell in places if cell.xf_index in styles], [])
 
     flags = tuple(library_flags("xlrd", log.getvalue().splitlines(), "info"))
     return {

@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from pipeline.ingest.formats.cell_marks import Marks, shows_percent
+from pipeline.ingest.formats.cell_marks import CellMarks, shows_percent
 from pipeline.ingest.formats.workbook_limits import check_inflation
 
 # The numbers of the kinds of record, from Microsoft's specification [MS-XLSB].
@@ -13,14 +13,16 @@ _ROW, _SHARED_CELL, _SHARED_TEXT, _FORMAT, _STYLE, _SHEET, _CELL_STYLES = 0, 7, 
 _FILLED_CELLS = range(2, 12)
 
 
-def survey_xlsb(archive: zipfile.ZipFile) -> dict[str, Marks]:
-    """Each sheet's marks, once its span and its copies of shared texts are within the limits."""
+def survey_xlsb(archive: zipfile.ZipFile) -> dict[str, CellMarks]:
+    """Return each sheet's marks, once its span and its copies of shared texts are within the
+    limits.
+    """
     styles = _percent_styles(archive)
     texts = _records(archive, "xl/sharedStrings.bin")
     lengths = [len(data) for kind, data in texts if kind == _SHARED_TEXT]
     found, cells, size = {}, 0, 0
     for name, member in _sheets(archive):
-        found[name] = marks = Marks([], [])
+        found[name] = marks = CellMarks([], [])
         row = height = width = 0
         for kind, data in _records(archive, member):
             if kind == _ROW:
@@ -39,15 +41,18 @@ def _records(archive: zipfile.ZipFile, member: str) -> Iterator[tuple[int, bytes
     data = archive.read(member) if member in archive.namelist() else b""
     position = 0
     while position < len(data):
-        kind, position = _number(data, position)
-        size, position = _number(data, position)
+        kind, position = _varint(data, position)
+        size, position = _varint(data, position)
         if position + size > len(data):
             raise ValueError("a record is cut short")
         yield kind, data[position : (position := position + size)]
 
 
-def _number(data: bytes, position: int) -> tuple[int, int]:
-    """Of seven bits a byte, the eighth of which says that more follow; and where it ends."""
+def _varint(data: bytes, position: int) -> tuple[int, int]:
+    """Return a number of seven bits a byte, and where it ends.
+
+    The eighth bit says that more follow.
+    """
     value = 0
     for shift in (0, 7, 14, 21):
         byte, position = data[position], position + 1
@@ -63,7 +68,7 @@ def _text(data: bytes, position: int) -> tuple[str, int]:
 
 
 def _sheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
-    """Each sheet's name, and the member that holds it."""
+    """Return each sheet's name, and the member that holds it."""
     relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.bin.rels"))
     targets = {each.get("Id"): each.get("Target", "") for each in relations}
     for kind, data in _records(archive, "xl/workbook.bin"):
@@ -80,7 +85,7 @@ def _percent_styles(archive: zipfile.ZipFile) -> set[int]:
         if kind == _FORMAT:
             codes[struct.unpack_from("<H", data)[0]] = _text(data, 2)[0]
         elif kind == _CELL_STYLES:
-            formats = []  # those so far were named styles, which cells do not refer to
+            formats = []  # Those so far were named styles, which cells do not refer to.
         elif kind == _STYLE:
             formats.append(struct.unpack_from("<H", data, 2)[0])
     return {i for i, number in enumerate(formats) if shows_percent(number, codes.get(number, ""))}

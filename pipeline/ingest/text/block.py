@@ -9,18 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.errors import InputError
-from pipeline.ingest.record import blank_sentinels, settle
+from pipeline.ingest.messages import option_remedy
+from pipeline.ingest.record import blank_sentinels
 from pipeline.ingest.text.cells import (
-    Kind,
+    CellType,
+    ambiguous_mark_error,
+    cell_type,
+    has_ambiguous_mark,
     is_blank,
-    is_two_faced,
-    kind_of,
-    number,
     other_mark,
-    spelled,
-    two_faced_error,
+    parse_number,
+    split_number,
 )
-from pipeline.ingest.text.header import names_columns
+from pipeline.ingest.text.header import is_row_of_labels
 from pipeline.ingest.text.layout import Layout
 from pipeline.ingest.text.rows import Row, trimmed
 from pipeline.results import Array
@@ -33,8 +34,8 @@ _RULE = re.compile(r"[-=_]{4,}")
 _SHORTEST_RUN = 3
 
 
-class Spot(NamedTuple):
-    """A place worth a flag."""
+class Occurrence(NamedTuple):
+    """Where something was found that needs a flag."""
 
     sample: int
     line: int
@@ -46,19 +47,19 @@ class Block:
     """Some rows of a table. Samples count from its first."""
 
     values: Array
-    """By numeric column, then sample."""
+    """The readings, of shape (numeric column, sample)."""
     stamps: list[list[str]]
     lines: Sequence[int] = ()
-    """Of each sample."""
+    """The line of each sample."""
     notes: list[tuple[int, Row]] = field(default_factory=list)
-    """Rows that are not readings, each with the sample that follows it."""
+    """The rows that are not readings, each with the sample that follows it."""
     empty: list[int] = field(default_factory=list)
-    ragged: list[Spot] = field(default_factory=list)
-    padded: list[Spot] = field(default_factory=list)
-    unreadable: dict[int, list[Spot]] = field(default_factory=dict)
-    thousands: dict[int, list[Spot]] = field(default_factory=dict)
+    ragged: list[Occurrence] = field(default_factory=list)
+    padded: list[Occurrence] = field(default_factory=list)
+    unreadable: dict[int, list[Occurrence]] = field(default_factory=dict)
+    thousands: dict[int, list[Occurrence]] = field(default_factory=dict)
     units: dict[int, dict[str, int]] = field(default_factory=dict)
-    """Units typed beside the numbers of a column, each with its first line."""
+    """The units typed beside the numbers of each column, each with its first line."""
 
 
 def parse_rows(rows: Iterable[Row], layout: Layout) -> Block:
@@ -83,7 +84,7 @@ class _Parser:
         self.leading = layout.valued[0]
 
     def add(self, row: Row) -> None:
-        values = self._plain(row.cells) or self._odd(row)
+        values = self._parse_plain(row.cells) or self._parse_irregular(row)
         if values is not None:
             self.rows.append(values)
             self.lines.append(row.line)
@@ -94,11 +95,11 @@ class _Parser:
         block, shape = self.block, (len(self.rows), len(self.layout.numeric))
         block.values = blank_sentinels(np.array(self.rows, dtype=float).reshape(shape).T)
         block.lines = self.lines
-        self._judge_short_rows()
-        self._judge_thousands()
+        self._resolve_short_rows()
+        self._check_thousands()
         return block
 
-    def _plain(self, cells: list[str]) -> list[float] | None:
+    def _parse_plain(self, cells: list[str]) -> list[float] | None:
         layout = self.layout
         if len(cells) != layout.fields:
             return None
@@ -115,7 +116,7 @@ class _Parser:
         except ValueError:
             return None
 
-    def _odd(self, row: Row) -> list[float] | None:
+    def _parse_irregular(self, row: Row) -> list[float] | None:
         layout, sample, cells = self.layout, len(self.rows), trimmed(row.cells)
         if not cells:
             self.block.empty += [sample] if len(row.cells) >= max(layout.needed, 2) else []
@@ -124,7 +125,7 @@ class _Parser:
             self.block.notes.append((sample, row))
             return None
         if len(row.cells) != layout.fields and not self._lines_up(row, cells):
-            self.block.ragged.append(Spot(sample, row.line, str(len(row.cells))))
+            self.block.ragged.append(Occurrence(sample, row.line, str(len(row.cells))))
             return [math.nan] * len(layout.numeric)
         return [
             self._value(cells[i], i, row.line) if i < len(cells) else math.nan
@@ -135,51 +136,54 @@ class _Parser:
         layout = self.layout
         if tuple(cells) in self.labels or cells[0].startswith(("# ", "//", "% ")):
             return True
-        kinds = [kind_of(cell) for cell in cells]
-        numbers = sum(kinds[i] is Kind.NUMBER for i in layout.numeric if i < len(cells))
+        kinds = [cell_type(cell) for cell in cells]
+        numbers = sum(kinds[i] is CellType.NUMBER for i in layout.numeric if i < len(cells))
         if self.leading >= len(cells):
-            return not numbers and Kind.WORD in kinds
-        if kinds[self.leading] is Kind.WORD:
+            return not numbers and CellType.WORD in kinds
+        if kinds[self.leading] is CellType.WORD:
             label = cells[self.leading]
-            named = names_columns(cells, layout.valued)
+            named = is_row_of_labels(cells, layout.valued)
             return not numbers or named or len(cells) < layout.needed or bool(_SUMMARY.match(label))
-        if kinds[self.leading] is Kind.BLANK:
-            words = sum(kinds[i] is Kind.WORD for i in layout.numeric if i < len(cells))
+        if kinds[self.leading] is CellType.BLANK:
+            words = sum(kinds[i] is CellType.WORD for i in layout.numeric if i < len(cells))
             return words > numbers or all(_RULE.fullmatch(cell) for cell in cells)
         return kinds[self.leading] is not layout.kinds[self.leading] and not numbers
 
     def _lines_up(self, row: Row, cells: list[str]) -> bool:
-        """Whether a row of unusual length still has each reading under its own name."""
+        """Return whether a row of unusual length still has each reading under its own name."""
         layout = self.layout
         reach = min(layout.needed, len(cells))
-        if any(kind_of(cells[i]) is Kind.WORD for i in layout.numeric if i < reach):
+        if any(cell_type(cells[i]) is CellType.WORD for i in layout.numeric if i < reach):
             return False
         if len(row.cells) > layout.fields:
             known = max(layout.filled[-1] + 1, len(layout.header.names))
-            in_comment = layout.kinds[known - 1] is Kind.WORD and known > layout.needed
-            shifted = in_comment and kind_of((cells[layout.needed :] or [""])[0]) is Kind.NUMBER
+            in_comment = layout.kinds[known - 1] is CellType.WORD and known > layout.needed
+            shifted = (
+                in_comment and cell_type((cells[layout.needed :] or [""])[0]) is CellType.NUMBER
+            )
             extra = [] if in_comment else cells[known:]
-            return not shifted and not any(kind_of(cell) is Kind.NUMBER for cell in extra)
+            return not shifted and not any(cell_type(cell) is CellType.NUMBER for cell in extra)
         if len(cells) < layout.needed:
             self.short[len(self.rows)] = (row.line, len(row.cells))
         return True
 
     def _value(self, cell: str, column: int, line: int) -> float:
-        layout, spot = self.layout, Spot(len(self.rows), line, cell[:40])
-        if found := spelled(cell):
+        layout, spot = self.layout, Occurrence(len(self.rows), line, cell[:40])
+        if found := split_number(cell):
             digits, unit = found
             if unit:
                 self.block.units.setdefault(column, {}).setdefault(unit, line)
-            value = number(digits, layout.decimal)
+            value = parse_number(digits, layout.decimal)
             if not layout.decimal_stated and other_mark(layout.decimal) in digits:
                 if math.isnan(value):
                     raise InputError(
                         f"{cell!r} does not have the decimal mark {layout.decimal!r} that other "
                         "numbers in the file have",
                         place=f"line {line}",
-                        remedy=settle("decimal", '"."', '","') + "; the others are then missing",
+                        remedy=option_remedy("decimal", '"."', '","')
+                        + "; the others are then missing",
                     )
-                if is_two_faced(digits):
+                if has_ambiguous_mark(digits):
                     self.block.thousands.setdefault(column, []).append(spot)
                 else:
                     self.groups_thousands = True
@@ -189,12 +193,15 @@ class _Parser:
             self.block.unreadable.setdefault(column, []).append(spot)
         return math.nan
 
-    def _judge_short_rows(self) -> None:
-        """A run of equally short rows has lost its last channels; a lone one, any of its cells."""
+    def _resolve_short_rows(self) -> None:
+        """Keep a run of equally short rows, and blank a lone one.
+
+        A run has lost its last channels. A lone row may have lost any of its cells.
+        """
         run: list[int] = []
         for sample in [*self.short, -1]:
             if run and (sample != run[-1] + 1 or self.short[sample][1] != self.short[run[0]][1]):
-                spots = [Spot(i, self.short[i][0], str(self.short[i][1])) for i in run]
+                spots = [Occurrence(i, self.short[i][0], str(self.short[i][1])) for i in run]
                 if len(run) >= _SHORTEST_RUN and self.layout.delimiter != " ":
                     self.block.padded += spots
                 else:
@@ -204,11 +211,15 @@ class _Parser:
             run.append(sample)
         self.block.ragged.sort()
 
-    def _judge_thousands(self) -> None:
-        """1,234 among 998.5 and 999.5 is a thousand; among 1.232 and 1.233 nobody can say."""
+    def _check_thousands(self) -> None:
+        """Refuse a number whose mark could be for thousands or for decimals.
+
+        Among 998.5 and 999.5, the cell 1,234 is over a thousand. Among 1.232 and 1.233 it is
+        ambiguous.
+        """
         for column, spots in self.block.thousands.items():
             values = self.block.values[self.layout.numeric.index(column)]
             others = np.abs(np.delete(values, [spot.sample for spot in spots]))
             others = others[np.isfinite(others)]
             if (others % 1).any() and others.max() < 100 and not self.groups_thousands:
-                raise two_faced_error(spots[0].line, spots[0].text)
+                raise ambiguous_mark_error(spots[0].line, spots[0].text)

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from pipeline.errors import InputError, counted
 from pipeline.ingest.buffer import Buffer
+from pipeline.ingest.messages import no_readings_error, option_remedy
 from pipeline.ingest.names import bare_unit, name_key, same_unit, split_name_and_unit
-from pipeline.ingest.record import Column, Record, no_readings, settle
-from pipeline.ingest.text.block import Block, Spot
+from pipeline.ingest.record import Column, Record
+from pipeline.ingest.text.block import Block, Occurrence
 from pipeline.ingest.text.evidence import is_units_row
-from pipeline.ingest.text.header import names_columns
+from pipeline.ingest.text.header import is_row_of_labels
 from pipeline.ingest.text.layout import SMALL_TABLE, Layout
 from pipeline.ingest.text.rows import Row, trimmed
 from pipeline.results import Flag
@@ -25,17 +26,17 @@ class _Tally:
     """How often something was met, and where first."""
 
     count: int = 0
-    first: Spot = field(default=Spot(0, 0))
+    first: Occurrence = field(default=Occurrence(0, 0))
 
-    def add(self, spots: list[Spot], offset: int, end: int | None) -> None:
+    def add(self, spots: list[Occurrence], offset: int, end: int | None) -> None:
         kept = [spot for spot in spots if end is None or spot.sample + offset < end]
         if kept and not self.count:
             self.first = kept[0]
         self.count += len(kept)
 
 
-class Heading(NamedTuple):
-    """The table's header, where it comes again."""
+class RepeatedHeader(NamedTuple):
+    """A place where the table's header comes again."""
 
     sample: int
     line: int
@@ -52,14 +53,14 @@ class Body:
         self._stamps: list[list[str]] = [[] for _ in layout.stamped]
         self._empty: list[int] = []
         self._lines: list[NDArray[np.uint32]] = []
-        self.headings: list[Heading] = []
+        self.headings: list[RepeatedHeader] = []
         self._notes: list[tuple[int, Row]] = []
         self._ragged, self._padded, self._comments = _Tally(), _Tally(), _Tally()
         self._unreadable: dict[int, _Tally] = {}
         self._thousands = _Tally()
         self._units: dict[int, dict[str, int]] = {}
         self._last_sound = 0
-        self._other_table: Spot | None = None
+        self._other_table: Occurrence | None = None
         self._rows_beyond = 0
 
     @property
@@ -77,7 +78,7 @@ class Body:
         self._read_notes(self._notes)
         layout, samples = self._layout, self._last_sound
         if not samples:
-            raise no_readings()
+            raise no_readings_error()
         if not layout.header.names and self._comments.count > 3 * max(samples, 3):
             raise InputError(
                 f"it is no log: it has {counted(samples, 'row')} of numbers among "
@@ -129,28 +130,30 @@ class Body:
         self._last_sound = self._last_sound if sound is None else offset + sound
 
     def _read_notes(self, notes: list[tuple[int, Row]]) -> None:
-        """Words among the readings are the header again, a comment, or another table's header."""
+        """Sort rows of words into the header again, comments, and another table's header."""
         layout = self._layout
         own = next((row.cells for row in layout.preamble if row.line == layout.header.line), [])
         for sample, group in groupby(notes, key=lambda note: note[0]):
             rows = [row for _, row in group]
             again = [row.line for row in rows if own and _keys(row.cells) == _keys(own)]
             if again:
-                self.headings.append(Heading(sample, again[0], rows))
+                self.headings.append(RepeatedHeader(sample, again[0], rows))
             for row in rows:
                 if is_units_row(row.cells) and len(trimmed(row.cells)) > 1:
                     other = row.line > max(again, default=0) and not self._same_units(row)
                 else:
                     other = not again and self._is_header(row)
                 if other:
-                    self._other_table = Spot(sample, min(again, default=row.line))
+                    self._other_table = Occurrence(sample, min(again, default=row.line))
                     return
             if not again:
-                spots = [Spot(sample, row.line, " ".join(trimmed(row.cells))[:40]) for row in rows]
+                spots = [
+                    Occurrence(sample, row.line, " ".join(trimmed(row.cells))[:40]) for row in rows
+                ]
                 self._comments.add(spots, 0, None)
 
     def _is_header(self, row: Row) -> bool:
-        """Against a remark such as "Paused at 10 mm, photos taken", which fills cells too."""
+        """Return whether a row is a header, and not a remark such as "Paused, photos taken"."""
         layout, cells = self._layout, trimmed(row.cells)
         if len(cells) < 2:
             return False
@@ -161,7 +164,7 @@ class Body:
             return shared > 1
         terse = len(cells) >= layout.needed and all(len(name.split()) <= 2 for name, _ in pairs)
         with_units = sum(bool(unit) for _, unit in pairs) > 1
-        return names_columns(cells, layout.valued) and (shared > 0 or terse or with_units)
+        return is_row_of_labels(cells, layout.valued) and (shared > 0 or terse or with_units)
 
     def _same_units(self, row: Row) -> bool:
         pairs = zip(row.cells, self._layout.columns, strict=False)
@@ -170,7 +173,7 @@ class Body:
         ) or any(trimmed(row.cells) == trimmed(above.cells) for above in self._layout.preamble)
 
     def _channels_to_keep(self, seen: list[bool]) -> list[int]:
-        """All but columns that turned out to be text, and those of trailing separators."""
+        """Return the columns to keep: not those of text, or of trailing separators."""
         layout = self._layout
         named = [bool(column.name or not layout.header.names) for column in layout.columns]
         keep = [
@@ -179,8 +182,8 @@ class Body:
             if seen[row] or (named[index] and index not in self._unreadable)
         ]
         if not any(seen):
-            raise no_readings()
-        if not layout.header.names:  # three empty columns may be a marker that was never seen
+            raise no_readings_error()
+        if not layout.header.names:  # Three empty columns may be a marker that was never seen.
             spare = sum(row > max(np.flatnonzero(seen)) for row in keep) % 3
             return keep[: len(keep) - spare]
         return keep
@@ -210,7 +213,8 @@ class Body:
             if count > max(SMALL_TABLE, self.samples // 4) or 2 * count > self.samples:
                 remedy = "Export it again with the same columns in every row. If it has them: "
                 raise InputError(
-                    f"it has {problem}", remedy=remedy + settle("delimiter", '","', '";"', '"tab"')
+                    f"it has {problem}",
+                    remedy=remedy + option_remedy("delimiter", '","', '";"', '"tab"'),
                 )
             message = f"Left out {problem}, as their readings cannot be put under the right names."
             flags.append(Flag("warning", "ragged_rows", message, "Look at that line of the log."))
@@ -234,7 +238,9 @@ class Body:
 
     def _other_table_flag(self, line: int) -> Flag:
         own = self._layout.header.line
-        remedy = settle("header_row", f"{own} to read the first", f"{line} to read the second")
+        remedy = option_remedy(
+            "header_row", f"{own} to read the first", f"{line} to read the second"
+        )
         if not self._chosen and self._rows_beyond > min(SMALL_TABLE, self.samples // 4):
             problem = "a second table starts here, with other names or units than the first"
             raise InputError(problem, place=f"line {line}", remedy=remedy)
@@ -261,7 +267,9 @@ class Body:
                 f"The mark in {first.text!r} at line {first.line} was read as a thousands "
                 f"separator, as other numbers have the decimal mark {self._layout.decimal!r}."
             )
-            flags.append(Flag("info", "thousands", message, settle("decimal", '"."', '","') + "."))
+            flags.append(
+                Flag("info", "thousands", message, option_remedy("decimal", '"."', '","') + ".")
+            )
         return flags
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from enum import Enum
 
 from pipeline.errors import InputError
-from pipeline.ingest.record import settle
+from pipeline.ingest.messages import option_remedy
 from pipeline.ingest.stamps import is_stamp
 from pipeline.units import is_unit
 
@@ -27,30 +27,30 @@ _SIGNS = str.maketrans("−–‐’", "---'")
 _LONGEST_NUMBER = 80
 
 
-class Kind(Enum):
+class CellType(Enum):
     BLANK = "blank"
     NUMBER = "number"
     STAMP = "stamp"
     WORD = "word"
 
 
-def kind_of(cell: str) -> Kind:
+def cell_type(cell: str) -> CellType:
     if _PLAIN.fullmatch(cell[: _LONGEST_NUMBER + 1]) and len(cell) <= _LONGEST_NUMBER:
-        return Kind.NUMBER
+        return CellType.NUMBER
     if is_blank(cell):
-        return Kind.BLANK
-    if spelled(cell):
-        return Kind.NUMBER
-    return Kind.STAMP if is_stamp(cell) else Kind.WORD
+        return CellType.BLANK
+    if split_number(cell):
+        return CellType.NUMBER
+    return CellType.STAMP if is_stamp(cell) else CellType.WORD
 
 
 def is_blank(cell: str) -> bool:
-    """Whether it is empty, or one of the ways to write that there is no reading."""
+    """Return whether it is empty, or one of the ways to write that there is no reading."""
     return _BLANK.fullmatch(cell.strip()) is not None
 
 
-def spelled(cell: str) -> tuple[str, str] | None:
-    """The signed digits of a number with their marks, and any unit typed after them."""
+def split_number(cell: str) -> tuple[str, str] | None:
+    """Return the signed digits of a number with their marks, and any unit typed after them."""
     if len(cell) > _LONGEST_NUMBER:
         return None
     text, unit = unicodedata.normalize("NFKC", cell).translate(_SIGNS).strip(), ""
@@ -63,8 +63,8 @@ def spelled(cell: str) -> tuple[str, str] | None:
     return (text, unit) if _PLAIN.fullmatch(text) or _GROUPED.fullmatch(text) else None
 
 
-def number(digits: str, decimal: str) -> float:
-    """The value of digits that ``spelled`` gave; NaN if they need the other decimal mark."""
+def parse_number(digits: str, decimal: str) -> float:
+    """Return the value of the digits, or NaN if they need the other decimal mark."""
     if (match := _GROUPED.fullmatch(digits)) and match["group"] != decimal:
         digits = digits.replace(match["group"], "")
     if other_mark(decimal) in digits or digits.count(decimal) > 1:
@@ -76,14 +76,14 @@ def other_mark(decimal: str) -> str:
     return "," if decimal == "." else "."
 
 
-def is_two_faced(digits: str) -> bool:
-    """Whether the only mark could as well be for thousands as for decimals, as in 1,234."""
+def has_ambiguous_mark(digits: str) -> bool:
+    """Return whether the only mark could as well be for thousands as for decimals, as in 1,234."""
     return bool(_PLAIN.fullmatch(digits) and _GROUPED.fullmatch(digits))
 
 
-def mark_shown(digits: str) -> str | None:
-    """The decimal mark that these digits prove, if any."""
-    if digits.isdigit() or is_two_faced(digits):
+def proven_decimal_mark(digits: str) -> str | None:
+    """Return the decimal mark that these digits prove, if any."""
+    if digits.isdigit() or has_ambiguous_mark(digits):
         return None
     grouped = _GROUPED.fullmatch(digits)
     if grouped and grouped["group"] in ".,":
@@ -94,19 +94,19 @@ def mark_shown(digits: str) -> str | None:
 def find_decimal(
     rows: Iterable[tuple[int, list[str]]], delimiter: str, declared: str | None = None
 ) -> str:
-    """The decimal mark of the rows, read only until it is sure; failing that, the one declared."""
+    """Return the decimal mark that the rows prove, or else the declared one."""
     votes = {".": 0, ",": 0}
     doubt: tuple[int, str] | None = None
     whole: set[int] = set()
     padded: dict[int, tuple[int, str]] = {}
     for line, cells in rows:
         for index, cell in enumerate(cells):
-            if not (found := spelled(cell)):
+            if not (found := split_number(cell)):
                 continue
             digits = found[0]
-            if mark := mark_shown(digits):
+            if mark := proven_decimal_mark(digits):
                 votes[mark] += 1
-            elif not is_two_faced(digits):
+            elif not has_ambiguous_mark(digits):
                 whole.update([index] if digits.strip("-+0") else [])
             elif "," in digits:
                 doubt = doubt or (line, cell)
@@ -122,14 +122,14 @@ def find_decimal(
     if delimiter != "," and not doubt:
         doubt = next((padded[index] for index in sorted(whole & padded.keys())), None)
     if doubt:
-        raise two_faced_error(*doubt)
+        raise ambiguous_mark_error(*doubt)
     return "."
 
 
-def two_faced_error(line: int, cell: str) -> InputError:
+def ambiguous_mark_error(line: int, cell: str) -> InputError:
     mark = "comma" if "," in cell else "point"
     return InputError(
         f"the {mark} in {cell.strip()!r} is ambiguous: it could mark decimals or thousands",
         place=f"line {line}",
-        remedy=settle("decimal", '","', '"."'),
+        remedy=option_remedy("decimal", '","', '"."'),
     )

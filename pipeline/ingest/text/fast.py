@@ -18,11 +18,11 @@ _BLANKS = ["NA", "N/A", "n/a", "#N/A", "null", "NULL", *(" " * width for width i
 """The common ways to write no reading, besides NaN. Rarer ones are met row by row."""
 _AS_SPACES = bytes.maketrans(b"\t\r", b"  ")
 _WORTH_ARROW = 20_000
-"""In bytes. For less, pyarrow's set-up takes longer than Python's parsing."""
+"""Below this many bytes, pyarrow's set-up takes longer than Python's parsing."""
 
 
 def parse_chunks(chunks: Iterable[Chunk], layout: Layout) -> Iterator[Block]:
-    """In order, a few at a time on threads: pyarrow releases the interpreter lock."""
+    """Parse the chunks in order, a few at a time on threads, as pyarrow releases the GIL."""
     threads = min(cores(), _MOST_THREADS)
     with ThreadPoolExecutor(threads) as pool:
         waiting: deque[Future[Block]] = deque()
@@ -43,7 +43,7 @@ def parse_chunk(chunk: Chunk, layout: Layout) -> Block:
 
 
 def _parse_plain(data: bytes, layout: Layout) -> Block | None:
-    """None if any line needs the careful reader, which can say what is odd about it."""
+    """Parse with pyarrow. Return None if a line needs the slower reader, which can flag it."""
     if not data.endswith(b"\n"):
         return None
     numeric = [index for index in layout.numeric if index < layout.fields]
@@ -90,7 +90,7 @@ def _parse_cells(data: bytes, layout: Layout, numeric: list[int]) -> Block:
 
 
 def _single_spaced(data: bytes) -> bytes:
-    """The lines with one space between their cells, and none at their ends."""
+    """Return the lines with one space between their cells, and none at their ends."""
     codes = np.frombuffer(data.translate(_AS_SPACES), np.uint8)
     kept = codes != ord(" ")
     kept[1:] |= codes[:-1] > ord(" ")

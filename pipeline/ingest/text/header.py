@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from pipeline.ingest.clock import is_time_name
-from pipeline.ingest.names import bare_unit, same_unit, split_name_and_unit, tidy
+from pipeline.ingest.names import bare_unit, clean_text, same_unit, split_name_and_unit
 from pipeline.ingest.record import Column
-from pipeline.ingest.text.cells import Kind, kind_of
+from pipeline.ingest.text.cells import CellType, cell_type
 from pipeline.ingest.text.evidence import are_units_of, is_units_row, known_units, names_evidence
 from pipeline.ingest.text.rows import Row, trimmed
 
@@ -18,13 +18,15 @@ _CLOSE = 1.0
 """Two rows whose evidence differs by no more than this could each be the names."""
 
 
-class Header(NamedTuple):
+class ColumnHeader(NamedTuple):
+    """The names and units of a table's columns, as cells."""
+
     names: list[str]
     units: list[str]
     line: int = 0
-    """Of the names."""
+    """The line of the names."""
     doubt: str = ""
-    """A sentence on another row that could as well be the names or the units."""
+    """A sentence about another row that could equally be the names or the units."""
 
     def columns(self, width: int) -> list[Column]:
         names, units = (
@@ -33,14 +35,14 @@ class Header(NamedTuple):
         return [_column(index + 1, names[index], units[index]) for index in range(width)]
 
 
-def find_header(above: Sequence[Row], filled: Sequence[int]) -> Header:
-    """``above`` are the rows over the first readings; ``filled`` the columns that hold any."""
+def find_header(above: Sequence[Row], filled: Sequence[int]) -> ColumnHeader:
+    """Find the header in the rows ``above`` the readings, whose ``filled`` columns hold values."""
     rows = [row for row in above if re.search(r"[^-=_\s]", "".join(row.cells))]
-    labels = [row for row in rows if names_columns(row.cells, filled)]
+    labels = [row for row in rows if is_row_of_labels(row.cells, filled)]
     if not labels:
         if rows and _numbers_as_names(rows[-1].cells, filled):
-            return Header(_names(rows[-1]), [], rows[-1].line)
-        return Header([], [])
+            return ColumnHeader(_names(rows[-1]), [], rows[-1].line)
+        return ColumnHeader([], [])
     units_rows = {row.line for row in rows if is_units_row(row.cells)}
     units_rows |= {b.line for a, b in pairwise(labels) if are_units_of(b.cells, a.cells)}
     candidates = [row for row in labels if row.line not in units_rows] or labels[-1:]
@@ -57,13 +59,16 @@ def find_header(above: Sequence[Row], filled: Sequence[int]) -> Header:
     rival = next((row for row in others if row is not used and _names(row) != _names(names)), None)
     if rival and scores[names.line] - scores[rival.line] <= _CLOSE:
         doubt = f"The names were taken from line {names.line}, but could be line {rival.line}."
-    return Header(cells, units, names.line, doubt)
+    return ColumnHeader(cells, units, names.line, doubt)
 
 
 def _evidence_of_place(
     row: Row, rows: Sequence[Row], candidates: Sequence[Row], units_rows: set[int]
 ) -> float:
-    """Names stand over their units, and right over the readings or at the head of many details."""
+    """Score a row as names from where it stands.
+
+    Names stand over their units, and right over the readings or at the head of many details.
+    """
     below = [other for other in rows if other.line > row.line]
     later = [other for other in candidates if other.line > row.line]
     over_units = bool(below) and below[0].line in units_rows and known_units(below[0].cells) > 0
@@ -72,9 +77,9 @@ def _evidence_of_place(
     # Numbers and then an empty line end a table of results, which has names of its own.
     gaps = [one for one, other in pairwise([row, *below]) if other.line > one.line + 1]
     gaps = [one for one in gaps if one.line < later[-1].line]
-    if gaps and 2 * [kind_of(cell.strip()) for cell in gaps[0].cells].count(Kind.NUMBER) >= len(
-        trimmed(gaps[0].cells)
-    ):
+    if gaps and 2 * [cell_type(cell.strip()) for cell in gaps[0].cells].count(
+        CellType.NUMBER
+    ) >= len(trimmed(gaps[0].cells)):
         return -4.0
     first = not any(other.line == row.line - 1 for other in candidates)
     heads_details = first and (len(later) >= _DETAIL_ROWS or over_units)
@@ -82,7 +87,7 @@ def _evidence_of_place(
 
 
 def _units_for(names: Row, rows: Sequence[Row], units_rows: set[int]) -> tuple[list[str], str]:
-    """The units that go with a row of names, and any doubt of them."""
+    """Return the units that go with a row of names, and any doubt of them."""
     below = [row for row in rows if row.line > names.line]
     # Words in brackets are units only right under the names: catman has "(Engin.)" further down.
     found = [r for r in below if r.line in units_rows and (r is below[0] or known_units(r.cells))]
@@ -98,53 +103,53 @@ def _units_for(names: Row, rows: Sequence[Row], units_rows: set[int]) -> tuple[l
     return trimmed(best.cells), ""
 
 
-def stated_header(names: Row, below: Sequence[Row]) -> Header:
-    """For a names row that the user has pointed out."""
+def stated_header(names: Row, below: Sequence[Row]) -> ColumnHeader:
+    """Return the header for a row of names that the user has pointed out."""
     rows = [row for row in below if trimmed(row.cells)]
     units_rows = {row.line for row in rows if are_units_of(row.cells, names.cells)}
-    return Header(_names(names), _units_for(names, rows, units_rows)[0], names.line)
+    return ColumnHeader(_names(names), _units_for(names, rows, units_rows)[0], names.line)
 
 
-def names_columns(cells: Sequence[str], filled: Sequence[int]) -> bool:
-    """Whether a row has a label over most of the columns, and words in most of those."""
-    kinds = [kind_of(cells[i].strip()) for i in filled if i < len(cells) and cells[i].strip()]
-    words = kinds.count(Kind.WORD)
+def is_row_of_labels(cells: Sequence[str], filled: Sequence[int]) -> bool:
+    """Return whether a row has a label over most of the columns, and words in most of those."""
+    kinds = [cell_type(cells[i].strip()) for i in filled if i < len(cells) and cells[i].strip()]
+    words = kinds.count(CellType.WORD)
     return 2 * len(kinds) > len(filled) and (
-        2 * words > len(kinds) or (words > 1 and kinds[0] is Kind.WORD)
+        2 * words > len(kinds) or (words > 1 and kinds[0] is CellType.WORD)
     )
 
 
 def _numbers_as_names(cells: Sequence[str], filled: Sequence[int]) -> bool:
-    """As in "Time, 101, 102"."""
+    """Return whether numbers serve as names, as in "Time, 101, 102"."""
     return len(trimmed(cells)) > filled[-1] and is_time_name(split_name_and_unit(cells[0])[0])
 
 
 def surely_names(cells: Sequence[str]) -> bool:
-    """Whether a row names the time, or gives a unit in every cell."""
+    """Return whether a row names the time, or gives a unit in every cell."""
     pairs = [split_name_and_unit(cell) for cell in trimmed(cells)]
     distinct = len(set(pairs)) == len(pairs) and not all(":" in name for name, _ in pairs)
     return distinct and (any(is_time_name(name) for name, _ in pairs) or all(u for _, u in pairs))
 
 
 def _names(row: Row) -> list[str]:
-    return [tidy(cell) for cell in trimmed(row.cells)]
+    return [clean_text(cell) for cell in trimmed(row.cells)]
 
 
 def _with_groups(names: list[str], groups: Row | None) -> list[str]:
-    """Repeated names take the label over them: "LED 1" over "x, y, z"."""
+    """Prefix repeated names with the label above them, such as "LED 1" above "x, y, z"."""
     repeated = {name for name, count in Counter(names).items() if name and count > 1}
     if not repeated or groups is None or len(trimmed(groups.cells)) < 2:
         return names
     joined, label = [], ""
     for index, name in enumerate(names):
-        label = (tidy(groups.cells[index]) if index < len(groups.cells) else "") or label
+        label = (clean_text(groups.cells[index]) if index < len(groups.cells) else "") or label
         joined.append(f"{label} {name}".strip() if name in repeated else name)
     return joined if len(set(joined)) > len(set(names)) else names
 
 
 def _column(position: int, header: str, unit_cell: str) -> Column:
-    header, unit = tidy(header), bare_unit(unit_cell)
+    header, unit = clean_text(header), bare_unit(unit_cell)
     name, own_unit = split_name_and_unit(header)
     if unit and unit != "-" and unit.casefold() != own_unit.casefold():
-        return Column(position, header, unit, header)  # so "Pot (N)" over "mm" is the north pot
+        return Column(position, header, unit, header)  # So "Pot (N)" above "mm" is the north pot.
     return Column(position, name, own_unit or unit, header)

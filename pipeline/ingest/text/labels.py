@@ -8,9 +8,9 @@ import numpy as np
 
 from pipeline.ingest.clock import is_time_name, steps_evenly
 from pipeline.ingest.names import split_name_and_unit
-from pipeline.ingest.text.cells import number, spelled
+from pipeline.ingest.text.cells import parse_number, split_number
 from pipeline.ingest.text.evidence import is_units_row
-from pipeline.ingest.text.header import Header, surely_names
+from pipeline.ingest.text.header import ColumnHeader, surely_names
 from pipeline.ingest.text.rows import Row, split, trimmed
 from pipeline.ingest.text.words import QUANTITY, regroup_words
 
@@ -24,12 +24,15 @@ _REMARKS = re.compile(r"(?i)comment|note|remark|event|mark|message|bemerk|kommen
 
 
 def is_for_remarks(name: str) -> bool:
-    """Loggers name such a column last, and leave it off the rows that have no remark."""
+    """Return whether a column's name says that it holds remarks.
+
+    Loggers name such a column last, and leave it off the rows that have no remark.
+    """
     return _REMARKS.search(name) is not None
 
 
 def uncommented(rows: Sequence[Row], delimiter: str) -> list[Row]:
-    """Without the marks that hide a header from programs that read numbers alone."""
+    """Return the rows without the comment marks that hide a header from other programs."""
     texts = [row.text or "\t".join(row.cells) for row in rows]
     marks = [COMMENT_MARK.match(text) for text in texts]
     # A mark by itself may be a name or a unit, unless other lines have it too.
@@ -49,20 +52,21 @@ def uncommented(rows: Sequence[Row], delimiter: str) -> list[Row]:
 
 
 def regrouped(row: Row, fields: int, delimiter: str) -> Row:
-    """A row above a table of ``fields`` cells, cut in that many if there is a natural way."""
+    """Return a row of labels split into ``fields`` cells, if there is a natural way."""
     cells = trimmed(row.cells)
     if delimiter == " ":
         if not cells or (len(cells) == fields and not _ROW_LABEL.fullmatch(cells[0])):
             return row
         if len(cells) == fields - 1 and row.text.count('"') == 2 * len(cells):
-            return row  # quoted names, over numbered rows perhaps
+            return row  # These are quoted names, perhaps above numbered rows.
         return row._replace(cells=regroup_words(row.text or " ".join(cells), fields))
     if len(cells) > fields and not is_for_remarks(cells[-1]):
         cells = _with_brackets_closed(cells, delimiter)
         if len(cells) > fields and _ROW_LABEL.fullmatch(cells[0]):
             cells = cells[1:]
         return row._replace(cells=cells) if len(cells) == fields else row
-    if len(cells) == 1 < fields:  # names typed with another separator than the logger's
+    # The names may be typed with another separator than the logger's.
+    if len(cells) == 1 < fields:
         ways = [*(split(cells[0], each) for each in ",;\t"), regroup_words(cells[0], fields)]
         names = next((way for way in ways if len(way) == fields and surely_names(way)), None)
         return row._replace(cells=names) if names else row
@@ -70,7 +74,10 @@ def regrouped(row: Row, fields: int, delimiter: str) -> Row:
 
 
 def lined_up(row: Row, filled: Sequence[int], fields: int) -> Row:
-    """Tabs are also doubled to line columns up on a screen, and then differ from row to row."""
+    """Return the row with each label moved above its own column.
+
+    Tabs are also doubled to line columns up on a screen, and then differ from row to row.
+    """
     cells = trimmed(row.cells)
     labels = [cell for cell in cells if cell]
     if len(labels) != len(filled) or filled[-1] < len(cells) <= fields or is_for_remarks(cells[-1]):
@@ -79,8 +86,8 @@ def lined_up(row: Row, filled: Sequence[int], fields: int) -> Row:
     return row._replace(cells=[places.get(index, "") for index in range(fields)])
 
 
-def with_uncut_rows(header: Header, rows: Sequence[Row], fields: int) -> Header:
-    """Between spaces, a row that has no clear cut may still be the names or the units."""
+def with_uncut_rows(header: ColumnHeader, rows: Sequence[Row], fields: int) -> ColumnHeader:
+    """Add a doubt to the header if a row that spaces do not split clearly may belong to it."""
     uncut = {row.line: row.cells[0].split() for row in rows if len(row.cells) == 1 < fields}
     units = uncut.get(header.line + 1, [])
     if header.names and len(units) > 1 and is_units_row(units):
@@ -105,8 +112,11 @@ def with_uncut_rows(header: Header, rows: Sequence[Row], fields: int) -> Header:
     return header
 
 
-def past_row_numbers(header: Header, first: Sequence[Row], needed: int) -> Header:
-    """R and others number the rows in a first column, and write no cell over it."""
+def past_row_numbers(header: ColumnHeader, first: Sequence[Row], needed: int) -> ColumnHeader:
+    """Shift the header by one column if the first column only numbers the rows.
+
+    R and others number the rows in a first column, and write no cell over it.
+    """
     if len(header.names) != needed - 1 or len(first) < _ROWS_COUNTED or needed < 3:
         return header
     if [row.cells[0].strip() for row in first if row.cells] not in (
@@ -114,9 +124,9 @@ def past_row_numbers(header: Header, first: Sequence[Row], needed: int) -> Heade
     ):
         return header
     name = split_name_and_unit(header.names[0])[0]
-    if is_time_name(name):  # whole seconds count too, unless the next column is the clock
-        digits = (spelled("".join(row.cells[1:2])) or ("nan",) for row in first)
-        times = np.array([number(each[0].replace(",", "."), ".") for each in digits])
+    if is_time_name(name):  # Whole seconds count too, unless the next column is the clock.
+        digits = (split_number("".join(row.cells[1:2])) or ("nan",) for row in first)
+        times = np.array([parse_number(each[0].replace(",", "."), ".") for each in digits])
         if not steps_evenly(times):
             return header
     elif _COUNTER.search(name):
@@ -125,7 +135,7 @@ def past_row_numbers(header: Header, first: Sequence[Row], needed: int) -> Heade
 
 
 def _with_brackets_closed(cells: list[str], delimiter: str) -> list[str]:
-    """``Load (kN, total)`` is one name, though its writer did not quote it."""
+    """Join cells that were split inside brackets, such as ``Load (kN, total)``."""
     joined: list[str] = []
     for cell in cells:
         if joined and re.search(r"[(\[][^)\]]*$", joined[-1][-300:]):

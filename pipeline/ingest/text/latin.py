@@ -26,13 +26,13 @@ _WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
 _SIGNS = re.compile(r"[°µ±§·×–—‘’“”„…€‰Ø\xa0®©]|(?<=m)[²³]$|(?<=^in)[²³]$|^[²³º½¼¾]|(?<=^[Nn])º")
 
 
-class Guess(NamedTuple):
+class EncodingGuess(NamedTuple):
     encoding: str
     sure: bool
 
 
-def latin_code_page(opening: bytes) -> Guess | None:
-    """The likeliest code page, or None if the words are of no language in Latin letters."""
+def latin_code_page(opening: bytes) -> EncodingGuess | None:
+    """Return the likeliest code page, or None if the words are of no language in Latin letters."""
     words = list(dict.fromkeys(_WORD.findall(opening)))[:200]
     joined = b" ".join(words)
     texts = {name: joined.decode(name, "replace") for name in _ALPHABETS}
@@ -40,7 +40,9 @@ def latin_code_page(opening: bytes) -> Guess | None:
     if not fitting:
         return None
     best = max(fitting, key=lambda name: len(_STEMS.findall(texts[name].lower())))
-    return Guess(best, best == "cp1252" and all(texts[name] == texts[best] for name in fitting))
+    return EncodingGuess(
+        best, best == "cp1252" and all(texts[name] == texts[best] for name in fitting)
+    )
 
 
 def _is_one_language(text: str, alphabets: tuple[str, ...]) -> bool:

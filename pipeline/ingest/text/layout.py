@@ -7,12 +7,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from pipeline.errors import InputError, counted
-from pipeline.ingest.record import Column, no_readings, settle
-from pipeline.ingest.text.cells import Kind, kind_of
+from pipeline.ingest.messages import no_readings_error, option_remedy
+from pipeline.ingest.record import Column
+from pipeline.ingest.text.cells import CellType, cell_type
 from pipeline.ingest.text.header import (
-    Header,
+    ColumnHeader,
     find_header,
-    names_columns,
+    is_row_of_labels,
     stated_header,
     surely_names,
 )
@@ -37,11 +38,13 @@ _THOUSANDS_SPLIT = re.compile(r"(?:^|,)-?[1-9]\d{0,2},\d{3}(?:[.,]|$)")
 
 @dataclass
 class Layout:
-    header: Header
-    kinds: list[Kind]
-    """Of each column; BLANK where none of the rows looked at had anything in it."""
+    """Where a table starts, how its rows are split, and what each column holds."""
+
+    header: ColumnHeader
+    kinds: list[CellType]
+    """The type of each column. It is BLANK if all the sampled rows were empty there."""
     fields: int
-    """The cells in an ordinary row, which may end in a separator or leave out a comment."""
+    """The number of cells in an ordinary row, which may end in a separator or lack a comment."""
     first_line: int
     preamble: list[Row] = field(default_factory=list)
     delimiter: str = "\t"
@@ -50,8 +53,8 @@ class Layout:
     flags: list[Flag] = field(default_factory=list)
 
     def renewed(self) -> "Layout":
-        """After a change of header: as wide as that, and with nothing cached."""
-        more = [Kind.BLANK] * (len(self.header.names) - len(self.kinds))
+        """Return a copy for a changed header: as wide as that, and with nothing cached."""
+        more = [CellType.BLANK] * (len(self.header.names) - len(self.kinds))
         return replace(self, kinds=self.kinds + more)
 
     @cached_property
@@ -60,23 +63,23 @@ class Layout:
 
     @cached_property
     def numeric(self) -> list[int]:
-        return [i for i, kind in enumerate(self.kinds) if kind in (Kind.NUMBER, Kind.BLANK)]
+        return [i for i, kind in enumerate(self.kinds) if kind in (CellType.NUMBER, CellType.BLANK)]
 
     @cached_property
     def stamped(self) -> list[int]:
-        return [i for i, kind in enumerate(self.kinds) if kind is Kind.STAMP]
+        return [i for i, kind in enumerate(self.kinds) if kind is CellType.STAMP]
 
     @cached_property
     def filled(self) -> list[int]:
-        return [i for i, kind in enumerate(self.kinds) if kind is not Kind.BLANK]
+        return [i for i, kind in enumerate(self.kinds) if kind is not CellType.BLANK]
 
     @cached_property
     def valued(self) -> list[int]:
-        return [i for i, kind in enumerate(self.kinds) if kind in (Kind.NUMBER, Kind.STAMP)]
+        return [i for i, kind in enumerate(self.kinds) if kind in (CellType.NUMBER, CellType.STAMP)]
 
     @property
     def needed(self) -> int:
-        """The cells up to the last that is known to hold readings."""
+        """Return the number of cells up to the last that is known to hold readings."""
         return max(self.valued, default=0) + 1
 
 
@@ -84,85 +87,94 @@ def find_layout(
     head: Sequence[Row], tail: Sequence[Row], delimiter: str, header_row: int | None
 ) -> Layout:
     rows = [row for row in head if row.line > (header_row or 0)]
-    sample = _spread(rows[:100]) if header_row else _spread(rows) + _spread(tail)
-    shape = layout_under(Header([], []), sample, 0)
+    sample = _sample_rows(rows[:100]) if header_row else _sample_rows(rows) + _sample_rows(tail)
+    shape = layout_under(ColumnHeader([], []), sample, 0)
     start = _first_reading(rows, shape, first_table=bool(header_row))
     if header_row:
-        shape = layout_under(Header([], []), _spread(rows[start : start + SMALL_TABLE]), 0)
+        shape = layout_under(
+            ColumnHeader([], []), _sample_rows(rows[start : start + SMALL_TABLE]), 0
+        )
     above = [row for row in head if row.line < rows[start].line]
     header = _header_over(shape, above, delimiter, header_row)
     header = past_row_numbers(header, rows[start : start + SMALL_TABLE], shape.needed)
     width = max(shape.fields, len(header.names))
-    kinds = [*shape.kinds, *[Kind.BLANK] * width][:width]
+    kinds = [*shape.kinds, *[CellType.BLANK] * width][:width]
     layout = Layout(header, kinds, shape.fields, rows[start].line, above, delimiter)
     if header_row is None:
         if not tail and (_ends_in_a_header(rows[start:], header) or _is_preamble(layout, rows)):
-            raise no_readings()
-        layout.flags = _doubts(layout, rows[start : start + SMALL_TABLE])
+            raise no_readings_error()
+        layout.flags = _layout_flags(layout, rows[start : start + SMALL_TABLE])
     return layout
 
 
-def layout_under(header: Header, sample: Sequence[Row], first_line: int) -> Layout:
-    """The layout of rows like ``sample``, most of which are readings."""
-    typed = [[kind_of(cell.strip()) for cell in row.cells] for row in sample]
+def layout_under(header: ColumnHeader, sample: Sequence[Row], first_line: int) -> Layout:
+    """Return the layout of rows like ``sample``, most of which are readings."""
+    typed = [[cell_type(cell.strip()) for cell in row.cells] for row in sample]
     # A preamble's "Diameter, 6.97" has numbers too, but seldom opens with one.
     weights: Counter[int] = Counter()
     for kinds in typed:
-        weights[len(kinds)] += kinds.count(Kind.NUMBER) * (10 if _opens_with_value(kinds) else 1)
+        weights[len(kinds)] += kinds.count(CellType.NUMBER) * (
+            10 if _opens_with_value(kinds) else 1
+        )
     if not +weights:
-        raise no_readings()
+        raise no_readings_error()
     fields = weights.most_common(1)[0][0]
-    usual = [kinds for kinds in typed if len(kinds) == fields and Kind.NUMBER in kinds]
+    usual = [kinds for kinds in typed if len(kinds) == fields and CellType.NUMBER in kinds]
     opening = [kinds for kinds in usual if _opens_with_value(kinds)]
     if opening and (_opens_with_value(usual[-1]) or 2 * len(opening) >= len(usual)):
         usual = opening
     found = [_column_kind(column) for column in zip(*usual, strict=True)]
-    if Kind.NUMBER not in found:
-        raise no_readings()
-    return Layout(header, found + [Kind.BLANK] * (len(header.names) - fields), fields, first_line)
+    if CellType.NUMBER not in found:
+        raise no_readings_error()
+    return Layout(
+        header, found + [CellType.BLANK] * (len(header.names) - fields), fields, first_line
+    )
 
 
-def _opens_with_value(kinds: Sequence[Kind]) -> bool:
-    return next((kind for kind in kinds if kind is not Kind.BLANK), Kind.WORD) is not Kind.WORD
+def _opens_with_value(kinds: Sequence[CellType]) -> bool:
+    return (
+        next((kind for kind in kinds if kind is not CellType.BLANK), CellType.WORD)
+        is not CellType.WORD
+    )
 
 
-def _column_kind(kinds: Sequence[Kind]) -> Kind:
-    best = max((Kind.NUMBER, Kind.STAMP, Kind.WORD), key=kinds.count)
-    return best if best in kinds else Kind.BLANK
+def _column_kind(kinds: Sequence[CellType]) -> CellType:
+    best = max((CellType.NUMBER, CellType.STAMP, CellType.WORD), key=kinds.count)
+    return best if best in kinds else CellType.BLANK
 
 
-def _spread(rows: Sequence[Row]) -> list[Row]:
+def _sample_rows(rows: Sequence[Row]) -> list[Row]:
     rows = [row for row in rows if any(re.search(r"\d", cell) for cell in row.cells)]
     wanted = _SAMPLED_ROWS if not rows or len(rows[-1].cells) < _WIDE else _SAMPLED_ROWS // 4
     return rows[:: -max(1, len(rows) // wanted)][::-1]
 
 
 def _is_reading(row: Row, shape: Layout) -> bool:
-    """Values where the table has values, and words in fewer places than numbers."""
+    """Return whether a row has values where the table has, and fewer words than numbers."""
     cells = row.cells
     valued = [i for i in shape.valued[:_WIDE] if i < len(cells)]
-    kinds = [kind_of(cells[i].strip()) for i in valued]
-    if not kinds or (kinds[0] is Kind.WORD and not re.search(r"\d", cells[valued[0]])):
+    kinds = [cell_type(cells[i].strip()) for i in valued]
+    if not kinds or (kinds[0] is CellType.WORD and not re.search(r"\d", cells[valued[0]])):
         return False
-    if kinds[0] is Kind.WORD and COMMENT_MARK.match(cells[0]):
+    if kinds[0] is CellType.WORD and COMMENT_MARK.match(cells[0]):
         return False
     if (
         len(cells) > shape.fields
-        and 2 * kinds.count(Kind.NUMBER) <= len(kinds)
-        and Kind.WORD in kinds
+        and 2 * kinds.count(CellType.NUMBER) <= len(kinds)
+        and CellType.WORD in kinds
     ):
         return False
-    if len(cells) < shape.needed:  # a count of rows on a line of its own is no reading
-        return len(cells) > 1 and Kind.WORD not in kinds and kinds[0] is shape.kinds[valued[0]]
-    if all(kind is Kind.BLANK for kind in kinds):
+    if len(cells) < shape.needed:  # A count of rows on a line of its own is no reading.
+        return len(cells) > 1 and CellType.WORD not in kinds and kinds[0] is shape.kinds[valued[0]]
+    if all(kind is CellType.BLANK for kind in kinds):
         return any(re.search(r"(?i)nan", cell) for cell in cells)
     fitting = sum(kind is shape.kinds[i] for i, kind in zip(valued, kinds, strict=True))
-    words = kinds.count(Kind.WORD)
-    return fitting > words or (fitting == words > 0 and kinds[0] is not Kind.WORD)
+    words = kinds.count(CellType.WORD)
+    return fitting > words or (fitting == words > 0 and kinds[0] is not CellType.WORD)
 
 
 def _first_reading(rows: Sequence[Row], shape: Layout, first_table: bool) -> int:
-    """The start of the first long run of readings under one header, else of the longest."""
+    """Return the start of the first long run of readings under one header, else of the longest."""
     starts: dict[tuple[str, ...], int] = {}
     counts: Counter[tuple[str, ...]] = Counter()
     label: tuple[str, ...] = ()
@@ -172,38 +184,46 @@ def _first_reading(rows: Sequence[Row], shape: Layout, first_table: bool) -> int
             counts[label] += 1
             if first_table or counts[label] > SMALL_TABLE:
                 return starts[label]
-        elif names_columns(row.cells, shape.valued):
+        elif is_row_of_labels(row.cells, shape.valued):
             label = tuple(trimmed(row.cells))
     if not counts:
-        raise no_readings()
+        raise no_readings_error()
     return starts[counts.most_common(1)[0][0]]
 
 
-def _ends_in_a_header(rows: Sequence[Row], own: Header) -> bool:
-    """A test that never began leaves its preamble, which has numbers too, and its names."""
+def _ends_in_a_header(rows: Sequence[Row], own: ColumnHeader) -> bool:
+    """Return whether the file ends in a row of names.
+
+    A test that never began leaves its preamble, which has numbers too, and its names.
+    """
     ending = [cells for row in rows if len(cells := trimmed(row.cells)) > 1][-2:]
     if len(rows) > 5 * SMALL_TABLE or surely_names(own.names):
         return False
-    return any(surely_names(c) and all(kind_of(cell) is Kind.WORD for cell in c) for c in ending)
+    return any(
+        surely_names(c) and all(cell_type(cell) is CellType.WORD for cell in c) for c in ending
+    )
 
 
 def _is_preamble(layout: Layout, rows: Sequence[Row]) -> bool:
-    """A file that was cut above its table has a few lines like "Diameter, 6.97, mm"."""
-    labelled = next(kind for kind in layout.kinds if kind is not Kind.BLANK) is Kind.WORD
-    wordy = layout.kinds.count(Kind.WORD) >= layout.kinds.count(Kind.NUMBER)
+    """Return whether what was taken for a table is only a preamble.
+
+    A file that was cut above its table has a few lines like "Diameter, 6.97, mm".
+    """
+    labelled = next(kind for kind in layout.kinds if kind is not CellType.BLANK) is CellType.WORD
+    wordy = layout.kinds.count(CellType.WORD) >= layout.kinds.count(CellType.NUMBER)
     unnamed = len(layout.header.names) <= layout.filled[-1]
     return labelled and wordy and unnamed and len(rows) <= 5 * SMALL_TABLE
 
 
 def _header_over(
     shape: Layout, above: Sequence[Row], delimiter: str, header_row: int | None
-) -> Header:
-    def among(labels: Sequence[Row]) -> Header:
+) -> ColumnHeader:
+    def among(labels: Sequence[Row]) -> ColumnHeader:
         if header_row is None:
             return find_header(labels, shape.filled)
         if names := [row for row in labels if row.line == header_row]:
             return stated_header(names[0], [row for row in labels if row.line > header_row])
-        return Header([], [])
+        return ColumnHeader([], [])
 
     near = above[-200:] if header_row is None else above
     labels = [_over_stamps(row, shape, delimiter) for row in uncommented(near, delimiter)]
@@ -217,7 +237,10 @@ def _header_over(
 
 
 def _over_stamps(row: Row, shape: Layout, delimiter: str) -> Row:
-    """Between spaces, a date and its time of day are two cells, often under one name."""
+    """Split a row of labels so that one name covers a date and its time.
+
+    Between spaces, a date and its time of day are two cells, often under one name.
+    """
     whole, stamped = regrouped(row, shape.fields, delimiter), shape.stamped
     if delimiter != " " or len(whole.cells) >= shape.fields or len(stamped) != 2:
         return whole
@@ -240,10 +263,10 @@ def _names_out_of_step(layout: Layout) -> list[Flag]:
     return [Flag("warning", code, message, "Check that each name fits its readings.")]
 
 
-def _doubts(layout: Layout, first: Sequence[Row]) -> list[Flag]:
-    """What a user should know of the rows above the table and of names that fall short."""
+def _layout_flags(layout: Layout, first: Sequence[Row]) -> list[Flag]:
+    """Flag rows of numbers above the table, and names that do not fit the columns."""
     flags = []
-    remedy = settle("header_row", "the line of the names") + "."
+    remedy = option_remedy("header_row", "the line of the names") + "."
     last = next((row for row in reversed(layout.preamble) if trimmed(row.cells)), Row(0, []))
     whole_numbers = all(re.fullmatch(r"[-+\d\s]*", "".join(row.cells)) for row in first)
     grouped = all(_THOUSANDS_SPLIT.search(",".join(row.cells)) for row in first[-3:])
@@ -270,8 +293,8 @@ def _doubts(layout: Layout, first: Sequence[Row]) -> list[Flag]:
         and not re.search("[a-df-zA-DF-Z]", row.cells[0])
     ]
     # The first reading may have words for its time, as a clock that was not yet set writes.
-    rest = [kind_of(cell.strip()) for cell in last.cells[1:]]
-    if last.line != layout.header.line and rest == layout.kinds[1:] and Kind.NUMBER in rest:
+    rest = [cell_type(cell.strip()) for cell in last.cells[1:]]
+    if last.line != layout.header.line and rest == layout.kinds[1:] and CellType.NUMBER in rest:
         skipped += [last] * (last not in skipped)
     if skipped:
         message = (

@@ -7,15 +7,17 @@ from itertools import chain
 import numpy as np
 
 from pipeline.config.log_format import LogFormat
-from pipeline.ingest.record import NoReadingsError, Record, no_readings
-from pipeline.ingest.text.bare import bare_layout, bare_record
+from pipeline.ingest.messages import NoReadingsError, no_readings_error
+from pipeline.ingest.record import Record
 from pipeline.ingest.text.body import Body
-from pipeline.ingest.text.cells import Kind, find_decimal, is_blank, number, spelled
+from pipeline.ingest.text.cells import CellType, find_decimal, is_blank, parse_number, split_number
+from pipeline.ingest.text.encoding import decode
 from pipeline.ingest.text.fast import parse_chunks
+from pipeline.ingest.text.header_only import header_only_layout, header_only_record
 from pipeline.ingest.text.layout import Layout, find_layout
-from pipeline.ingest.text.no_log import check_is_no_settings_file
 from pipeline.ingest.text.rows import declared_delimiter, find_delimiter, rows_of, split
-from pipeline.ingest.text.source import Chunk, Source, decode
+from pipeline.ingest.text.settings_files import check_is_no_settings_file
+from pipeline.ingest.text.source import Chunk, Source
 from pipeline.ingest.text.tables import read_one_table
 from pipeline.results import Flag
 
@@ -23,9 +25,9 @@ _ROWS_COMPARED = 50
 
 
 def sniff(source: Source, options: LogFormat) -> Layout:
-    """The layout of a file's table, from its first and last lines."""
+    """Return the layout of a file's table, from its first and last lines."""
     # A preamble has numbers too, and with no table under it could be taken for one.
-    if not source.tail and (bare := bare_layout(source.head, options.delimiter, True)):
+    if not source.tail and (bare := header_only_layout(source.head, options.delimiter, True)):
         return bare
     if options.header_row is None:
         check_is_no_settings_file(source)
@@ -36,9 +38,9 @@ def sniff(source: Source, options: LogFormat) -> Layout:
 
 
 def sniff_header(source: Source, options: LogFormat) -> Layout:
-    """For a file in which no readings were found."""
-    if source.tail or not (bare := bare_layout(source.head, options.delimiter, False)):
-        raise no_readings()
+    """Return the layout of a file in which no readings were found."""
+    if source.tail or not (bare := header_only_layout(source.head, options.delimiter, False)):
+        raise no_readings_error()
     return bare
 
 
@@ -57,7 +59,7 @@ def _table_layout(source: Source, options: LogFormat) -> Layout:
 
 def read_body(source: Source, layout: Layout, options: LogFormat) -> Record:
     if not layout.filled:
-        return bare_record(layout)
+        return header_only_record(layout)
 
     def read_lines(first: int, last: int | None) -> tuple[Body, Record]:
         body = Body(layout, expected_rows(source), chosen=options.header_row is not None)
@@ -81,10 +83,10 @@ def _up_to(last: int | None, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
 
 
 def expected_rows(source: Source) -> int:
-    """A little too many. Lines are shortest at the start, while the readings are small."""
+    """Return a slight overestimate of the number of rows, from the shortest lines."""
     ends = [lines for lines in (source.head[-_ROWS_COMPARED:], source.tail) if lines]
     lengths = [sum(len(line) + 1 for line in lines) / len(lines) for lines in ends] or [1.0]
-    # Halved at most, in case the first lines are a long preamble.
+    # The length is halved at most, in case the first lines are a long preamble.
     length = max(min(lengths), lengths[-1] / 2) * len("0".encode(source.encoding))
     return int(1.05 * source.size / max(length, 1)) + 16
 
@@ -92,7 +94,7 @@ def expected_rows(source: Source) -> int:
 def without_cut_line(
     chunks: Iterable[Chunk], layout: Layout, flags: list[Flag], before: bytes = b""
 ) -> Iterator[Chunk]:
-    """Leaves out a last line that a crash cut short, and adds a flag that says so."""
+    """Yield the chunks without a last line that a crash cut short, and flag that."""
     for chunk in chunks:
         if chunk.data.endswith(b"\n"):
             before = chunk.data
@@ -111,38 +113,45 @@ def without_cut_line(
 
 
 def _is_cut(last: str, before: Sequence[str], layout: Layout) -> bool:
-    """For a line with no line end, which many programs leave off a sound file too."""
+    """Return whether a last line with no line end was cut. Many sound files lack that end too."""
     cells = split(last, layout.delimiter)
-    if not re.match(r'[\s",;|]*(?:[-+.]?\d|[-+.]$)', last) and Kind.WORD not in layout.kinds[:1]:
+    if (
+        not re.match(r'[\s",;|]*(?:[-+.]?\d|[-+.]$)', last)
+        and CellType.WORD not in layout.kinds[:1]
+    ):
         return False
     if len(cells) != layout.needed:
         return len(cells) < layout.needed
     rows = [split(line, layout.delimiter) for line in before]
     above = [row[len(cells) - 1].strip() for row in rows if len(row) >= len(cells)]
-    above = [cell for cell in above if not is_blank(cell) and spelled(cell)] if above else []
-    return bool(above) and _is_stump(cells[-1].strip(), above, layout.decimal)
+    above = [cell for cell in above if not is_blank(cell) and split_number(cell)] if above else []
+    return bool(above) and _is_cut_number(cells[-1].strip(), above, layout.decimal)
 
 
-def _is_stump(cell: str, above: Sequence[str], decimal: str) -> bool:
-    found = spelled(cell)
+def _is_cut_number(cell: str, above: Sequence[str], decimal: str) -> bool:
+    found = split_number(cell)
     if not found:
-        return not re.search("[a-df-z]", cell, re.IGNORECASE)  # "", "-" or "1.5e", but not "NaN"
+        # So "", "-" and "1.5e" are cut, but "NaN" is not.
+        return not re.search("[a-df-z]", cell, re.IGNORECASE)
     endings = {_ending(text) for text in above}
-    if len(above) >= 5 and len(endings) == 1 and endings != {""}:  # a fixed format
+    # The column has a fixed format.
+    if len(above) >= 5 and len(endings) == 1 and endings != {""}:
         return len(_ending(cell)) < len(endings.pop())
-    values = np.array([number((spelled(text) or ("0",))[0], decimal) for text in above])
+    values = np.array([parse_number((split_number(text) or ("0",))[0], decimal) for text in above])
     if len(values) < 5 or cell == "0" or len(cell) >= min(map(len, above[-5:])):
         return False
-    return bool(abs(number(found[0], decimal) - values[-1]) > 5 * np.abs(np.diff(values)).max())
+    return bool(
+        abs(parse_number(found[0], decimal) - values[-1]) > 5 * np.abs(np.diff(values)).max()
+    )
 
 
 def _ending(cell: str) -> str:
-    """The form of what follows the whole part: ".000e+00" for -12.345e-03."""
+    """Return the form of what follows the whole part: ".000e+00" for -12.345e-03."""
     return re.sub(r"\d", "0", cell.lstrip("+-0123456789")).replace("-", "+")
 
 
 def _numeric_cells(source: Source, layout: Layout) -> Iterator[tuple[int, list[str]]]:
-    """Rows that may show the decimal mark; a file of whole numbers is searched to its end."""
+    """Yield rows that may show the decimal mark. A file of whole numbers is read to its end."""
     head = source.head[layout.first_line - 1 :]
     later = (
         (chunk.lines(), chunk.line)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pipeline.ingest.limits import MOST_COLUMNS, check_columns
-from pipeline.ingest.text.cells import Kind, kind_of
+from pipeline.ingest.text.cells import CellType, cell_type
 
 _SEPARATORS = "\t;|,"
 _RUN_OF_NUMBERS = re.compile(r"(?=.*\d)(?=.*[\s,;|])[-+\d\s.,;|eE]+")
@@ -20,7 +20,7 @@ class Row(NamedTuple):
 
 
 def split(line: str, delimiter: str) -> list[str]:
-    """A space stands for any run of blanks. A quote that is never closed is plain text."""
+    """Split a line. A space stands for any run of blanks, and an unclosed quote is plain text."""
     if '"' in line:
         try:
             return _quoted(line, delimiter)
@@ -30,7 +30,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def rows_of(lines: Sequence[str], delimiter: str, first_line: int = 1) -> Iterator[Row]:
-    """A row for each line, but that a quoted cell may run over several."""
+    """Yield a row for each line, or for several lines if a quoted cell runs over them."""
     index = 0
     while index < len(lines):
         text, used = lines[index], 1
@@ -44,7 +44,7 @@ def rows_of(lines: Sequence[str], delimiter: str, first_line: int = 1) -> Iterat
 
 
 def trimmed(cells: Sequence[str]) -> list[str]:
-    """Without spaces round the cells or empty cells at the end."""
+    """Return the cells without spaces around them, and without empty cells at the end."""
     kept = [cell.strip() for cell in cells]
     while kept and not kept[-1]:
         kept.pop()
@@ -52,20 +52,22 @@ def trimmed(cells: Sequence[str]) -> list[str]:
 
 
 def declared_delimiter(lines: Sequence[str]) -> str | None:
-    """From the first line by which a file tells Excel."""
+    """Return the delimiter that a first line such as ``sep=;`` declares to Excel."""
     match = re.fullmatch(r'"?sep=([,;|\t])"?\s*', lines[0], re.IGNORECASE) if lines else None
     return match[1] if match else None
 
 
 def find_delimiter(lines: Sequence[str]) -> str:
-    """The separator that cuts the last lines, which are past any preamble, into clean numbers."""
+    """Return the separator that cuts the last lines, which are past any preamble, into clean
+    numbers.
+    """
     with_digits = [line[:2000] for line in lines[-200:] if re.search(r"\d", line)]
     opening_with_one = [line for line in with_digits if re.match(r'[\s",;|]*[-+.]?\d', line)]
     sample = (opening_with_one if len(opening_with_one) > 1 else with_digits)[-30:]
     scores = {each: sum(_cuts_well(line, each) for line in sample) for each in _SEPARATORS + " "}
     best = max(scores.values())
     if not best:
-        return "\t"  # a single column
+        return "\t"  # The file has a single column.
     return next(each for each, score in scores.items() if score >= 0.6 * best)
 
 
@@ -73,14 +75,14 @@ def _cuts_well(line: str, delimiter: str) -> bool:
     cells = [cell.strip() for cell in split(line, delimiter)]
     if len(cells) < 2:
         return False
-    cells = cells[:-1][:12] if len(cells) > 12 else cells  # the last may have been cut
-    kinds = [kind_of(cell) for cell in cells]
+    cells = cells[:-1][:12] if len(cells) > 12 else cells  # The last may have been cut.
+    kinds = [cell_type(cell) for cell in cells]
     leftovers = any(
         _RUN_OF_NUMBERS.fullmatch(cell)
         for cell, kind in zip(cells, kinds, strict=True)
-        if kind is Kind.WORD or (delimiter == "," and kind is Kind.NUMBER and " " in cell)
+        if kind is CellType.WORD or (delimiter == "," and kind is CellType.NUMBER and " " in cell)
     )
-    return Kind.NUMBER in kinds and not leftovers
+    return CellType.NUMBER in kinds and not leftovers
 
 
 def _plain(line: str, delimiter: str) -> list[str]:
@@ -94,11 +96,11 @@ def _quoted(text: str, delimiter: str) -> list[str]:
 
 
 def _with_continuation(lines: Sequence[str], delimiter: str) -> tuple[str, int]:
-    """The lines of one row. Two stray quotes must not swallow the readings between them."""
+    """Return the lines of one row. Two stray quotes must not swallow the readings between them."""
     if any(cell.lstrip().startswith('"') for cell in _plain(lines[0], delimiter)):
         for count, line in enumerate(lines[1:], 2):
             inside = _plain(line.split('"')[0], delimiter)
-            if len(inside) > 1 and 2 * sum(kind_of(c) is Kind.NUMBER for c in inside) >= len(
+            if len(inside) > 1 and 2 * sum(cell_type(c) is CellType.NUMBER for c in inside) >= len(
                 inside
             ):
                 break

@@ -1,4 +1,4 @@
-"""For formats whose readings come in blocks, each under a heading of its own."""
+"""Reads formats whose readings come in blocks, each under a heading of its own."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -9,7 +9,7 @@ from pipeline.ingest.names import name_key
 from pipeline.ingest.record import Record
 from pipeline.ingest.text.body import Body
 from pipeline.ingest.text.fast import parse_chunk
-from pipeline.ingest.text.header import Header
+from pipeline.ingest.text.header import ColumnHeader
 from pipeline.ingest.text.layout import Layout, layout_under
 from pipeline.ingest.text.reader import without_cut_line
 from pipeline.ingest.text.rows import Row, rows_of
@@ -24,7 +24,7 @@ _MOST_KINDS = 100
 def sections(
     source: Source, delimiter: str, is_reading: Callable[[list[str]], bool]
 ) -> Iterator[tuple[list[Row], Chunk]]:
-    """Runs of readings, each with the rows of text, if any, that came since the last run."""
+    """Yield runs of readings, each with any rows of text that came since the last run."""
     heading: list[Row] = []
     for data, line in source.chunks():
         start = 0
@@ -43,7 +43,7 @@ def sections(
 
 
 @dataclass
-class Series:
+class BlockSeries:
     """All the blocks that have the same columns."""
 
     layout: Layout
@@ -64,18 +64,18 @@ class Series:
         return record
 
 
-class Collector:
+class BlockCollector:
     """Sorts a file's blocks into series. ``prepare`` completes a new series' layout."""
 
     def __init__(self, delimiter: str, prepare: Callable[[Layout, list[Row]], None]) -> None:
         self._delimiter, self._prepare = delimiter, prepare
-        self._found: dict[tuple[str, ...], Series] = {}
+        self._found: dict[tuple[str, ...], BlockSeries] = {}
 
     @property
-    def series(self) -> list[Series]:
+    def series(self) -> list[BlockSeries]:
         return [each for each in self._found.values() if each.body.samples]
 
-    def open_block(self, header: Header, first: Chunk) -> Series:
+    def open_block(self, header: ColumnHeader, first: Chunk) -> BlockSeries:
         key = tuple(name_key(cell) for cell in header.names + header.units)
         if key not in self._found:
             if len(self._found) >= _MOST_KINDS:
@@ -89,14 +89,14 @@ class Collector:
             layout = layout_under(header, rows, first.line)
             layout.delimiter = self._delimiter
             self._prepare(layout, rows)
-            self._found[key] = Series(layout, Body(layout, 1024))
+            self._found[key] = BlockSeries(layout, Body(layout, 1024))
         series = self._found[key]
         series.starts.append(series.body.samples)
         return series
 
 
-def named_series(series: list[Series], wanted: int | str) -> Series:
-    """By its number in the file, or by a column that it has."""
+def named_series(series: list[BlockSeries], wanted: int | str) -> BlockSeries:
+    """Return the series that has this number in the file, or a column of this name."""
     if str(wanted).isdecimal() and 1 <= int(wanted) <= len(series):
         return series[int(wanted) - 1]
     names = [[column.name for column in each.layout.columns] for each in series]

@@ -12,8 +12,8 @@ import numpy as np
 
 from pipeline.errors import InputError
 from pipeline.ingest.limits import MOST_LINE_BYTES
-from pipeline.ingest.record import settle
-from pipeline.ingest.text.latin import Guess, latin_code_page
+from pipeline.ingest.text.encoding import decode, encoding_flags, guess_encoding
+from pipeline.ingest.text.latin import EncodingGuess
 from pipeline.results import Flag
 
 CHUNK_BYTES = 4 * 2**20
@@ -21,7 +21,7 @@ _HEAD_BYTES = 2**18
 _HEAD_LINES = 400
 _TAIL_BYTES = 2**17
 _MOST_ZEROS = 2**25
-"""A crash leaves some, where the disk had room set aside."""
+"""The most zero bytes that are skipped. A crash leaves some, where the disk had reserved room."""
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -29,21 +29,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-_OTHER_SCRIPTS = ["gbk", "cp932", "cp949", "cp950", "cp1251", "cp1253"]
-_WORDS_FOR_TIME = {
-    "gbk": "时间",
-    "cp932": "時間",
-    "cp949": "시간",
-    "cp950": "時間",
-    "cp1251": "ремя",
-}
-_UNITS_IN = {
-    "cp437": rb"\xe6(?:\xee|e|m|strain)?|\xf8[CF]",
-    "cp1253": rb"[\xb5\xec]\xe5|\xec",
-    "gbk": rb"\xa6\xcc(?:\xa6\xc5|e|m)?",
-    "cp932": rb"\x83\xca(?:\x83\xc3|e|m)?",
-}
-"""Microstrain and degrees, which may be all that a header has beyond ASCII."""
 _CONTROL = bytes([*range(9), *range(14, 26), *range(28, 32)])
 
 
@@ -55,18 +40,6 @@ class Chunk(NamedTuple):
 
     def lines(self) -> list[str]:
         return decode(self.data).replace("\r", "").removesuffix("\n").split("\n")
-
-
-def decode(data: bytes) -> str:
-    """UTF-8, taking a stray byte for the Windows letter that an editor left there."""
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        return re.sub(
-            "[\udc80-\udcff]",
-            lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"),
-            data.decode(errors="surrogateescape"),
-        )
 
 
 class Source:
@@ -84,7 +57,7 @@ class Source:
         if self.stated_encoding in (
             "utf-16",
             "utf-32",
-        ):  # which end comes first is for the file to say
+        ):  # The file says which byte comes first.
             return (
                 self._mark[1]
                 or f"{self.stated_encoding}-{'le' if self.opening[:1] != bytes(1) else 'be'}"
@@ -93,8 +66,8 @@ class Source:
         return self._mark[1] or stated or self._guess.encoding
 
     @cached_property
-    def _guess(self) -> Guess:
-        return _guess_encoding(self.opening)
+    def _guess(self) -> EncodingGuess:
+        return guess_encoding(self.opening)
 
     @cached_property
     def is_text(self) -> bool:
@@ -104,7 +77,10 @@ class Source:
         return bool(sample) and few and not self._holds_packed_numbers()
 
     def _holds_packed_numbers(self) -> bool:
-        """Many loggers put binary readings under a header of text. Those use every control code."""
+        """Return whether binary readings follow a header of text.
+
+        Such readings use nearly every control code.
+        """
         if self.encoding.startswith(("utf-16", "utf-32")):
             return False
         counts = np.bincount(np.frombuffer(self.opening, np.uint8), minlength=32)[
@@ -114,7 +90,7 @@ class Source:
 
     @cached_property
     def head(self) -> list[str]:
-        """The first lines: enough to get past any preamble, and all of a small file."""
+        """Return the first lines: enough to get past any preamble, and all of a small file."""
         lines: list[str] = []
         for index, chunk in enumerate(self.chunks(size=_HEAD_BYTES)):
             lines += chunk.lines()
@@ -124,7 +100,7 @@ class Source:
 
     @cached_property
     def tail(self) -> list[str]:
-        """The last whole lines, where ``head`` may not reach them."""
+        """Return the last whole lines, where ``head`` may not reach them."""
         if self.size <= _HEAD_BYTES:
             return []
         with self.path.open("rb") as file:
@@ -133,12 +109,12 @@ class Source:
         return Chunk(_plain_line_ends(data), 0).lines()[1:-1]
 
     def lines_to(self, last: int) -> list[str]:
-        """The first ``last`` lines."""
+        """Return the first ``last`` lines."""
         every = (line for chunk in self.chunks(size=_HEAD_BYTES) for line in chunk.lines())
         return list(islice(every, last))
 
     def flags(self) -> list[Flag]:
-        return [] if self.stated_encoding or self._mark[1] else _encoding_flags(self._guess)
+        return [] if self.stated_encoding or self._mark[1] else encoding_flags(self._guess)
 
     def ends_in_zeros(self) -> bool:
         with self.path.open("rb") as file:
@@ -176,61 +152,19 @@ class Source:
                 if self.encoding != "utf-8":
                     block = decoder.decode(block).encode(errors="replace")
                 block, held = held + block, b""
-                if block.endswith(b"\r"):  # its LF may open the next block
+                if block.endswith(b"\r"):  # Its LF may open the next block.
                     block, held = block.rstrip(b"\r"), b"\r"
                 yield block
         yield held
 
 
 def _read_to_a_line_end(file: BinaryIO, size: int) -> bytes:
-    """About ``size`` bytes. A block that ends with a line need not be copied to be cut."""
+    """Read about ``size`` bytes, up to a line end, so that no copy is needed to cut them."""
     start = file.tell()
     file.seek(start + size)
     more = len(file.readline(size // 16))
     file.seek(start)
     return file.read(size + more)
-
-
-def decode_labels(labels: list[bytes], stated: str | None) -> tuple[list[str], list[Flag]]:
-    """The names in a binary file that does not say their encoding."""
-    labels = [label.rstrip(b"\0") for label in labels]
-    guess = Guess(stated, True) if stated else _guess_encoding(b"\n".join(labels))
-    return [label.decode(guess.encoding, "replace") for label in labels], _encoding_flags(guess)
-
-
-def _encoding_flags(guess: Guess) -> list[Flag]:
-    if guess.sure:
-        return []
-    message = f"The file does not say its encoding; its text was read as {guess.encoding}."
-    remedy = "If names look garbled: " + settle("encoding", '"cp1250"', '"gbk"', "another")
-    return [Flag("info", "encoding_guessed", message, remedy + ".")]
-
-
-def _guess_encoding(opening: bytes) -> Guess:
-    sample = opening[:2048].rstrip(b"\0")
-    even, odd = sample[::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > len(sample) / 4 and min(even, odd) <= len(sample) / 50:
-        return Guess("utf-16-le" if odd > even else "utf-16-be", True)
-    text = codecs.getincrementaldecoder("utf-8")("replace").decode(opening)
-    strays = text.count("\ufffd")
-    if not strays or len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays:
-        return Guess("utf-8", True)
-    for encoding, word in _WORDS_FOR_TIME.items():  # a header is too short for statistics
-        if word.encode(encoding) in opening:
-            return Guess(encoding, False)
-    for encoding, units in _UNITS_IN.items():
-        if re.search(rb"(?<![A-Za-z\x80-\xff])(?:%s)(?![A-Za-z\x80-\xff])" % units, opening):
-            return Guess(encoding, encoding not in _OTHER_SCRIPTS)
-    if latin := latin_code_page(opening):
-        return latin
-    # Names in Latin letters have an accent here and there; other scripts come in runs.
-    words = re.findall(rb"[\x80-\xff]{3}[\x40-\xff]*", opening)
-    if words and b"\0" not in sample:
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(b" ".join(words[:200]), cp_isolation=_OTHER_SCRIPTS).best():
-            return Guess(best.encoding, False)
-    return Guess("cp1252", False)
 
 
 def _plain_line_ends(data: bytes) -> bytes:
@@ -260,7 +194,7 @@ def _check_line_lengths(data: bytes, line: int) -> None:
 
 
 def _last_row_end(data: bytes) -> int:
-    """After the last line end, or a little earlier if that one is inside quotes."""
+    """Return the position after the last line end that is not inside quotes."""
     last = end = data.rfind(b"\n") + 1
     quotes = data.count(b'"', 0, end) if b'"' in data else 0
     for _ in range(20):

@@ -9,9 +9,10 @@ import numpy as np
 
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, counted
-from pipeline.ingest.record import Record, listed, settle
-from pipeline.ingest.text.body import Body, Heading
-from pipeline.ingest.text.cells import Kind, kind_of
+from pipeline.ingest.messages import listed, option_remedy
+from pipeline.ingest.record import Record
+from pipeline.ingest.text.body import Body, RepeatedHeader
+from pipeline.ingest.text.cells import CellType, cell_type
 from pipeline.ingest.text.layout import Layout
 from pipeline.ingest.text.rows import Row, trimmed
 from pipeline.results import Array, Flag
@@ -23,11 +24,12 @@ _TITLE = re.compile(
 )
 
 
-class _Table(NamedTuple):
+class _TableSpan(NamedTuple):
+    """The lines in the file of a table's header, first row and last row."""
+
     header: int
     first: int
     last: int
-    """Lines of the file, as are the two above."""
     rows: int
     summarised: bool = False
     """Whether rows of numbers after it were left out."""
@@ -36,7 +38,10 @@ class _Table(NamedTuple):
 def read_one_table(
     layout: Layout, options: LogFormat, read_lines: Callable[[int, int | None], tuple[Body, Record]]
 ) -> Record:
-    """The table that ``options`` pick. ``read_lines`` reads from a line to a line, or the end."""
+    """Return the table that ``options`` pick.
+
+    ``read_lines`` reads from a line to a line, or the end.
+    """
     body, record = read_lines(layout.first_line, None)
     headings = [each for each in body.headings if 0 < each.sample < record.samples]
     tables = _tables(record, layout, headings)
@@ -48,7 +53,7 @@ def read_one_table(
         return record
     separate = any(table.summarised for table in tables) or _are_titled(layout, headings)
     numbers = [str(number) for number in range(1, len(tables) + 1)]
-    remedy = settle("group", *numbers[:4])
+    remedy = option_remedy("group", *numbers[:4])
     if options.group is None and not separate:
         if _start_afresh(record, headings):
             message = (
@@ -66,20 +71,20 @@ def read_one_table(
         problem = f"there is no group {options.group!r} among its {len(tables)} tables"
         raise InputError(problem, remedy=remedy)
     table = tables[numbers.index(wanted)]
-    del body, record  # so that a long log is not held twice
+    del body, record  # This keeps a long log from being held twice.
     record = read_lines(table.first, table.last)[1]
     message = f"Read the table under line {table.header}, and none of the others."
     record.flags.append(Flag("info", "other_table", message))
     return record
 
 
-def _tables(record: Record, layout: Layout, headings: Sequence[Heading]) -> list[_Table]:
+def _tables(record: Record, layout: Layout, headings: Sequence[RepeatedHeader]) -> list[_TableSpan]:
     assert record.lines is not None
     starts = [0, *(heading.sample for heading in headings), record.samples]
     headers = [layout.header.line, *(heading.line for heading in headings)]
     # What stands over the first header stands over the others too.
     heights = {headers[0] - row.line for row in _summary_over(layout)}
-    tables: list[_Table] = []
+    tables: list[_TableSpan] = []
     for number, (start, stop) in enumerate(pairwise(starts)):
         lines = record.lines[start:stop]
         ending = lines[-_MOST_SUMMARY_ROWS - 1 :].tolist()
@@ -88,27 +93,31 @@ def _tables(record: Record, layout: Layout, headings: Sequence[Heading]) -> list
             over = [headers[number + 1] - line in heights for line in ending[1:]]
             spare = max(spare, len(over) - over.index(True) if any(over) else 0)
         rows = len(lines) - spare
-        tables.append(_Table(headers[number], int(lines[0]), int(lines[rows - 1]), rows, spare > 0))
+        tables.append(
+            _TableSpan(headers[number], int(lines[0]), int(lines[rows - 1]), rows, spare > 0)
+        )
     return tables
 
 
 def _summary_over(layout: Layout) -> list[Row]:
-    """The rows of numbers that stand right over the header, with no empty line among them."""
+    """Return the row of numbers that stands right above the header, if there is one."""
     above = [row for row in layout.preamble if row.line < layout.header.line]
     rows: list[Row] = []
     for row in reversed(above):
         if not (cells := trimmed(row.cells)) and not rows:
             continue
-        if len(cells) < 2 or kind_of(cells[0]) is not Kind.NUMBER:
+        if len(cells) < 2 or cell_type(cells[0]) is not CellType.NUMBER:
             break
         rows.append(row)
     return rows[:1]
 
 
 def _rows_set_apart(lines: list[int], leading: Array) -> int:
-    """How many last rows follow an empty line, and break the climb of the ``leading`` column."""
+    """Return how many last rows follow an empty line, and break the climb of the ``leading``
+    column.
+    """
     gaps = [index for index, (one, other) in enumerate(pairwise(lines), 1) if other > one + 1]
-    if not 0 < len(gaps) < len(lines) - 1:  # some files have an empty line after every row
+    if not 0 < len(gaps) < len(lines) - 1:  # Some files have an empty line after every row.
         return 0
     count = len(lines) - gaps[0]
     body, rest = leading[:-count], leading[-count:]
@@ -117,8 +126,8 @@ def _rows_set_apart(lines: list[int], leading: Array) -> int:
     return count if climbs and not follows else 0
 
 
-def _are_titled(layout: Layout, headings: Sequence[Heading]) -> bool:
-    """Whether a line such as "Specimen 2" names another test than the first table's."""
+def _are_titled(layout: Layout, headings: Sequence[RepeatedHeader]) -> bool:
+    """Return whether a line such as "Specimen 2" names another test than the first table's."""
 
     def titles(rows: Sequence[Row]) -> set[str]:
         texts = (" ".join(trimmed(row.cells))[:200] for row in rows)
@@ -127,8 +136,8 @@ def _are_titled(layout: Layout, headings: Sequence[Heading]) -> bool:
     return any(titles(heading.rows) - titles(layout.preamble) for heading in headings)
 
 
-def _start_afresh(record: Record, headings: Sequence[Heading]) -> bool:
-    """Whether, at a header, most channels leap from where they were back to their first values."""
+def _start_afresh(record: Record, headings: Sequence[RepeatedHeader]) -> bool:
+    """Return whether most channels jump back to their first values at a header."""
     first = record.readings[:, 0]
     for start, stop in pairwise([0, *(heading.sample for heading in headings)]):
         table = record.readings[:, start:stop]

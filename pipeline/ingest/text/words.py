@@ -16,7 +16,7 @@ _COMMENT_MARK = re.compile(r"^\s*(?:[#%!]+|//)\s*")
 
 
 def regroup_words(line: str, width: int) -> list[str]:
-    """``line`` as ``width`` names, or whole if there is no clear way to cut it."""
+    """Split ``line`` into ``width`` names, or return it whole if there is no clear way."""
     for text in dict.fromkeys([_COMMENT_MARK.sub("", line).strip(), line.strip()]):
         ways = (
             re.split(r"\s{2,}|\t", text),
@@ -34,7 +34,7 @@ def regroup_words(line: str, width: int) -> list[str]:
 
 
 def _cut_at_likeliest_gaps(text: str, width: int) -> list[str]:
-    """Empty unless the gaps that are cut all have more evidence than any that is not."""
+    """Split at the gaps with the most evidence, or return nothing if there is a tie."""
     words = list(re.finditer(r"[^\s(\[]*(?:[(\[][^()\[\]]*[)\]]\S*)|\S+", text[:5000]))
     if not 1 < width < len(words) <= 6 * width:
         return []
@@ -59,7 +59,7 @@ def _cut_at_likeliest_gaps(text: str, width: int) -> list[str]:
 
 
 def _gap_evidence(words: list[str], index: int, gap: str) -> int:
-    """How likely it is that a name begins at ``words[index]``."""
+    """Return how likely it is that a name begins at ``words[index]``."""
     before, after = words[index - 1], words[index]
     if after[0] in "([":
         return -9

@@ -9,18 +9,17 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pipeline.config.rig.role import Clue
-from pipeline.results import Array
+from pipeline.results import Array, Indices
 
 AXES = {"u": 0, "v": 1, "w": 2}
 _FIRST_FRAMES = 5
 _FEWEST_FRAMES, _MOST_FRAMES = 4, 3000
 _LEAST_MOVEMENT = 5.0
-"""In standard deviations of the noise."""
+"""A marker must move this many standard deviations of its noise to show a direction."""
 _LEAST_DISTANCE = 20.0
-"""In mm. Some files hold only movements, and put every marker at the origin."""
+"""Two markers must be this many mm apart. Some files put every marker at the origin."""
 _UNKNOWN = 100.0
 """The standard error, in radians, of an axis that no clue bears on."""
 _OUTLIER = 3.0
@@ -31,7 +30,7 @@ _STRAY = 8.0
 
 
 @dataclass(frozen=True)
-class Frame:
+class RigAxes:
     axes: Array
     """The rows are u, v and w, as unit vectors in the camera's x, y and z."""
     errors: Array
@@ -44,33 +43,35 @@ class _Vector(NamedTuple):
     clue: Clue
     direction: Array
     errors: Array
-    """In the rig's plane and out of it, in radians."""
+    """The standard errors in the rig's plane and out of it, in radians."""
 
 
 def stated_axes(along: str, up: str) -> Array:
-    """The rows u, v and w, from two of the camera's axes such as ``"+x"`` and ``"-z"``."""
+    """Return the rows u, v and w, from two of the camera's axes such as ``"+x"`` and ``"-z"``."""
     u, w = (float(f"{axis[0]}1") * np.eye(3)["xyz".index(axis[1])] for axis in (along, up))
     return np.array([u, np.cross(w, u), w])
 
 
 def nearest_axis(direction: Array) -> tuple[str, float]:
-    """The camera's axis that is nearest to a unit vector, and the angle between them in degrees."""
+    """Return the camera's axis that is nearest to a unit vector, and the angle between them in
+    degrees.
+    """
     index = int(np.abs(direction).argmax())
     name = f"{'+' if direction[index] > 0 else '-'}{'xyz'[index]}"
     return name, float(np.degrees(np.arccos(min(abs(direction[index]), 1.0))))
 
 
-def turn(angles: Array) -> Array:
-    """The matrix of the rotation by the vector ``angles``, in radians (Rodrigues's formula)."""
+def rotation_matrix(angles: Array) -> Array:
+    """Return the matrix of a rotation vector in radians, by Rodrigues's formula."""
     size = float(np.linalg.norm(angles))
     cross = np.cross(np.eye(3), angles / (size or 1.0))
     return np.asarray(np.eye(3) + np.sin(size) * cross + (1 - np.cos(size)) * cross @ cross)
 
 
-def find_frame(
+def find_rig_axes(
     places: Mapping[str, Array], force: Array, clues: Sequence[Clue], stated: Array | None = None
-) -> Frame:
-    """The rig's axes as the markers show them.
+) -> RigAxes:
+    """Find the rig's axes from where the markers stand and how they move.
 
     Parameters
     ----------
@@ -86,7 +87,10 @@ def find_frame(
         their own.
     """
     kept = np.arange(0, len(force), len(force) // _MOST_FRAMES + 1)
-    places, force = {role: _steady(path, kept) for role, path in places.items()}, force[kept]
+    places, force = (
+        {role: _median_of_three(path, kept) for role, path in places.items()},
+        force[kept],
+    )
     vectors = [found for clue in clues if (found := _vector(clue, places, force))]
     leading = {each.clue.axis: each for each in reversed(vectors)}
     signs = {axis: each.direction for axis, each in leading.items()}
@@ -94,19 +98,19 @@ def find_frame(
         yields = axis == "u" or each.clue.follows_force
         if stated is not None and yields and each.direction @ stated[AXES[axis]] < -0.5:
             signs[axis] = -each.direction
-    vectors = [v._replace(direction=_toward(v.direction, signs[v.clue.axis])) for v in vectors]
-    axes, errors = _fitted(vectors, _first_guess(signs, np.eye(3) if stated is None else stated))
+    vectors = [v._replace(direction=_same_way_as(v.direction, signs[v.clue.axis])) for v in vectors]
+    axes, errors = _fit_axes(vectors, _first_guess(signs, np.eye(3) if stated is None else stated))
     evidence = {axis: [v.clue.words for v in vectors if v.clue.axis == axis] for axis in "uw"}
-    return Frame(axes, errors, evidence)
+    return RigAxes(axes, errors, evidence)
 
 
-def _steady(path: Array, kept: NDArray[np.intp]) -> Array:
-    """At the frames ``kept``, the median of each and its neighbours, which ignores a spike."""
+def _median_of_three(path: Array, kept: Indices) -> Array:
+    """Return the median of each frame ``kept`` and its two neighbours, which ignores a spike."""
     near = np.clip([kept - 1, kept, kept + 1], 0, path.shape[1] - 1)
     return np.asarray(np.median(path[:, near], axis=1))
 
 
-def _toward(direction: Array, other: Array) -> Array:
+def _same_way_as(direction: Array, other: Array) -> Array:
     return -direction if direction @ other < 0 else direction
 
 
@@ -131,7 +135,7 @@ def _vector(clue: Clue, places: Mapping[str, Array], force: Array) -> _Vector | 
 
 
 def _tangent(moved: Array, drive: Array | float) -> tuple[Array, float] | None:
-    """The way that a marker sets off under a positive drive, with its standard error.
+    """Return the direction in which a positive drive first moves a marker, and its standard error.
 
     A column's tip follows an arc, whose chord dips by half the drift. So a parabola is fitted.
     """
@@ -154,7 +158,7 @@ def _tangent(moved: Array, drive: Array | float) -> tuple[Array, float] | None:
 
 
 def _first_guess(known: Mapping[str, Array], prior: Array) -> Array:
-    """With the axes that have a clue along it, and the others as near to the prior as they go."""
+    """Return axes that follow the ``known`` directions, and otherwise stay near ``prior``."""
 
     def across(kept: Array, *choices: Array) -> Array:
         rests = (choice - (choice @ kept) * kept for choice in choices)
@@ -169,8 +173,8 @@ def _first_guess(known: Mapping[str, Array], prior: Array) -> Array:
     return np.array([u, np.cross(w, u), w])
 
 
-def _fitted(vectors: Sequence[_Vector], axes: Array) -> tuple[Array, Array]:
-    """Gauss-Newton on small turns, with Cauchy's weights to discount a misplaced marker."""
+def _fit_axes(vectors: Sequence[_Vector], axes: Array) -> tuple[Array, Array]:
+    """Fit the axes by Gauss-Newton steps, with Cauchy weights to discount a misplaced marker."""
     normal = np.eye(3) / _UNKNOWN**2
     # These are the changes of each true axis, and so of a vector on it, under each small turn.
     turned = [np.cross(np.eye(3), axis).T for axis in np.eye(3)]
@@ -183,5 +187,5 @@ def _fitted(vectors: Sequence[_Vector], axes: Array) -> tuple[Array, Array]:
                 weight = 1 / (error**2 + (seen[index] / _OUTLIER) ** 2)
                 normal += weight * np.outer(slopes[index], slopes[index])
                 pull -= weight * seen[index] * slopes[index]
-        axes = turn(np.asarray(np.linalg.solve(normal, pull), dtype=float)) @ axes
+        axes = rotation_matrix(np.asarray(np.linalg.solve(normal, pull), dtype=float)) @ axes
     return axes, np.sqrt(np.diag(np.linalg.inv(normal)))

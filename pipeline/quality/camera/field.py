@@ -1,4 +1,4 @@
-"""Any marker of the camera's log, read and cleaned only when an analysis asks for it."""
+"""Reads and cleans any marker of the camera's log, only when an analysis asks for it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from pipeline.quality.channels.edits import Exclusions, exclude
 from pipeline.quality.faults.detection import without_spikes
 from pipeline.quality.repairs.gaps import fill_gaps
 from pipeline.quality.repairs.quiet_start import QuietStart
-from pipeline.quality.traces.timeline import Sampler
+from pipeline.quality.traces.timeline import Resampler
 from pipeline.results import Array
 
 
@@ -25,7 +25,7 @@ class LazyField:
     quiet: QuietStart
 
     def __call__(self, markers: Sequence[int | str], times: Array) -> tuple[Array, Array]:
-        sample = Sampler(self.camera.timeline, np.asarray(times, dtype=float))
+        sample = Resampler(self.camera.timeline, np.asarray(times, dtype=float))
         origins = np.full((len(markers), 3), np.nan)
         places = np.full((len(times), len(markers), 3), np.nan)
         for index, marker in enumerate(markers):

@@ -1,24 +1,17 @@
-"""The ways in which a camera shows that it cannot see a marker."""
+"""Finds the frames in which a camera could not see a marker."""
 
 import numpy as np
 
-from pipeline.quality.signals.measures import (
-    Index,
-    Mask,
-    covering,
-    repeat_chance,
-    runs,
-    unlikely_run,
-)
+from pipeline.quality.signals.measures import mask_of_runs, repeat_chance, runs, unlikely_run_length
 from pipeline.quality.signals.overflow import no_reading
 from pipeline.quality.traces.trace import Mark, Trace
-from pipeline.results import Array
+from pipeline.results import Array, Indices, Mask
 
-_LEAP = 5.0
-"""A step this many times a marker's usual ones is not a movement."""
+_JUMP = 5.0
+"""A step this many times larger than a marker's usual ones is not a movement."""
 
 
-def hide(marker: Trace, logged: Array) -> None:
+def drop_hidden_frames(marker: Trace, logged: Array) -> None:
     """Drop the frames that are empty, hold a code or zeros, or repeat the last one seen."""
     absent = no_reading(logged[0]) | no_reading(logged[1]) | no_reading(logged[2])
     marker.drop(absent, Mark.HIDDEN)
@@ -31,7 +24,7 @@ def _zeros(place: Array) -> Mask:
     seen = place[:, ~zeros & ~np.isnan(place[0])] if zeros.any() else place[:, :0]
     if seen.shape[1] < 2:
         return zeros
-    # In a file of displacements, the marker really does start from nought and pass through it.
+    # In a file of displacements, the marker really does start from zero and pass through it.
     stride = np.percentile(np.linalg.norm(np.diff(seen), axis=0), 90)
     return zeros & bool(np.linalg.norm(seen, axis=0).min() > max(3 * stride, 1.0))
 
@@ -43,23 +36,24 @@ def _frozen(place: Array) -> Mask:
         return repeat
     chance = float(np.prod([repeat_chance(axis) for axis in place]))
     lengths = stops - starts
-    needed = unlikely_run(chance, len(repeat))
-    if len(starts) > 20 and repeat.mean() > 0.4:  # written faster than the camera measures
+    needed = unlikely_run_length(chance, len(repeat))
+    # The file was written faster than the camera measures.
+    if len(starts) > 20 and repeat.mean() > 0.4:
         needed = max(needed, 3 * float(np.median(lengths)))
-    # A marker that is still from its first frame, and moves off with no leap, was at rest.
+    # A marker that is still from its first frame, and starts without a jump, was at rest.
     unlikely = (lengths >= needed) & (starts > 1)
     frozen = unlikely | ((lengths >= 2) & _catches_up(place, stops, lengths))
-    return covering(starts[frozen], stops[frozen], len(repeat))
+    return mask_of_runs(starts[frozen], stops[frozen], len(repeat))
 
 
-def _catches_up(place: Array, stops: Index, lengths: Index) -> Mask:
-    """Whether each run ends in a leap, after which the marker moves on steadily.
+def _catches_up(place: Array, stops: Indices, lengths: Indices) -> Mask:
+    """Return whether each run ends in a jump, after which the marker moves on steadily.
 
     This tells a frozen marker from a load hold where the readings show no noise.
     """
     frames = np.clip(stops[:, np.newaxis] + np.arange(-1, 4), 0, place.shape[1] - 1)
     steps = np.linalg.norm(np.diff(place[:, frames]), axis=0)
     leap, after = steps[:, 0], steps[:, 1:]
-    least = np.clip(lengths / 2, 2.5, _LEAP)
+    least = np.clip(lengths / 2, 2.5, _JUMP)
     caught: Mask = (after.min(axis=1) > 0) & (leap > least * after.max(axis=1)) & (leap > 0.05)
     return caught

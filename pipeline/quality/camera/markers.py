@@ -11,11 +11,11 @@ from pipeline.config.explain import Key, dotted
 from pipeline.config.roles import Markers
 from pipeline.errors import InputError
 from pipeline.ingest import find_marker, marker_names
-from pipeline.quality.camera.hidden import hide
+from pipeline.quality.camera.hidden import drop_hidden_frames
 from pipeline.quality.channels.calibration import (
     agreed_unit,
+    at_specimen_key,
     in_base_units,
-    in_the_specimen,
     readings,
     unit_of,
 )
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _CAMERA_UNIT = "mm"
-"""Of Optotrak and Krypton files that state none."""
+"""The unit of Optotrak and Krypton files that state none."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Camera:
 
     @cached_property
     def catalogue(self) -> dict[tuple[int, int, int], tuple[int, str]]:
-        """The number and name of every marker, by its rows."""
+        """Return the number and name of every marker, by its rows."""
         names = marker_names(self.log)
         twice = {name for name, count in Counter(names).items() if count > 1}
         return {
@@ -57,22 +57,22 @@ class Camera:
         logged = np.stack([readings(self.log, row) for row in rows])
         place = self.in_rig_axes(logged, rows)
         trace = Trace(key, label, number, rows, self.timeline, place)
-        hide(trace, logged)
+        drop_hidden_frames(trace, logged)
         mark_bad_times(trace)
         return trace
 
     def in_rig_axes(self, xyz: Array, rows: tuple[int, int, int]) -> Array:
-        """u, v and w in mm, from the camera's x, y and z as logged."""
+        """Return u, v and w in mm, from the camera's x, y and z as logged."""
         return in_axes(self.axes, in_mm(xyz, rows, self.markers, self.log))
 
 
 def in_axes(axes: Array, xyz: Array) -> Array:
-    """A logger's infinite code for a hidden marker stays out of the other axes' sums."""
+    """Rotate coordinates into ``axes``. An infinite code for a hidden marker becomes NaN."""
     return axes @ np.where(np.isfinite(xyz), xyz, np.nan)
 
 
 def in_mm(xyz: Array, rows: tuple[int, int, int], markers: Markers, log: "xr.Dataset") -> Array:
-    """The camera's x, y and z in mm, from those as logged."""
+    """Return the camera's x, y and z in mm, from those as logged."""
     sized = np.empty_like(xyz)
     for axis, row in enumerate(rows):
         unit = agreed_unit(unit_of(log, row), markers.unit, "markers.unit", "Remove this key")
@@ -84,4 +84,4 @@ def marker_rows(log: "xr.Dataset", marker: int | str, key: Key) -> tuple[int, in
     try:
         return find_marker(log, marker)
     except InputError as error:
-        raise in_the_specimen(error, dotted(key)) from None
+        raise at_specimen_key(error, dotted(key)) from None

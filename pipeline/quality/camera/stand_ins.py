@@ -5,17 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from pipeline.errors import counted
-from pipeline.quality.signals.measures import Mask, extent, runs
+from pipeline.quality.signals.measures import runs, value_range
 from pipeline.quality.traces.trace import Mark, Trace
-from pipeline.results import Array
+from pipeline.results import Array, Mask
 
 _CLEAR_MOVEMENT = 50.0
-"""In standard deviations of noise: enough to tell how two markers' movements compare."""
+"""Two markers' movements are compared if they exceed this many standard deviations of noise."""
 _HAND_OVER = 2
-"""Two markers never seen together are joined if their frames come this close."""
+"""Two markers that are never seen together are joined if they are seen this many frames apart."""
 
 
-def stand_in(marker: Trace, others: Sequence[Trace]) -> None:
+def fill_from_stand_ins(marker: Trace, others: Sequence[Trace]) -> None:
     """Fill ``marker`` in place, from the first of ``others`` that is seen at each time."""
     for other in others:
         wanted = ~marker.seen & other.seen & ~marker.marked(Mark.TRIMMED)
@@ -30,21 +30,23 @@ def stand_in(marker: Trace, others: Sequence[Trace]) -> None:
                 "Check that the stand-in moves as this marker would.",
             )
             marker.unusable, marker.noise = None, other.noise
-        elif (likeness := _likeness(marker, other)) is not None:
+        elif (likeness := _fitted_path(marker, other)) is not None:
             marker.values[:, wanted] = likeness[:, wanted]
-            amount = f"{counted(wanted.sum(), 'frame')} ({marker.when(wanted)})"
+            amount = f"{counted(wanted.sum(), 'frame')} ({marker.format_times(wanted)})"
             marker.note("info", "stand_in", f"is hidden in {amount}; {other.label!r} stands in")
         else:
             continue
         marker.mark(wanted, Mark.STAND_IN)
 
 
-def _likeness(marker: Trace, other: Trace) -> Array | None:
-    """The stand-in's path, scaled and shifted to meet the marker's at both ends of every gap."""
+def _fitted_path(marker: Trace, other: Trace) -> Array | None:
+    """Return the stand-in's path, scaled and shifted to meet the marker's at both ends of every
+    gap.
+    """
     values = other.values
     together = marker.seen & other.seen
     if not together.any():
-        values = _stretched(other)
+        values = _extended_path(other)
         together = marker.seen & ~np.isnan(values[0])
         if not together.any():
             return None
@@ -57,16 +59,16 @@ def _likeness(marker: Trace, other: Trace) -> Array | None:
 
 
 def _gain(own: Array, theirs: Array, together: Mask, noise: float) -> float:
-    """How far the marker moves for each mm of its stand-in, if the record shows it clearly."""
+    """Return how far the marker moves for each mm of its stand-in, or 1 if it is not clear."""
     own, theirs = (values[together] - values[together].mean() for values in (own, theirs))
-    if extent(theirs) <= max(_CLEAR_MOVEMENT * noise, 1e-6):
+    if value_range(theirs) <= max(_CLEAR_MOVEMENT * noise, 1e-6):
         return 1.0
     gain = float(own @ theirs / (theirs @ theirs))
     return gain if np.std(own - gain * theirs) < 0.5 * np.std(own - theirs) else 1.0
 
 
-def _stretched(marker: Trace) -> Array:
-    """The marker's path, held for a frame or two beyond each stretch in which it is seen."""
+def _extended_path(marker: Trace) -> Array:
+    """Return the marker's path, held for a frame or two beyond each stretch in which it is seen."""
     values = marker.values.copy()
     for start, stop in zip(*runs(marker.seen), strict=True):
         for edge, beyond in (

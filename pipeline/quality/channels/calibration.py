@@ -1,4 +1,4 @@
-"""From a column's readings to a quantity in base units."""
+"""Converts a column's readings to a quantity in base units."""
 
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -9,7 +9,7 @@ from pipeline.config.calibration import WireCalibration, expansion, sensitivity
 from pipeline.config.channel import Channel, StrainChannel
 from pipeline.errors import InputError
 from pipeline.ingest import find_channel
-from pipeline.quality.signals.measures import present
+from pipeline.quality.signals.measures import without_nan
 from pipeline.quality.signals.overflow import no_reading
 from pipeline.results import Array
 from pipeline.units import factor, fits, is_unit, kind_of, to_base
@@ -21,7 +21,7 @@ _ACTIVE_ARMS = {"quarter": 1, "half": 2, "full": 4}
 
 
 def calibrated(channel: Channel, log: "xr.Dataset") -> Array:
-    """The channel's column in base units, neither cleaned nor zeroed.
+    """Return the channel's column in base units, neither cleaned nor zeroed.
 
     An ``InputError`` has as its place the key of the channel that is at fault.
     """
@@ -31,19 +31,21 @@ def calibrated(channel: Channel, log: "xr.Dataset") -> Array:
     values, logged = readings(log, row), unit_of(log, row)
     if channel.calibration:
         slope, per = sensitivity(channel.calibration, channel.kind)
-        return values * (channel.scale * slope * _size(_agreed(logged, channel.unit), per))
+        return values * (
+            channel.scale * slope * _calibration_factor(_channel_unit(logged, channel.unit), per)
+        )
     if isinstance(channel, StrainChannel) and channel.vibrating_wire:
-        unit = _agreed(logged, channel.unit)
+        unit = _channel_unit(logged, channel.unit)
         return channel.scale * _wire_strain(values, unit, channel.vibrating_wire, log)
     if isinstance(channel, StrainChannel) and channel.gauge_factor:
-        unit = _agreed(logged, channel.unit)
+        unit = _channel_unit(logged, channel.unit)
         return _foil_strain(values * channel.scale, unit, channel, channel.gauge_factor)
-    unit = _agreed("" if scaled_by_hand(channel, logged) else logged, channel.unit)
+    unit = _channel_unit("" if scaled_by_hand(channel, logged) else logged, channel.unit)
     return in_base_units(values * channel.scale, unit, channel.kind, "unit")
 
 
 def _combined(channel: Channel, log: "xr.Dataset") -> Array:
-    """It is missing wherever a part is, for a sum would hide the logger's code for nothing."""
+    """Return the weighted sum of the parts. It is NaN where any part has no reading."""
     total = np.zeros(log.sizes["sample"])
     for number, (part, weight) in enumerate(zip(channel.parts, channel.weights, strict=True), 1):
         try:
@@ -55,7 +57,7 @@ def _combined(channel: Channel, log: "xr.Dataset") -> Array:
 
 
 def measured(channel: Channel, log: "xr.Dataset") -> Array:
-    """As ``calibrated``, with NaN where the logger wrote a code for no reading."""
+    """Return what ``calibrated`` does, with NaN where the logger wrote a code for no reading."""
     values = calibrated(channel, log)
     if channel.parts:
         return values
@@ -64,28 +66,28 @@ def measured(channel: Channel, log: "xr.Dataset") -> Array:
 
 
 def scaled_by_hand(channel: Channel, logged: str) -> bool:
-    """Whether ``scale`` turns a column of volts into the channel's ``unit``."""
+    """Return whether ``scale`` turns a column of volts into the channel's ``unit``."""
     electric = fits(logged, "voltage") or _bridge_ratio(logged) is not None
     stated = channel.unit is not None and fits(channel.unit, channel.kind)
     return electric and stated and abs(channel.scale) != 1
 
 
 def locate(log: "xr.Dataset", column: int | str, place: str) -> int:
-    """The row of a column that the key ``place`` names."""
+    """Return the row of a column that the key ``place`` names."""
     try:
         return find_channel(log, column)
     except InputError as error:
-        raise in_the_specimen(error, place) from None
+        raise at_specimen_key(error, place) from None
 
 
-def in_the_specimen(error: InputError, place: str) -> InputError:
-    """An error about a log, as one about the key of the specimen file that led to it."""
+def at_specimen_key(error: InputError, place: str) -> InputError:
+    """Return an error about a log as one about the key of the specimen file that led to it."""
     problem = f"{error.problem} (in {error.file})" if error.file else error.problem
     return InputError(problem, place=place, remedy=error.remedy)
 
 
 def readings(log: "xr.Dataset", row: int) -> Array:
-    """One row, which is all that is read of a stored log."""
+    """Return one channel's readings. Of a stored log, only that row is read from the disk."""
     return np.asarray(log.variables["reading"][row].values, dtype=float)
 
 
@@ -108,23 +110,23 @@ def in_base_units(values: Array, unit: str, kind: str, place: str) -> Array:
 
 
 def agreed_unit(logged: str, stated: str | None, place: str, remedy: str) -> str:
-    """The column's unit. The specimen file may supply it, but not overrule the log."""
+    """Return the column's unit. The specimen file may supply it, but not overrule the log."""
     if stated is None:
         return logged
-    if logged not in ("", "-") and is_unit(logged) and _ratio(logged, stated) != 1:
+    if logged not in ("", "-") and is_unit(logged) and _unit_ratio(logged, stated) != 1:
         problem = f"the log gives {logged!r} as the unit, not {stated!r}"
         raise InputError(problem, place=place, remedy=remedy)
     return stated
 
 
-def _agreed(logged: str, stated: str | None) -> str:
+def _channel_unit(logged: str, stated: str | None) -> str:
     remedy = f'Remove this key. If the log is wrong, write calibration = "1 {stated}/{logged}"'
     return agreed_unit(logged, stated, "unit", remedy)
 
 
 @lru_cache(maxsize=256)
-def _ratio(unit: str, other: str) -> float | None:
-    """How many ``other`` make one ``unit``; None if they measure different things."""
+def _unit_ratio(unit: str, other: str) -> float | None:
+    """Return how many ``other`` make one ``unit``; None if they measure different things."""
     if "".join(unit.split()).casefold() == "".join(other.split()).casefold() and not is_unit(unit):
         return 1.0
     bridges = _bridge_ratio(unit), _bridge_ratio(other)
@@ -138,8 +140,8 @@ def _ratio(unit: str, other: str) -> float | None:
     return None
 
 
-def _size(unit: str, per: str) -> float:
-    ratio = _ratio(unit, per) if unit else 1.0
+def _calibration_factor(unit: str, per: str) -> float:
+    ratio = _unit_ratio(unit, per) if unit else 1.0
     if ratio is None:
         raise InputError(
             f"this is for each {per!r}, but the column is in {unit!r}",
@@ -150,7 +152,7 @@ def _size(unit: str, per: str) -> float:
 
 
 def _bridge_ratio(unit: str) -> float | None:
-    """The size of a unit such as mV/V."""
+    """Return the size of a unit such as mV/V."""
     output, _, supply = unit.partition("/")
     if supply and fits(output, "voltage") and fits(supply, "voltage"):
         return factor(output, "voltage") / factor(supply, "voltage")
@@ -158,7 +160,7 @@ def _bridge_ratio(unit: str) -> float | None:
 
 
 def _foil_strain(values: Array, unit: str, gauge: StrainChannel, gauge_factor: float) -> Array:
-    """Wheatstone's bridge, with a positive output for tension."""
+    """Return the strain from a Wheatstone bridge whose output is positive in tension."""
     if gauge.logged_gauge_factor:
         strain = in_base_units(values, unit, "strain", "unit")
         return strain * (gauge.logged_gauge_factor / gauge_factor)
@@ -184,7 +186,7 @@ def _foil_strain(values: Array, unit: str, gauge: StrainChannel, gauge_factor: f
 
 
 def _wire_strain(values: Array, unit: str, wire: WireCalibration, log: "xr.Dataset") -> Array:
-    """Strain from load alone: the wire's, less the free expansion of what holds it."""
+    """Return the strain from load alone: the wire's, less the free expansion of its host."""
     if fits(unit, "frequency"):
         values = to_base(values, unit, "frequency") ** 2 / 1000
     elif is_unit(unit) and unit not in ("-", "1"):
@@ -197,10 +199,10 @@ def _wire_strain(values: Array, unit: str, wire: WireCalibration, log: "xr.Datas
     if wire.temperature is None:
         return strain
     mismatch = expansion(wire.wire_expansion) - expansion(wire.host_expansion)
-    return strain + mismatch * _warming(wire.temperature, wire.temperature_unit, log)
+    return strain + mismatch * _temperature_change(wire.temperature, wire.temperature_unit, log)
 
 
-def _warming(column: int | str, stated: str | None, log: "xr.Dataset") -> Array:
+def _temperature_change(column: int | str, stated: str | None, log: "xr.Dataset") -> Array:
     row = locate(log, column, "vibrating_wire.temperature")
     place = "vibrating_wire.temperature_unit"
     unit = agreed_unit(unit_of(log, row), stated, place, "Remove this key")
@@ -208,7 +210,7 @@ def _warming(column: int | str, stated: str | None, log: "xr.Dataset") -> Array:
     degrees = in_base_units(
         np.where(no_reading(logged), np.nan, logged), unit, "temperature", place
     )
-    known = present(degrees)
+    known = without_nan(degrees)
     if degrees.size and not known.size:
         raise InputError(
             f"column {column!r} holds no temperatures",

@@ -1,4 +1,4 @@
-"""Reads the channels and markers that a specimen names out of its logs."""
+"""Reads the channels that a specimen file names from their logs."""
 
 from typing import TYPE_CHECKING
 
@@ -9,8 +9,8 @@ from pipeline.config.explain import Key, dotted
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
 from pipeline.quality.channels.calibration import (
+    at_specimen_key,
     calibrated,
-    in_the_specimen,
     locate,
     readings,
     scaled_by_hand,
@@ -27,18 +27,18 @@ if TYPE_CHECKING:
 
 
 def timed_logs(specimen: Specimen) -> list[str]:
-    """The logs of the main test."""
+    """Return the names of the logs of the main test, which share the master clock."""
     used = {channel.log for channel in specimen.all_channels().values() if channel.timed}
     used |= {specimen.markers.log} if specimen.markers else set()
     return [name for name, log in specimen.logs.items() if name in used or log.match]
 
 
 def calibrated_at(key: Key, channel: Channel, log: "xr.Dataset") -> Array:
-    """As ``calibrated``, with errors that give the channel's place in the specimen file."""
+    """Return what ``calibrated`` does. An error gives the channel's key in the specimen file."""
     try:
         return calibrated(channel, log)
     except InputError as error:
-        raise in_the_specimen(error, f"{dotted(key)}.{error.place}") from None
+        raise at_specimen_key(error, f"{dotted(key)}.{error.place}") from None
 
 
 def read_channel(key: Key, channel: Channel, log: "xr.Dataset", timeline: Timeline) -> Trace:

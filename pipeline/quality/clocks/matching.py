@@ -1,8 +1,8 @@
-"""Finds the offset and drift between two clocks from two records of the same movement.
+"""Finds the offset and drift between two clocks, from two records of the same movement.
 
-What is matched is how far each record moves in a short window. That makes the match blind to
-zeros, nearly blind to slow differences between the sensors, and keen on starts, holds and
-reversals. Every offset is tried, so a protocol's repeated cycles show up as rival matches.
+What is matched is how far each record moves in a short window. The match therefore ignores zeros
+and slow differences between the sensors, and is most sensitive to starts, holds and reversals.
+Every offset is tried, so a protocol's repeated cycles show up as rival matches.
 """
 
 from dataclasses import dataclass
@@ -10,22 +10,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.config.log import MOST_DRIFT
-from pipeline.quality.signals.measures import Mask, extent, leaps, noise, pauses, usual_step
-from pipeline.results import Array
+from pipeline.quality.signals.measures import (
+    estimate_noise,
+    find_pauses,
+    find_steps,
+    usual_step,
+    value_range,
+)
+from pipeline.results import Array, Mask
 
 _CELLS = 3000
 """The shorter record is searched in about this many steps."""
 _MOST_CELLS = 200_000
 _LEAST_OVERLAP = 0.3
-"""Of the shorter record's movement."""
+"""The records must overlap in this fraction of the shorter one's movement."""
 _RIVALS = 5
 _MOST_STEPS = 15
 _TINY = 1e-150
-_MOST_LEAPS = 5
+_MOST_JUMPS = 5
 
 
 @dataclass(frozen=True)
-class Fit:
+class ClockFit:
+    """How one clock relates to another, as found by matching two records."""
+
     start: float
     """The reference time of the other record's first sample."""
     drift: float
@@ -33,33 +41,33 @@ class Fit:
     """The share of the movement's variance that is left unexplained."""
     uncertainty: float
     """The standard error of the time, in seconds, where it is largest."""
-    rival: "Fit | None" = None
+    rival: "ClockFit | None" = None
     """The best match at a clearly different offset."""
 
     @property
     def confidence(self) -> float:
-        """From 0 to 1: how well the records match, and how much better than at any rival."""
+        """Return how well the records match, and how much better than any rival, from 0 to 1."""
         lead = 1 - self.misfit / self.rival.misfit if self.rival else 1.0
         return max(0.0, (1 - self.misfit) * lead)
 
 
-class Record:
+class MovementSignal:
     """A signal whose movement in a window can be read at any time."""
 
     def __init__(self, time: Array, values: Array) -> None:
         seen = ~np.isnan(values)
         self.time, kept = time[seen], values[seen]
-        self.step, self.noise = usual_step(time), noise(values)
+        self.step, self.noise = usual_step(time), estimate_noise(values)
         self.duration = float(self.time[-1] - self.time[0])
         kept = kept - kept.mean()
         steps = np.diff(self.time)
         self._area = np.append(0, np.cumsum(steps * (kept[1:] + kept[:-1]) / 2))
         self._values = kept
-        unknown = pauses(self.time) | (np.diff(np.flatnonzero(seen)) > 4)
-        # A snag or a bump is in one record only. Many leaps are the loading's own steps.
-        least = max(15 * self.noise, 0.005 * extent(kept))
-        sudden, _ = leaps(kept, least)
-        unknown[sudden] |= len(sudden) <= _MOST_LEAPS
+        unknown = find_pauses(self.time) | (np.diff(np.flatnonzero(seen)) > 4)
+        # A snag or a bump is in one record only. Many jumps are the loading's own steps.
+        least = max(15 * self.noise, 0.005 * value_range(kept))
+        sudden, _ = find_steps(kept, least)
+        unknown[sudden] |= len(sudden) <= _MOST_JUMPS
         self._unknown = np.append(0, np.cumsum(unknown)).astype(float) if unknown.any() else None
 
     def _integral(self, at: Array) -> Array:
@@ -69,7 +77,7 @@ class Record:
         return np.asarray(self._area[index] + into * (first + slope * into / 2))
 
     def moved(self, at: Array, window: float) -> Array:
-        """The mean over the window after each time, less that over the window before."""
+        """Return the mean over the window after each time, less that over the window before."""
         before, after = at - window, at + window
         change = (self._integral(after) - 2 * self._integral(at) + self._integral(before)) / window
         known = (before >= self.time[0]) & (after <= self.time[-1])
@@ -83,9 +91,13 @@ class Record:
 
 
 def best_fit(
-    reference: Record, other: Record, origin: float, force: Record | None, drift: float | None
-) -> Fit | None:
-    """The best match, or None if the records have too little in common to be compared.
+    reference: MovementSignal,
+    other: MovementSignal,
+    origin: float,
+    force: MovementSignal | None,
+    drift: float | None,
+) -> ClockFit | None:
+    """Return the best match, or None if the records have too little in common to be compared.
 
     ``origin`` is the time of the other log's first sample by its own clock. ``force``, on the
     reference's clock, allows for a flexible frame. A given ``drift`` is kept.
@@ -100,7 +112,7 @@ def best_fit(
     stretch = 1 + (drift or 0.0)
     theirs = reference.grid(cell * stretch)
     lags = _likely_lags(reference.moved(theirs, window * stretch), moved)
-    problem = _Problem(reference, force, times - origin, moved, window)
+    problem = _Refinement(reference, force, times - origin, moved, window)
     starts = theirs[0] + (lags * cell - (times[0] - origin)) * stretch
     fits = [fit for start in starts if (fit := problem.solve(start, drift))]
     if not fits:
@@ -113,14 +125,14 @@ def best_fit(
         if abs(fit.start - best.start + (fit.drift - best.drift) * middle) > window
     ]
     rival = min(apart, key=lambda fit: fit.misfit, default=None)
-    return Fit(best.start, best.drift, best.misfit, best.uncertainty, rival)
+    return ClockFit(best.start, best.drift, best.misfit, best.uncertainty, rival)
 
 
-def _window(one: Record, other: Record, cell: float, shorter: float) -> float:
-    """The shortest window in which both records move clearly more than their noise."""
+def _window(one: MovementSignal, other: MovementSignal, cell: float, shorter: float) -> float:
+    """Return the shortest window in which both records move clearly more than their noise."""
     window = 3 * cell
 
-    def clear(record: Record) -> bool:
+    def clear(record: MovementSignal) -> bool:
         moved = record.moved(record.grid(max(window, record.duration / _CELLS)), window)
         moved = moved[~np.isnan(moved)]
         blur = record.noise * np.sqrt(2 * record.step / window)
@@ -132,7 +144,7 @@ def _window(one: Record, other: Record, cell: float, shorter: float) -> float:
 
 
 def _likely_lags(reference: Array, other: Array) -> Array:
-    """The shifts, in cells, at which the two correlate best over what they share."""
+    """Return the shifts, in cells, at which the two correlate best over what they share."""
     size = 1 << (len(reference) + len(other)).bit_length()
     spectra = []
     for values in (reference, other):
@@ -165,15 +177,17 @@ def _likely_lags(reference: Array, other: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class _Problem:
-    reference: Record
-    force: Record | None
+class _Refinement:
+    """Refines a rough offset between two records by least squares."""
+
+    reference: MovementSignal
+    force: MovementSignal | None
     elapsed: Array
     moved: Array
     window: float
 
-    def solve(self, start: float, drift: float | None) -> Fit | None:
-        """Drift is kept only where it is beyond doubt and would shift a sample."""
+    def solve(self, start: float, drift: float | None) -> ClockFit | None:
+        """Return the fit near ``start``. A drift is kept only if it is clear and large enough."""
         steady = self._refine(start, drift or 0.0, free=False)
         if steady is None or drift is not None:
             return steady
@@ -185,18 +199,18 @@ class _Problem:
         return drifting if shows and abs(drifting.drift) < MOST_DRIFT else steady
 
     def _terms(self, start: float, drift: float, free: bool) -> Array:
-        """The reference's movement, its change with the start and the drift, 1, and the force's."""
+        """Return the regressors: the reference's movement, its derivatives, 1 and the force's."""
         at, window = start + self.elapsed * (1 + drift), self.window * (1 + drift)
         behind, now, ahead = (
             self.reference.moved(at + by * window, window) for by in (-0.5, 0, 0.5)
         )
-        slope = (ahead - behind) / window  # over a narrower base, noise would swamp it
+        slope = (ahead - behind) / window  # Over a narrower base, noise would swamp the slope.
         columns = [now, slope, *([slope * self.elapsed / self.elapsed[-1]] if free else [])]
         columns += [np.ones(len(at)), *([self.force.moved(at, window)] if self.force else [])]
         return np.column_stack(columns)
 
-    def _refine(self, start: float, drift: float, free: bool) -> Fit | None:
-        """Gauss-Newton on moved = gain * reference + flexibility * force + constant."""
+    def _refine(self, start: float, drift: float, free: bool) -> ClockFit | None:
+        """Fit moved = gain * reference + flexibility * force + constant, by Gauss-Newton steps."""
         weights, timing = np.ones(len(self.moved)), slice(1, 2 + free)
         for _ in range(_MOST_STEPS):
             terms = self._terms(start, drift, free)
@@ -223,10 +237,13 @@ class _Problem:
                 break
         pulls = (solver * left / sizes[:, np.newaxis])[timing] / gain
         misfit = max(float(np.mean(left**2) / target.var()), 1e-4)
-        return Fit(start, drift, misfit, self._standard_error(pulls))
+        return ClockFit(start, drift, misfit, self._standard_error(pulls))
 
     def _standard_error(self, pulls: Array) -> float:
-        """From each cell's pull on the time. Neighbours err alike, so they are taken in blocks."""
+        """Return the standard error of the time, from each cell's influence on it.
+
+        The errors of neighbouring cells are correlated, so they are summed in blocks.
+        """
         overlap = 4 * self.window / float(self.elapsed[1] - self.elapsed[0])
         block = int(max(overlap, pulls.shape[1] / 40))
         totals = np.add.reduceat(pulls, np.arange(0, pulls.shape[1], block), axis=1)

@@ -5,16 +5,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeline.quality.clocks.matching import Fit
+from pipeline.quality.clocks.matching import ClockFit
 from pipeline.quality.traces.timeline import Timeline
 from pipeline.results import Array
 
 Piece = tuple[slice, slice]
-"""Samples of a log, and those of its reference that they are to be matched with."""
+"""The samples of a log, and those of its reference that they are to be matched with."""
 
 
-def pieces(timeline: Timeline, reference: Timeline) -> list[Piece]:
-    """The parts that can be paired off; none if neither log has any, or they differ in number."""
+def paired_pieces(timeline: Timeline, reference: Timeline) -> list[Piece]:
+    """Return the parts that can be paired off; none if neither log has any, or they differ in
+    number.
+    """
     own, theirs = (
         [slice(*ends) for ends in pairwise([0, *line.joins.tolist(), len(line.own)])]
         for line in (timeline, reference)
@@ -26,9 +28,9 @@ def pieces(timeline: Timeline, reference: Timeline) -> list[Piece]:
 
 
 def piecewise_time(
-    timeline: Timeline, reference: Timeline, fitted: Sequence[tuple[Piece, Fit]]
+    timeline: Timeline, reference: Timeline, fitted: Sequence[tuple[Piece, ClockFit]]
 ) -> Array | None:
-    """The master time of each sample, or None if the parts would not follow one another.
+    """Return the master time of each sample, or None if the parts would not follow one another.
 
     Samples taken while the reference was stopped are crowded into the instant of its restart.
     """

@@ -11,18 +11,18 @@ from pipeline.config.log import Match
 from pipeline.config.rig.role import ACTUATOR
 from pipeline.errors import InputError
 from pipeline.ingest.stamps import DAY
-from pipeline.quality.camera.hidden import hide
+from pipeline.quality.camera.hidden import drop_hidden_frames
 from pipeline.quality.camera.markers import marker_rows
 from pipeline.quality.channels.calibration import locate, readings
-from pipeline.quality.clocks.matching import Fit, Record, best_fit
-from pipeline.quality.clocks.pieces import pieces, piecewise_time
+from pipeline.quality.clocks.matching import ClockFit, MovementSignal, best_fit
+from pipeline.quality.clocks.pieces import paired_pieces, piecewise_time
 from pipeline.quality.faults.detection import without_spikes
 from pipeline.quality.repairs.gaps import fill_gaps
-from pipeline.quality.signals.measures import extent
+from pipeline.quality.signals.measures import value_range
 from pipeline.quality.signals.overflow import no_reading
 from pipeline.quality.traces.timeline import Timeline
 from pipeline.quality.traces.trace import Mark, Trace
-from pipeline.quality.traces.trace_set import Bench
+from pipeline.quality.traces.trace_set import TraceSet
 from pipeline.results import Array, Flag
 
 if TYPE_CHECKING:
@@ -31,14 +31,14 @@ if TYPE_CHECKING:
 LEAST_CONFIDENCE = 0.5
 _FEWEST_SAMPLES = 20
 _LATE = 10_000.0
-"""In s: no logger waits so long before its first sample."""
+"""No logger waits this many seconds before its first sample."""
 _NEGLIGIBLE = 2e-4
-"""Of a log's duration. Only a slow test leaves a start so vague, and there it does no harm."""
+"""An uncertainty of the start below this fraction of the log's duration does no harm."""
 
 
 @dataclass(frozen=True)
-class _Pair:
-    """A signal of a log that is yet to be placed, and its like on the master clock."""
+class _SignalPair:
+    """A signal of a log that is not yet placed, and the same quantity on the master clock."""
 
     own: Array
     label: str
@@ -46,31 +46,33 @@ class _Pair:
     theirs: Array
 
 
-def place_master(bench: Bench) -> None:
-    master, stated = bench.master, bench.specimen.logs[bench.master.log].start
+def place_master(trace_set: TraceSet) -> None:
+    master, stated = trace_set.master, trace_set.specimen.logs[trace_set.master.log].start
     master.found_by = "master clock" if master.timed else "no time: samples are counted"
     if isinstance(stated, float) and master.timed:
         master.place(stated, 0.0, "master clock, from its stated start")
 
 
-def place_logs(bench: Bench, logs: "Mapping[str, xr.Dataset]") -> list[Flag]:
+def place_logs(trace_set: TraceSet, logs: "Mapping[str, xr.Dataset]") -> list[Flag]:
     """Set the master time of every sample of the other logs."""
-    master = bench.master
+    master = trace_set.master
     flags: list[Flag] = []
     placed = {master.log}
-    others = [timeline for timeline in bench.timelines.values() if timeline is not master]
+    others = [timeline for timeline in trace_set.timelines.values() if timeline is not master]
     # Logs of stated start come first, as the others may have to be matched to them.
-    others.sort(key=lambda timeline: bench.specimen.logs[timeline.log].start == "auto")
+    others.sort(key=lambda timeline: trace_set.specimen.logs[timeline.log].start == "auto")
     for timeline in others:
         if timeline.timed and master.timed:
-            flags += _place(timeline, bench, _pair(timeline, bench, logs, placed))
+            flags += _place(
+                timeline, trace_set, _signals_to_match(timeline, trace_set, logs, placed)
+            )
         else:
             flags.append(_place_by_sample(timeline, master))
         placed.add(timeline.log)
     return flags
 
 
-def require_time(log: str, other: str) -> InputError:
+def missing_time_error(log: str, other: str) -> InputError:
     return InputError(
         f"this log has no time, so it cannot be set against log {other!r}",
         place=f"logs.{log}",
@@ -79,10 +81,10 @@ def require_time(log: str, other: str) -> InputError:
 
 
 def _place_by_sample(timeline: Timeline, master: Timeline) -> Flag:
-    """Logs with no time can only be paired row by row."""
+    """Pair two logs row by row, which is all that can be done without a time."""
     if len(timeline.own) != len(master.own):
         untimed, other = (timeline, master) if master.timed else (master, timeline)
-        raise require_time(untimed.log, other.log)
+        raise missing_time_error(untimed.log, other.log)
     timeline.time, timeline.found_by = master.time, "sample by sample"
     message = (
         f"Logs {timeline.log!r} and {master.log!r} do not both have a time, and are equally "
@@ -91,12 +93,12 @@ def _place_by_sample(timeline: Timeline, master: Timeline) -> Flag:
     return Flag("warning", "clock", message, "Give each its time or rate, unless that is right.")
 
 
-def _place(timeline: Timeline, bench: Bench, pair: _Pair | None) -> list[Flag]:
-    config, master = bench.specimen.logs[timeline.log], bench.master
-    if config.start == "auto" and pair and (flags := _place_in_pieces(timeline, bench, pair)):
+def _place(timeline: Timeline, trace_set: TraceSet, pair: _SignalPair | None) -> list[Flag]:
+    config, master = trace_set.specimen.logs[timeline.log], trace_set.master
+    if config.start == "auto" and pair and (flags := _place_in_pieces(timeline, trace_set, pair)):
         return flags
-    fit = _fit(timeline, bench, pair, config.drift if config.start == "auto" else None)
-    doubt = _doubt(fit, timeline, pair)
+    fit = _fit(timeline, trace_set, pair, config.drift if config.start == "auto" else None)
+    doubt = _why_unreliable(fit, timeline, pair)
     if config.start == "auto":
         if doubt or not fit or not pair:
             raise InputError(
@@ -111,7 +113,9 @@ def _place(timeline: Timeline, bench: Bench, pair: _Pair | None) -> list[Flag]:
         message = f"Log {timeline.log!r} starts at {_in_words(fit)} on the master clock ({how})."
         return [Flag("info", "clock", message)]
     start, how, flags = (
-        (config.start, "stated", []) if config.start is not None else _by_stamps(timeline, master)
+        (config.start, "stated", [])
+        if config.start is not None
+        else _start_by_stamps(timeline, master)
     )
     timeline.place(start, config.drift or 0.0, how)
     if fit and pair and not doubt:
@@ -137,21 +141,24 @@ def _place(timeline: Timeline, bench: Bench, pair: _Pair | None) -> list[Flag]:
     return flags
 
 
-def are_late(starts: Sequence[float], lengths: Sequence[float]) -> bool:
-    """Each logger's own clock starts near nought, so two logs that start late share theirs."""
+def share_a_clock(starts: Sequence[float], lengths: Sequence[float]) -> bool:
+    """Return whether two logs both start so late that their stamps must be from one clock.
+
+    A logger's own clock starts near zero.
+    """
     return min(starts) >= min(max(lengths), _LATE)
 
 
-def _by_stamps(timeline: Timeline, master: Timeline) -> tuple[float, str, list[Flag]]:
-    """The start that the two logs' stamps give if they are on one clock, else the master's."""
+def _start_by_stamps(timeline: Timeline, master: Timeline) -> tuple[float, str, list[Flag]]:
+    """Return the start by the stamps if both are on one clock, or else the master's."""
     lines = (master, timeline)
     shared = next((name for name in master.wall_clock if name in timeline.wall_clock), "")
     starts = [float(line.own[0]) + line.wall_clock.get(shared, 0.0) for line in lines]
     lengths = [float(line.own[-1] - line.own[0]) for line in lines]
-    if not shared and not are_late(starts, lengths):
+    if not shared and not share_a_clock(starts, lengths):
         return float(master.time[0]), "assumed", []
     later = starts[1] - starts[0]
-    if shared == "time_of_day":  # one may have begun before midnight, and the other after
+    if shared == "time_of_day":  # One may have begun before midnight, and the other after.
         later = (later + DAY / 2) % DAY - DAY / 2
     if -lengths[1] < later < lengths[0]:
         start = float(master.time[0]) + later
@@ -168,19 +175,19 @@ def _by_stamps(timeline: Timeline, master: Timeline) -> tuple[float, str, list[F
     return float(master.time[0]), "assumed", [Flag("warning", "clock", message, remedy)]
 
 
-def _place_in_pieces(timeline: Timeline, bench: Bench, pair: _Pair) -> list[Flag]:
+def _place_in_pieces(timeline: Timeline, trace_set: TraceSet, pair: _SignalPair) -> list[Flag]:
     """Match each part by itself. Nothing is done unless every one matches, and they differ."""
-    reference, drift = pair.reference.timeline, bench.specimen.logs[timeline.log].drift
+    reference, drift = pair.reference.timeline, trace_set.specimen.logs[timeline.log].drift
     fitted = []
-    for piece in pieces(timeline, reference):
+    for piece in paired_pieces(timeline, reference):
         own, theirs = np.full_like(pair.own, np.nan), np.full_like(pair.theirs, np.nan)
         own[piece[0]], theirs[piece[1]] = pair.own[piece[0]], pair.theirs[piece[1]]
-        fit = _fit(timeline, bench, replace(pair, own=own, theirs=theirs), drift)
-        if fit is None or _doubt(fit, timeline, pair):
+        fit = _fit(timeline, trace_set, replace(pair, own=own, theirs=theirs), drift)
+        if fit is None or _why_unreliable(fit, timeline, pair):
             return []
         fitted.append((piece, fit))
     fits = [fit for _, fit in fitted]
-    if extent(np.array([fit.start for fit in fits])) < max(timeline.step, reference.step) / 2:
+    if value_range(np.array([fit.start for fit in fits])) < max(timeline.step, reference.step) / 2:
         return []
     if (time := piecewise_time(timeline, reference, fitted)) is None:
         return []
@@ -192,14 +199,16 @@ def _place_in_pieces(timeline: Timeline, bench: Bench, pair: _Pair) -> list[Flag
     return [Flag("info", "clock", message)]
 
 
-def _in_words(fit: Fit) -> str:
+def _in_words(fit: ClockFit) -> str:
     within = f" ± {2 * fit.uncertainty:.2f}" if fit.uncertainty > 0.025 else ""
     drift = f" with a drift of {fit.drift * 1e6:.0f} ppm" if fit.drift else ""
     return f"{fit.start:.2f}{within} s{drift}"
 
 
-def _doubt(fit: Fit | None, timeline: Timeline, pair: _Pair | None) -> str | None:
-    """Why the match cannot be relied on, if it cannot."""
+def _why_unreliable(
+    fit: ClockFit | None, timeline: Timeline, pair: _SignalPair | None
+) -> str | None:
+    """Return why the match cannot be relied on, if it cannot."""
     if pair is None:
         return "no usable reading in this log measures the same thing as one in the force's log"
     names = f"{pair.label!r} and {pair.reference.label!r}"
@@ -213,75 +222,86 @@ def _doubt(fit: Fit | None, timeline: Timeline, pair: _Pair | None) -> str | Non
     return None
 
 
-def _fit(timeline: Timeline, bench: Bench, pair: _Pair | None, drift: float | None) -> Fit | None:
+def _fit(
+    timeline: Timeline, trace_set: TraceSet, pair: _SignalPair | None, drift: float | None
+) -> ClockFit | None:
     if pair is None:
         return None
     for values in (pair.own, pair.theirs):
-        if np.count_nonzero(~np.isnan(values)) < _FEWEST_SAMPLES or not extent(values):
+        if np.count_nonzero(~np.isnan(values)) < _FEWEST_SAMPLES or not value_range(values):
             return None
     # An actuator's travel includes what its frame gives under load.
     flexible = pair.reference.role == ACTUATOR
-    force = Record(bench.force.time, _despiked(bench.force, bench).values[0]) if flexible else None
-    reference, own = Record(pair.reference.time, pair.theirs), Record(timeline.own, pair.own)
+    force = (
+        MovementSignal(trace_set.force.time, _despiked(trace_set.force, trace_set).values[0])
+        if flexible
+        else None
+    )
+    reference, own = (
+        MovementSignal(pair.reference.time, pair.theirs),
+        MovementSignal(timeline.own, pair.own),
+    )
     return best_fit(reference, own, float(timeline.own[0]), force, drift)
 
 
-def _pair(
-    timeline: Timeline, bench: Bench, logs: "Mapping[str, xr.Dataset]", placed: set[str]
-) -> _Pair | None:
-    if match := bench.specimen.logs[timeline.log].match:
-        own = _named(timeline, logs[timeline.log], match, bench)
-        reference = _despiked(bench.force, bench)
+def _signals_to_match(
+    timeline: Timeline, trace_set: TraceSet, logs: "Mapping[str, xr.Dataset]", placed: set[str]
+) -> _SignalPair | None:
+    if match := trace_set.specimen.logs[timeline.log].match:
+        own = _matched_trace(timeline, logs[timeline.log], match, trace_set)
+        reference = _despiked(trace_set.force, trace_set)
         if match.to is not None:
-            to = (logs[bench.master.log], match.to, f"logs.{timeline.log}.match.to")
-            reference = _column(bench.master, *to, bench)
-        return _Pair(_main_axis(own), own.label, reference, reference.values[0])
+            to = (logs[trace_set.master.log], match.to, f"logs.{timeline.log}.match.to")
+            reference = _column_trace(trace_set.master, *to, trace_set)
+        return _SignalPair(_main_axis(own), own.label, reference, reference.values[0])
 
     def usable(role: str) -> Trace | None:
-        stand_ins = (trace for trace in bench.markers.get(role, ()) if not trace.unusable)
-        return bench.role(role) or next(stand_ins, None)
+        stand_ins = (trace for trace in trace_set.markers.get(role, ()) if not trace.unusable)
+        return trace_set.role(role) or next(stand_ins, None)
 
-    sets = [[usable(role) for role in roles] for roles in bench.movement_roles]
+    sets = [[usable(role) for role in roles] for roles in trace_set.movement_roles]
     pairs = [pair for traces in sets for pair in combinations(filter(None, traces), 2)]
     pairs.sort(key=lambda pair: pair[1].role == ACTUATOR)
     for one, other in (order for pair in pairs for order in (pair, pair[::-1])):
         if one.timeline is timeline and other.timeline.log in placed:
-            one, other = _despiked(one, bench), _despiked(other, bench)
+            one, other = _despiked(one, trace_set), _despiked(other, trace_set)
             # The rig's axes are found, or checked, only once the camera is on the clock.
-            return _Pair(_main_axis(one), one.label, other, _main_axis(other))
+            return _SignalPair(_main_axis(one), one.label, other, _main_axis(other))
     return None
 
 
-def _named(timeline: Timeline, log: "xr.Dataset", match: Match, bench: Bench) -> Trace:
+def _matched_trace(
+    timeline: Timeline, log: "xr.Dataset", match: Match, trace_set: TraceSet
+) -> Trace:
     key = ("logs", timeline.log, "match")
     if match.marker is None:
-        return _column(timeline, log, match.column or 1, f"{'.'.join(key)}.column", bench)
+        return _column_trace(timeline, log, match.column or 1, f"{'.'.join(key)}.column", trace_set)
     rows = marker_rows(log, match.marker, (*key, "marker"))
     logged = np.stack([readings(log, row) for row in rows])
     trace = Trace(key, str(match.marker), 0, rows, timeline, logged)
-    hide(trace, logged)
-    return _despiked(trace, bench)
+    drop_hidden_frames(trace, logged)
+    return _despiked(trace, trace_set)
 
 
-def _column(
-    timeline: Timeline, log: "xr.Dataset", column: int | str, place: str, bench: Bench
+def _column_trace(
+    timeline: Timeline, log: "xr.Dataset", column: int | str, place: str, trace_set: TraceSet
 ) -> Trace:
     row = locate(log, column, place)
     logged, label = readings(log, row), str(log["name"].values[row])
     trace = Trace(("logs",), label, row + 1, (row,), timeline, logged[np.newaxis])
     trace.drop(no_reading(logged) | timeline.misplaced, Mark.MISSING)
-    return _despiked(trace, bench)
+    return _despiked(trace, trace_set)
 
 
-def _despiked(trace: Trace, bench: Bench) -> Trace:
-    """The checks against other channels need the clocks, so this copy gets a quicker one."""
-    trace = without_spikes(trace, bench.settings)
-    fill_gaps(trace, bench.settings)
+def _despiked(trace: Trace, trace_set: TraceSet) -> Trace:
+    """Return a copy without spikes or short gaps. The full checks need the clocks first."""
+    trace = without_spikes(trace, trace_set.settings)
+    fill_gaps(trace, trace_set.settings)
     return trace
 
 
 def _main_axis(trace: Trace) -> Array:
-    """A channel, or a marker's movement in the direction in which it moves most."""
+    """Return a channel, or a marker's movement in the direction in which it moves most."""
     seen = trace.values[:, trace.seen]
     if len(seen) == 1 or seen.shape[1] < 2:
         return np.asarray(trace.values[0])

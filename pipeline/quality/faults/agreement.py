@@ -1,4 +1,4 @@
-"""Checks of one sensor against another, once all are zeroed and on the master clock."""
+"""Checks one sensor against another, once all are zeroed and on the master clock."""
 
 from itertools import combinations
 
@@ -7,38 +7,40 @@ import numpy as np
 from pipeline.config.explain import dotted
 from pipeline.config.rig.role import ACTUATOR
 from pipeline.quality.faults.part_agreement import check_parts
-from pipeline.quality.signals.measures import extent, present
-from pipeline.quality.traces.timeline import Sampler
+from pipeline.quality.signals.measures import value_range, without_nan
+from pipeline.quality.traces.timeline import Resampler
 from pipeline.quality.traces.trace import Trace
-from pipeline.quality.traces.trace_set import Bench, movement
-from pipeline.results import Array, Check, Flag
+from pipeline.quality.traces.trace_set import TraceSet, along_load
+from pipeline.results import Array, AuditLine, Flag
 
 _SAMPLES = 5000
-"""Enough to compare two sensors by."""
+"""Two sensors are compared at about this many samples."""
 _FRAME = 0.6
-"""The most of an actuator's travel that the frame's flexibility may account for."""
+"""The frame's flexibility may account for this fraction of an actuator's travel."""
 _MOUNT = 0.03
-"""The same for a string pot, whose mount may move a little with the load."""
+"""A flexible mount may account for this fraction of a string pot's travel."""
 
 
-def check_agreement(bench: Bench, time: Array) -> list[Check]:
+def check_agreement(trace_set: TraceSet, time: Array) -> list[AuditLine]:
     """Flag a displacement that opposes the force, and sensors that disagree with each other."""
     times = time[:: len(time) // _SAMPLES + 1]
-    samplers = {name: Sampler(line, times) for name, line in bench.timelines.items()}
+    samplers = {name: Resampler(line, times) for name, line in trace_set.timelines.items()}
 
     def read(trace: Trace) -> Array:
-        return samplers[trace.timeline.log](movement(trace))
+        return samplers[trace.timeline.log](along_load(trace))
 
-    force = read(bench.force)
-    moved = {trace: read(trace) for trace in bench.movements()}
-    opposed = check_signs(bench.force, force, moved)
+    force = read(trace_set.force)
+    moved = {trace: read(trace) for trace in trace_set.movements()}
+    opposed = check_signs(trace_set.force, force, moved)
     pairs = list(combinations(moved, 2))
-    for roles in bench.movement_roles[1:]:
-        pairs += combinations(filter(None, map(bench.role, roles)), 2)
-    assert bench.specimen.rig
-    roles_of_rig = bench.specimen.rig.roles
+    for roles in trace_set.movement_roles[1:]:
+        pairs += combinations(filter(None, map(trace_set.role, roles)), 2)
+    assert trace_set.specimen.rig
+    roles_of_rig = trace_set.specimen.rig.roles
     # The highest marker on a support shows all that the support settles.
-    highest = (next(filter(None, map(bench.role, each)), None) for each in roles_of_rig.settling)
+    highest = (
+        next(filter(None, map(trace_set.role, each)), None) for each in roles_of_rig.settling
+    )
     supports = [read(marker) for marker in highest if marker]
     settling = np.fmax.reduce(np.abs(supports)) if supports else np.zeros(len(times))
     checks = []
@@ -48,36 +50,38 @@ def check_agreement(bench: Bench, time: Array) -> list[Check]:
         actuator = other.role == ACTUATOR
         # An actuator may follow load points, which move less than midspan does.
         elsewhere = roles_of_rig[one.role].measures != roles_of_rig[other.role].measures
-        apart = _unexplained(read(one), read(other), force, actuator, any_gain=elsewhere)
+        apart = _unexplained_difference(read(one), read(other), force, actuator, any_gain=elsewhere)
         excess = np.abs(apart) - np.nan_to_num(settling)
         travel = float(np.fmax.reduce(np.abs(read(one))))
-        checks += _compare(one, other, excess, travel, times, bench)
-    of_parts = check_parts(bench)
+        checks += _compare(one, other, excess, travel, times, trace_set)
+    of_parts = check_parts(trace_set)
     seconded = {
-        "force": bench.force in of_parts,
+        "force": trace_set.force in of_parts,
         "displacement": checks or any(trace in of_parts for trace in moved),
     }
-    alone = [Check(name, "no second sensor", "") for name, has in seconded.items() if not has]
-    return [*alone, *of_parts.values(), *checks, *_clock_checks(bench)]
+    alone = [AuditLine(name, "no second sensor", "") for name, has in seconded.items() if not has]
+    return [*alone, *of_parts.values(), *checks, *_clock_checks(trace_set)]
 
 
-def _clock_checks(bench: Bench) -> list[Check]:
+def _clock_checks(trace_set: TraceSet) -> list[AuditLine]:
     checks = []
-    for name, line in bench.timelines.items():
+    for name, line in trace_set.timelines.items():
         subject = f"clock of log {name!r}"
-        if line is bench.master:
+        if line is trace_set.master:
             continue
         if np.isnan(line.confidence):
-            checks.append(Check(subject, "no second sensor", f"start: {line.found_by}"))
+            checks.append(AuditLine(subject, "no second sensor", f"start: {line.found_by}"))
         elif line.confidence:
-            checks.append(Check(subject, "agreed", "with the same movement in another log"))
+            checks.append(AuditLine(subject, "agreed", "with the same movement in another log"))
         else:
-            checks.append(Check(subject, "warning", "the readings put its start elsewhere"))
+            checks.append(AuditLine(subject, "warning", "the readings put its start elsewhere"))
     return checks
 
 
 def _opposes(force: Array, moved: Array) -> bool:
-    """Whether the two run opposite ways up to the peak, where a specimen must resist its load."""
+    """Return whether the two run opposite ways up to the peak, where a specimen must resist its
+    load.
+    """
     both = ~np.isnan(force + moved)
     force, moved = force[both], moved[both]
     if len(force) < 3:
@@ -88,7 +92,7 @@ def _opposes(force: Array, moved: Array) -> bool:
 
 
 def check_signs(force: Trace, load: Array, moved: dict[Trace, Array]) -> list[Trace]:
-    """Flag the displacements that run against the ``load``, and give them."""
+    """Flag the displacements that run against the ``load``, and return them."""
     opposed = [trace for trace, values in moved.items() if _opposes(load, values)]
     if opposed and len(opposed) == len(moved):
         names = " and ".join(repr(trace.label) for trace in opposed)
@@ -109,8 +113,10 @@ def check_signs(force: Trace, load: Array, moved: dict[Trace, Array]) -> list[Tr
     return opposed
 
 
-def _unexplained(one: Array, other: Array, force: Array, actuator: bool, any_gain: bool) -> Array:
-    """What ``other`` reads beyond ``one`` that no elastic frame or mount accounts for."""
+def _unexplained_difference(
+    one: Array, other: Array, force: Array, actuator: bool, any_gain: bool
+) -> Array:
+    """Return what ``other`` reads beyond ``one`` that no elastic frame or mount accounts for."""
     both = ~np.isnan(one + other + force)
     if both.sum() < 10 or not force[both].any():
         return np.full(len(one), np.nan)
@@ -119,22 +125,25 @@ def _unexplained(one: Array, other: Array, force: Array, actuator: bool, any_gai
         one = one * np.clip(np.linalg.lstsq(terms, other[both], rcond=None)[0][0], 0.4, 1.05)
     apart = other - one
     flexibility = apart[both] @ force[both] / (force[both] @ force[both])
-    travel = max(extent(other[both]), extent(one[both])) / (extent(force[both]) or np.inf)
+    travel = max(value_range(other[both]), value_range(one[both])) / (
+        value_range(force[both]) or np.inf
+    )
     flexibility = np.clip(flexibility, -_MOUNT * travel, (_FRAME if actuator else _MOUNT) * travel)
     return np.asarray(apart - flexibility * force)
 
 
 def _compare(
-    one: Trace, other: Trace, excess: Array, travel: float, times: Array, bench: Bench
-) -> list[Check]:
-    if not present(excess).size:
+    one: Trace, other: Trace, excess: Array, travel: float, times: Array, trace_set: TraceSet
+) -> list[AuditLine]:
+    """Return the audit's line on two sensors, and warn if their ``excess`` difference is large."""
+    if not without_nan(excess).size:
         return []
     subject = f"displacement {one.label!r}"
     noise = float(np.hypot(one.noise.max(), other.noise.max()))
-    slack = 2 if other.role == ACTUATOR else 1  # for the play in its pins
-    over = excess > slack * bench.settings.disagreement * travel + 5 * noise
-    # Two loggers catch a sudden fracture at different samples, so a moment's difference is none.
-    if over.sum() > max(3, 0.01 * len(present(excess))):
+    slack = 2 if other.role == ACTUATOR else 1  # An actuator has play in its pins.
+    over = excess > slack * trace_set.settings.disagreement * travel + 5 * noise
+    # Two loggers catch a sudden fracture at different samples, so brief differences pass.
+    if over.sum() > max(3, 0.01 * len(without_nan(excess))):
         one.note(
             "warning",
             "disagreement",
@@ -143,19 +152,19 @@ def _compare(
             f"{times[np.argmax(over)]:.1f} s, beyond what the frame and supports explain",
             "Check both calibrations and the logs' starts, and exclude the one at fault.",
         )
-        return [Check(subject, "warning", f"disagrees with {other.label!r}")]
+        return [AuditLine(subject, "warning", f"disagrees with {other.label!r}")]
     usual = max(float(np.nanquantile(excess, 0.99)), 0.0) / (travel or np.inf)
-    return [Check(subject, "agreed", f"with {other.label!r}, to {usual:.1%} of the peak")]
+    return [AuditLine(subject, "agreed", f"with {other.label!r}, to {usual:.1%} of the peak")]
 
 
-def coverage_flags(bench: Bench, time: Array, force: Array) -> list[Flag]:
+def coverage_flags(trace_set: TraceSet, time: Array, force: Array) -> list[Flag]:
     """Flag a log that was not running for part of the loading."""
     flags = []
     loaded = np.abs(force) > 0.1 * np.fmax.reduce(np.abs(force))
-    for name, line in bench.timelines.items():
-        if line is bench.master:
+    for name, line in trace_set.timelines.items():
+        if line is trace_set.master:
             continue
-        reach = 1.5 * max(line.step, bench.master.step)
+        reach = 1.5 * max(line.step, trace_set.master.step)
         lost = loaded & ((time < line.time[0] - reach) | (time > line.time[-1] + reach))
         for index in np.flatnonzero(line.paused):
             first, last = np.searchsorted(

@@ -1,9 +1,9 @@
-"""Where a signal leaves the course that its two sides set, at any time scale.
+"""Finds where a signal departs from the course that its two sides set, at any time scale.
 
-The course across a window is the band between three lines: the one that comes in from the left,
-the one that goes out to the right, and the chord. A corner, a reversal, a drop and a hold all
-stay inside that band. Whatever leaves it and comes back is a departure. A long departure is found
-in the same way as a short one, on every second sample, every fourth, and so on.
+The course across a window is the band between three lines: the tangent from the left, the tangent
+from the right, and the chord. A corner, a reversal, a drop and a hold all stay inside that band.
+Whatever leaves it and comes back is a departure. A long departure is found in the same way as a
+short one, on every second sample, every fourth, and so on.
 """
 
 from dataclasses import dataclass
@@ -12,17 +12,17 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pipeline.quality.signals.measures import Index, Mask, extent
-from pipeline.results import Array
+from pipeline.quality.signals.measures import value_range
+from pipeline.results import Array, Indices, Mask
 
 SIDE = 5
-"""Samples on each side of a window that set the course."""
+"""The number of samples on each side of a window that set the course."""
 _WIDTHS, _COARSE_WIDTHS = np.arange(1, 11), np.arange(2, 8)
-"""Of a window: in samples, and in the strides of a coarser scale."""
+"""The widths of the windows that are tried: in samples, and in strides at a coarser scale."""
 _BATCH = 20_000
-"""Starts of windows that are held in memory at a time."""
+"""The number of windows' starts that are held in memory at a time."""
 _STANDS_OUT = 6.0
-"""How much higher than the roughness of its sides a departure must be."""
+"""A departure must be this many times higher than the roughness of its sides."""
 
 
 class Window(NamedTuple):
@@ -47,7 +47,7 @@ class Departure:
     roughness: float
     """The usual second difference on the two sides."""
     shift: float
-    """By how much the lines of the two sides miss each other."""
+    """The distance by which the lines from the two sides miss each other."""
 
     @cached_property
     def top(self) -> int:
@@ -67,18 +67,18 @@ class Signal:
     """One axis of a channel, without its missing samples."""
 
     values: Array
-    samples: Index
-    """The number of each value in the whole record."""
+    samples: Indices
+    """The index of each value in the whole record."""
     noise: float
 
-    def through(self, window: Window) -> Departure:
+    def departure_in(self, window: Window) -> Departure:
         before, after = np.array([window.before]), np.array([window.after])
         inside = np.arange(window.before, window.after + 1)[np.newaxis]
         off, roughness, shift = self._band(before, after, inside, window.stride)
         return Departure(self.values[window.whole], off[0], float(roughness[0]), float(shift[0]))
 
     def departures(self, least: float, any_length: bool) -> list[Window]:
-        """The windows in which the signal leaves its course by over ``least``, widest first."""
+        """Return the windows of departures higher than ``least``, widest first."""
         stride, skipped = 1, np.zeros(len(self.values))
         found = self._departures_at(stride, least, skipped)
         while any_length and 4 * SIDE * stride < len(self.values):
@@ -98,8 +98,8 @@ class Signal:
             found += self._clearest(some, stride, least, skipped)
         return found
 
-    def _clearest(self, starts: Index, stride: int, least: float, skipped: Array) -> list[Window]:
-        """Of the windows of every width from these ``starts``, the best round each departure."""
+    def _clearest(self, starts: Indices, stride: int, least: float, skipped: Array) -> list[Window]:
+        """Return the clearest window around each departure, of all widths from ``starts``."""
         widths = _WIDTHS if stride == 1 else _COARSE_WIDTHS
         first, width = np.repeat(starts, len(widths)), np.tile(widths, len(starts))
         side = 0 if stride == 1 else 2
@@ -122,10 +122,10 @@ class Signal:
         kept = kept[np.unique(tops, return_index=True)[1]]
         return [Window(int(before[i]), int(after[i]), stride) for i in kept]
 
-    def _onsets(self, stride: int, least: float) -> Index:
-        """Where a calm signal bends, or is about to, counted in strides."""
+    def _onsets(self, stride: int, least: float) -> Indices:
+        """Return where a calm signal bends, or is about to, counted in strides."""
         values, reach = self.values[::stride], _WIDTHS[-1] + 1
-        # Noise bends every tenth sample enough. It hardly ever leaves a chord across any window.
+        # Noise alone bends every tenth sample enough, but it seldom leaves a long chord.
         padded = np.pad(values, reach, mode="reflect", reflect_type="odd")
         away = np.flatnonzero(
             np.abs(2 * values - padded[: -2 * reach] - padded[2 * reach :]) > 1.5 * least
@@ -141,15 +141,15 @@ class Signal:
         return np.union1d(sharp, sharp + 1)
 
     def _band(
-        self, before: Index, after: Index, inside: Index, stride: int
+        self, before: Indices, after: Indices, inside: Indices, stride: int
     ) -> tuple[Array, Array, Array]:
-        """For many windows at once: ``off`` at the samples ``inside``, roughness and shift."""
+        """Return ``off``, the roughness and the shift of many windows at once."""
         values, place = self.values, self.samples
         reach, last = stride * np.arange(SIDE), len(values) - 1
         sides = np.clip([before[:, np.newaxis] - reach, after[:, np.newaxis] + reach], 0, last)
         lapses = np.diff(place[sides])
         rates = np.diff(values[sides]) / np.where(lapses == 0, np.nan, lapses)
-        if not lapses.all():  # at an end of the record, the one side speaks for both
+        if not lapses.all():  # At an end of the record, the one side is used for both.
             rates = np.nan_to_num(np.where(lapses == 0, rates[::-1], rates))
         bends = np.abs(np.diff(rates)) * stride
         usual = np.sort(np.hstack([bends[0], bends[1]]))[:, -3]
@@ -172,18 +172,18 @@ class Signal:
         return values[inside] - np.clip(values[inside], low, high), roughness, shift
 
 
-Part = Literal["force", "movement", "other"]
+Measurand = Literal["force", "movement", "other"]
 """What a signal measures: the test's force, its displacement, or anything else."""
 
 
 def force_origin(force: Array) -> float:
-    """The reading at no load, roughly: nought, or the first if the record never nears nought."""
+    """Return the rough reading at no load: zero, or the first if the record never nears zero."""
     margin = 0.1 * robust_range(force)
     return 0.0 if force.min() - margin <= 0 <= force.max() + margin else float(np.median(force[:5]))
 
 
 def robust_range(values: Array, without: Window | None = None) -> float:
-    """The range of the values, passing over a few wild ones and those in a window."""
+    """Return the range of the values, without the outer 1% at each end and any given window."""
     stride = len(values) // 2000 + 1
     some = values[::stride]
     if without:
@@ -194,21 +194,24 @@ def robust_range(values: Array, without: Window | None = None) -> float:
 
 
 def wild_ends(values: Array, least: float, partner: Array | None) -> Mask:
-    """The first or last few samples have no way back, so they must leap to all the others."""
+    """Return a mask of outliers among the first and last few samples.
+
+    They have only one side, so they are found by the sudden step between them and all the others.
+    """
     wild = np.zeros(len(values), dtype=bool)
     for inward in (1, -1):
         head = values[::inward][: 3 * SIDE]
         count = int(np.abs(np.diff(head[: SIDE + 1])).argmax()) + 1
         leap = abs(head[count] - head[count - 1])
-        if leap <= max(least, 5 * extent(head[count : count + 2 * SIDE])):
+        if leap <= max(least, 5 * value_range(head[count : count + 2 * SIDE])):
             continue
         if partner is not None:
             theirs = np.abs(np.diff(partner[::inward][: 3 * SIDE]))
-            if theirs[count - 1] > max(3 * np.median(theirs), 0.01 * extent(partner)):
+            if theirs[count - 1] > max(3 * np.median(theirs), 0.01 * value_range(partner)):
                 continue
         rest = values[::inward][count:-SIDE]
         outside = max(head[count - 1] - rest.max(), rest.min() - head[count - 1])
-        # Nothing has happened yet at the first sample, unless the record starts from nought.
-        if outside > extent(rest) / 2 or (inward == 1 and count == 1 and head[0] != 0):
+        # Nothing has happened yet at the first sample, unless the record starts from zero.
+        if outside > value_range(rest) / 2 or (inward == 1 and count == 1 and head[0] != 0):
             wild[::inward][:count] = np.abs(head[:count] - head[count]) > leap / 2
     return wild

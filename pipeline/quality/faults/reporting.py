@@ -3,9 +3,8 @@
 import numpy as np
 
 from pipeline.errors import counted
-from pipeline.quality.signals.measures import Mask
 from pipeline.quality.traces.trace import Mark, Trace
-from pipeline.results import Array
+from pipeline.results import Array, Mask
 
 LEFT_OUT = "Without those readings"
 _SENSOR = "Check the sensor and its cable."
@@ -20,8 +19,8 @@ _FINDINGS = {
 }
 
 
-def report(trace: Trace) -> None:
-    """Say what was found in a trace, and how else it could be read."""
+def report_faults(trace: Trace) -> None:
+    """Flag what was found in a trace, and record how else it could be read."""
     counts = ~trace.marked(Mark.EXCLUDED | Mark.TRIMMED)
     mended = ~trace.seen | trace.marked(Mark.INTERPOLATED | Mark.STAND_IN)
     remedy = f"{_SENSOR} The readings as logged are in the revision."
@@ -29,10 +28,8 @@ def report(trace: Trace) -> None:
         # A frozen marker is reported as a hidden one.
         where = trace.marked(FAULTS[code]) & ~trace.marked(Mark.HIDDEN) & counts & mended
         if where.any():
-            message = f"{finding(trace, code, where)}, taken out"
-            trace.doubt(
-                code, message, remedy, "With those readings left in", trace.restoring(where)
-            )
+            message = f"{describe_fault(trace, code, where)}, taken out"
+            trace.doubt(code, message, remedy, "With those readings left in", trace.restorer(where))
     _doubt_kept(trace, "spikes", trace.marked(Mark.SPIKE) & counts & ~mended)
     report_suspects(trace)
 
@@ -46,7 +43,7 @@ def _doubt_kept(trace: Trace, code: str, where: Mask) -> None:
     if where.any():
         trace.doubt(
             code,
-            f"{finding(trace, code, where)}, left in",
+            f"{describe_fault(trace, code, where)}, left in",
             f"{_SENSOR} If they are not real, exclude them.",
             LEFT_OUT,
             lambda values: _bridged(values, where),
@@ -54,7 +51,7 @@ def _doubt_kept(trace: Trace, code: str, where: Mask) -> None:
 
 
 def _bridged(values: Array, where: Mask) -> Array:
-    """With straight lines in place of the readings ``where``, or nothing at an end."""
+    """Replace the readings ``where`` by straight lines. At an end of the record they become NaN."""
     values = np.where(where, np.nan, values)
     at, rest = np.flatnonzero(where), np.flatnonzero(~np.isnan(values[0]))
     for axis in values if len(rest) else ():
@@ -62,5 +59,5 @@ def _bridged(values: Array, where: Mask) -> Array:
     return values
 
 
-def finding(trace: Trace, code: str, where: Mask) -> str:
-    return f"{_FINDINGS[code]} in {counted(where.sum(), 'sample')} ({trace.when(where)})"
+def describe_fault(trace: Trace, code: str, where: Mask) -> str:
+    return f"{_FINDINGS[code]} in {counted(where.sum(), 'sample')} ({trace.format_times(where)})"

@@ -1,38 +1,41 @@
-"""Sensors that fail for good or at the end of their range: dead, saturated, debonded or stuck."""
+"""Finds sensors that are dead, saturated, debonded or stuck."""
 
 import numpy as np
 
 from pipeline.errors import counted
-from pipeline.quality.signals.measures import extent, present
+from pipeline.quality.signals.measures import value_range, without_nan
 from pipeline.quality.signals.survey import saturated
 from pipeline.quality.traces.trace import Mark, Trace
 from pipeline.quality.traces.trace_set import at_samples_of
 from pipeline.results import Array
 
 _NOISE_ALONE = 12.0
-"""In standard deviations: the range of pure noise stays below this in any record."""
+"""In any record, the range of pure noise stays below this many standard deviations."""
 _SIDE = 5
 _EXCLUDE = "Check the sensor, and exclude it in the specimen file if it is at fault."
 
 
 def check_alive(trace: Trace, partner: Trace | None, must_move: bool) -> None:
-    """Give up a trace that has no readings, or none that answer to the test."""
+    """Mark a trace unusable if it has no readings, or none that respond to the test."""
     if trace.unusable:
         return
-    values = present(trace.values[0])
+    values = without_nan(trace.values[0])
     if not values.size:
         what = "is never seen" if trace.is_marker else "has no readings"
-        trace.give_up(Mark.HIDDEN if trace.is_marker else Mark.MISSING, what)
+        trace.mark_unusable(Mark.HIDDEN if trace.is_marker else Mark.MISSING, what)
     elif trace.is_marker or trace.role == "axial_force" or trace.kind == "temperature":
         return
-    elif len(values) > 1 and not extent(values):
-        trace.give_up(Mark.DEAD, "is dead: its reading never changes")
-    elif must_move and len(values) > 200 and _noise_alone(trace, values, partner):
-        trace.give_up(Mark.DEAD, "is dead: it shows nothing but noise")
+    elif len(values) > 1 and not value_range(values):
+        trace.mark_unusable(Mark.DEAD, "is dead: its reading never changes")
+    elif must_move and len(values) > 200 and _is_only_noise(trace, values, partner):
+        trace.mark_unusable(Mark.DEAD, "is dead: it shows nothing but noise")
 
 
-def _noise_alone(trace: Trace, values: Array, partner: Trace | None) -> bool:
-    """A log that holds only the tips of loops jumps about too, but its partner jumps with it."""
+def _is_only_noise(trace: Trace, values: Array, partner: Trace | None) -> bool:
+    """Return whether the trace shows nothing but noise.
+
+    A log that holds only the tips of loops jumps about too, but its partner jumps with it.
+    """
     spikes = len(values) // 1000 + 5
     low, high = np.partition(values, [spikes, -1 - spikes])[[spikes, -1 - spikes]]
     if high - low >= _NOISE_ALONE * trace.noise[0]:
@@ -41,7 +44,7 @@ def _noise_alone(trace: Trace, values: Array, partner: Trace | None) -> bool:
 
 
 def moves_with(trace: Trace, partner: Trace) -> bool:
-    """Whether two channels of one log go up and down together, from sample to sample."""
+    """Return whether two channels of one log go up and down together, from sample to sample."""
     if partner.timeline is not trace.timeline or trace.is_marker:
         return False
     ways = np.sign(np.nan_to_num(np.diff([trace.values[0], partner.values[0]])))
@@ -56,7 +59,7 @@ def report_dead(trace: Trace) -> None:
 
 
 def check_saturation(trace: Trace, keep: bool) -> None:
-    """Mark the readings at the end of a sensor's range. Those that are kept are a bound."""
+    """Mark the readings at the end of a sensor's range, and drop them unless ``keep``."""
     if not (trace.unusable or trace.is_marker or trace.role == "axial_force"):
         (trace.mark if keep else trace.drop)(saturated(trace.values[0]), Mark.SATURATED)
 
@@ -69,7 +72,7 @@ def report_saturation(trace: Trace) -> None:
             "error" if trace.role == "force" else "warning",
             "saturated",
             f"is saturated, at the end of its range, in {counted(clipped.sum(), 'sample')} "
-            f"({trace.when(clipped)}); {result}",
+            f"({trace.format_times(clipped)}); {result}",
             "Give the sensor or its amplifier more range for the next test.",
         )
 
@@ -77,18 +80,21 @@ def report_saturation(trace: Trace) -> None:
 def check_still_attached(trace: Trace, load: Trace, say: bool = True) -> None:
     """Drop a gauge from where it came loose, or a string pot from where it stuck.
 
-    Such a sensor keeps its noise, so it is told by no longer answering the ``load``. Without
-    ``say``, no flag is raised.
+    Such a sensor keeps its noise, so it is recognised by no longer responding to the ``load``. If
+    ``say`` is false, no flag is raised.
     """
     foil = trace.kind == "strain"
     force = at_samples_of(trace, load, load.values[0])
     kept = np.flatnonzero(trace.seen & ~np.isnan(force) & ~trace.marked(Mark.TRIMMED))
     values, force, noise = trace.values[0, kept], force[kept], float(trace.noise[0])
-    if len(kept) < 50 or extent(values) < 50 * noise:
+    if len(kept) < 50 or value_range(values) < 50 * noise:
         return
-    values = values - np.median(present(trace.values[0])[:5])
-    force = force - np.median(present(load.values[0])[:5])
-    stops = [_goes_still(values, force, noise, foil), _lets_go(values, force) if foil else None]
+    values = values - np.median(without_nan(trace.values[0])[:5])
+    force = force - np.median(without_nan(load.values[0])[:5])
+    stops = [
+        _goes_still_at(values, force, noise, foil),
+        _debonds_at(values, force) if foil else None,
+    ]
     if found := [kept[stop] for stop in stops if stop is not None]:
         first = min(found)
         trace.drop(slice(first, None), Mark.DEBONDED if foil else Mark.DEAD)
@@ -102,8 +108,10 @@ def check_still_attached(trace: Trace, load: Trace, say: bool = True) -> None:
         )
 
 
-def _goes_still(values: Array, force: Array, noise: float, foil: bool) -> int | None:
-    """Where a sensor starts to show noise alone, to the end, though the load says it should not."""
+def _goes_still_at(values: Array, force: Array, noise: float, foil: bool) -> int | None:
+    """Return where a sensor starts to show noise alone, to the end, though the load says it should
+    not.
+    """
     backward = values[::-1]
     swing = np.maximum.accumulate(backward) - np.minimum.accumulate(backward)
     length = int(np.searchsorted(swing, max(_NOISE_ALONE * noise, 1e-4 * swing[-1]), "right"))
@@ -111,7 +119,7 @@ def _goes_still(values: Array, force: Array, noise: float, foil: bool) -> int | 
         return None
     load, peak = force[-length:], np.abs(force).max()
     relaxed = abs(values[-1]) < 0.05 * np.abs(values).max() and np.abs(load).min() > 0.7 * peak
-    relaxed &= extent(force) < 1.2 * peak  # a cycled specimen can be loaded at no strain
+    relaxed &= value_range(force) < 1.2 * peak  # A cycled specimen can be loaded at no strain.
     # Unloading alone proves nothing, as yielded steel keeps its strain.
     reloaded = (np.abs(load) - np.minimum.accumulate(np.abs(load))).max() > 0.3 * peak
     tail, change = values[-length:] - values[-length:].mean(), load - load.mean()
@@ -125,14 +133,14 @@ def _goes_still(values: Array, force: Array, noise: float, foil: bool) -> int | 
     return None
 
 
-def _lets_go(values: Array, force: Array) -> int | None:
-    """Where a gauge loses most of its strain at a stroke, for good, with the load unchanged."""
+def _debonds_at(values: Array, force: Array) -> int | None:
+    """Return where a gauge suddenly and permanently loses most of its strain, at a steady load."""
     size = np.abs(values)
     to_come = np.maximum.accumulate(size[::-1])[::-1]
     lost = (to_come[3:] < 0.3 * size[:-3]) & (size[:-3] > 0.1 * to_come[0])
     for index in np.flatnonzero(lost):
         load = force[max(0, index - _SIDE) : index + 3 + _SIDE]
-        sudden = extent(values[max(0, index - _SIDE) : index + 1]) < 0.3 * size[index]
-        if sudden and extent(load) < 0.25 * np.abs(load).max() and index + 20 < len(values):
+        sudden = value_range(values[max(0, index - _SIDE) : index + 1]) < 0.3 * size[index]
+        if sudden and value_range(load) < 0.25 * np.abs(load).max() and index + 20 < len(values):
             return int(index + 1 + np.argmax(size[index + 1 : index + 4] < 0.9 * size[index]))
     return None

@@ -1,7 +1,7 @@
-"""What the force and the displacement of a specimen cannot do together, stroke by stroke.
+"""Finds strokes in which the force and the displacement do what no specimen can.
 
-A loaded specimen sheds force as soon as it is moved back. This finds a blocked laser or a
-wandering sensor of any shape and length, even where no calm side shows its course.
+A loaded specimen sheds force as soon as it is moved back. This finds a blocked laser or a wandering
+sensor of any shape and length, even where no calm side shows its course.
 """
 
 from itertools import pairwise
@@ -9,27 +9,26 @@ from itertools import pairwise
 import numpy as np
 
 from pipeline.quality.faults.departures import Signal, force_origin, robust_range
-from pipeline.quality.signals.measures import Mask, covering, extent
-from pipeline.results import Array
+from pipeline.quality.signals.measures import mask_of_runs, value_range
+from pipeline.results import Array, Mask
 from pipeline.reversals import turning_points
 
-# These are fractions of a range.
 _SWING = 0.05
-"""A shorter way back needs no answer: it may be play, or a lag between two sensors."""
-_ANSWER = 0.1
-"""Of the force that the secant stiffness would shed."""
+"""A swing back below this fraction of the range may be play, or a lag between two sensors."""
+_LEAST_RESPONSE = 0.1
+"""The force must fall by this fraction of what the secant stiffness gives."""
 _LOADED = _STEADY = 0.05
 _OUTSIDE = 0.1
-"""Of the peak: the most by which one stroke outdoes all others where the specimen has been."""
+"""One stroke may exceed the envelope of the others by this fraction of the peak."""
 _ALONE = 1.5
 """No stroke is this many times as strong as all others, if the test goes on after it."""
 _FEWEST_TURNS = 6
 _FAST = 4.0
-"""Times the fastest that the displacement otherwise moves."""
+"""A swing is a fault if it is this many times faster than the displacement otherwise moves."""
 
 
-def unanswered_swings(moved: Signal, force: Signal, known: Mask) -> tuple[Mask, Mask]:
-    """The samples of the displacement that are faulty, and those that may be.
+def swings_without_force(moved: Signal, force: Signal, known: Mask) -> tuple[Mask, Mask]:
+    """Return the faulty and the suspect samples, where only the displacement swings back.
 
     ``known`` says at which samples the force was really read.
     """
@@ -42,9 +41,11 @@ def unanswered_swings(moved: Signal, force: Signal, known: Mask) -> tuple[Mask, 
     for number, (turn, after) in enumerate(pairwise(turns[1:].tolist())):
         sign = np.sign(x[turn] - x[after])
         back = sign * (x[turn] - x[turn : after + 1])
-        pushed = sign * y[turn - 1 : after + 1]  # the force may lead by a sample
+        pushed = sign * y[turn - 1 : after + 1]  # The force may lead by a sample.
         shed = (np.maximum.accumulate(pushed) - pushed)[1:]
-        needed = _ANSWER * strength * np.clip(np.maximum.accumulate(back) / reach, _SWING, 0.5)
+        needed = (
+            _LEAST_RESPONSE * strength * np.clip(np.maximum.accumulate(back) / reach, _SWING, 0.5)
+        )
         answers = shed > np.maximum(needed, 8 * force.noise)
         silent = back[: int(answers.argmax()) if answers.any() else len(back)]
         loaded = load[turn] > _LOADED * strength and known[turn : turn + len(silent)].all()
@@ -52,9 +53,9 @@ def unanswered_swings(moved: Signal, force: Signal, known: Mask) -> tuple[Mask, 
             weak.add(number)
         if loaded and silent.max(initial=0) > least:
             top, bottom = turn, turn + int(silent.argmax())
-            found[number] = _stretch(sign * x, top, bottom, moved.noise)
+            found[number] = _faulty_samples(sign * x, top, bottom, moved.noise)
     for number, (stretch, fast) in found.items():
-        if fast and extent(y[stretch]) < _STEADY * strength:
+        if fast and value_range(y[stretch]) < _STEADY * strength:
             faults[stretch] = True
         # A specimen that rocks or slides does so cycle after cycle.
         elif not any(number + other in weak for other in (-2, 2)):
@@ -62,8 +63,9 @@ def unanswered_swings(moved: Signal, force: Signal, known: Mask) -> tuple[Mask, 
     return faults, suspects & ~faults
 
 
-def contrary_swings(moved: Signal, force: Signal) -> Mask:
-    """Where the force grows although the displacement goes the other way, and then comes back.
+def swings_against_force(moved: Signal, force: Signal) -> Mask:
+    """Return where the force grows although the displacement goes the other way, and then comes
+    back.
 
     No specimen does that. Two sensors that are out of step seem to, but at every reversal.
     """
@@ -77,11 +79,11 @@ def contrary_swings(moved: Signal, force: Signal) -> Mask:
     grows &= np.abs(x[stops] - x[starts]) > max(_SWING * reach / 2, 12 * moved.noise)
     grows &= grows.sum() <= max(2, len(turns) // 10)
     starts, stops = starts[grows], stops[grows]
-    return covering(starts + 1, np.minimum(2 * stops - starts, len(x) - 1), len(x))
+    return mask_of_runs(starts + 1, np.minimum(2 * stops - starts, len(x) - 1), len(x))
 
 
-def unearned_peaks(moved: Signal, force: Signal) -> Mask:
-    """Where the stroke that holds a peak runs far outside the envelope of all the others.
+def peaks_outside_envelope(moved: Signal, force: Signal) -> Mask:
+    """Return where the stroke that holds a peak runs far outside the envelope of all the others.
 
     A first excursion may well be the strongest. But at a displacement that it has already seen, a
     specimen that truly gained strength shows it in other strokes too.
@@ -106,21 +108,21 @@ def unearned_peaks(moved: Signal, force: Signal) -> Mask:
 
 
 def _envelope(x: Array, y: Array, at: Array) -> Array:
-    """The largest ``y`` at any ``x`` up to each of ``at``, to a thousandth of the range."""
-    low, width = x.min(), (extent(x) or 1.0) / 1000
+    """Return the largest ``y`` at any ``x`` up to each of ``at``, to a thousandth of the range."""
+    low, width = x.min(), (value_range(x) or 1.0) / 1000
     tops = np.full(1001, y.min())
     np.maximum.at(tops, ((x - low) / width).astype(np.intp), y)
     places = np.clip((at - low) / width + 1, 0, 1000).astype(np.intp)
     return np.asarray(np.maximum.accumulate(tops).take(places))
 
 
-def _stretch(x: Array, top: int, bottom: int, noise: float) -> tuple[slice, bool]:
-    """The samples at fault, and whether they come and go faster than the displacement moves.
+def _faulty_samples(x: Array, top: int, bottom: int, noise: float) -> tuple[slice, bool]:
+    """Return the samples at fault, and whether they come and go faster than the displacement moves.
 
-    Either a bump round ``top`` or a dip round ``bottom`` is at fault: the briefer one.
+    Either a bump around ``top`` or a dip around ``bottom`` is at fault: the briefer one.
     """
     middle = (x[top] + x[bottom]) / 2
-    core, dip = _run_round(x > middle, top), _run_round(x < middle, bottom)
+    core, dip = _run_around(x > middle, top), _run_around(x < middle, bottom)
     if dip.stop < len(x) and (dip.stop - dip.start < core.stop - core.start or not core.start):
         x, core = -x, dip
     steps, reach = np.diff(x), (core.stop - core.start) // 2 + 1
@@ -135,7 +137,7 @@ def _stretch(x: Array, top: int, bottom: int, noise: float) -> tuple[slice, bool
     return slice(start, stop), bool(min(edges.max(), -edges.min()) > _FAST * speed)
 
 
-def _run_round(mask: Mask, index: int) -> slice:
+def _run_around(mask: Mask, index: int) -> slice:
     earlier, later = mask[index::-1], mask[index:]
     start = index + 1 - int(earlier.argmin()) if not earlier.all() else 0
     return slice(start, index + int(later.argmin()) if not later.all() else len(mask))

@@ -1,13 +1,13 @@
-"""Gaps: the short ones are bridged, and the long ones stay missing."""
+"""Interpolates across short gaps, and reports the long ones, which stay missing."""
 
 import numpy as np
 
 from pipeline.config.quality_settings import QualitySettings
 from pipeline.errors import counted
-from pipeline.quality.signals.interpolation import bow, least_turn
-from pipeline.quality.signals.measures import Index, Mask, covering, runs
+from pipeline.quality.signals.interpolation import curvature_correction, least_slope_change
+from pipeline.quality.signals.measures import mask_of_runs, runs
 from pipeline.quality.traces.trace import Mark, Trace
-from pipeline.results import Severity
+from pipeline.results import Indices, Mask, Severity
 
 _LEFT_OUT = Mark.EXCLUDED | Mark.TRIMMED
 _NEVER_FILLED = _LEFT_OUT | Mark.SATURATED | Mark.DEAD | Mark.DEBONDED
@@ -22,7 +22,7 @@ def fill_gaps(trace: Trace, settings: QualitySettings) -> None:
     if not len(starts):
         return
 
-    def count(mask: Mask, before: int = 0) -> Index:
+    def count(mask: Mask, before: int = 0) -> Indices:
         total = np.append(0, np.cumsum(mask))
         return np.asarray(total[stops] - total[starts - before])
 
@@ -35,19 +35,19 @@ def fill_gaps(trace: Trace, settings: QualitySettings) -> None:
     spiked &= short | (stops - starts <= 4 * settings.spike_samples)
     fill = (short & settings.fill_gaps) | spiked
     fill &= (count(trace.marked(_NEVER_FILLED)) == 0) & (count(trace.timeline.paused, 1) == 0)
-    filled = covering(starts[fill], stops[fill], len(missing))
+    filled = mask_of_runs(starts[fill], stops[fill], len(missing))
     edges = np.union1d(starts - 1, stops)
     gap = np.searchsorted(stops, np.flatnonzero(filled), side="right")
     for axis, noise in zip(trace.values, trace.noise, strict=True):
-        bowed = bow(
-            time, axis, least_turn(axis, noise), (starts[gap] - 1, stops[gap]), time[filled]
+        bowed = curvature_correction(
+            time, axis, least_slope_change(axis, noise), (starts[gap] - 1, stops[gap]), time[filled]
         )
         axis[filled] = np.interp(time[filled], time[edges], axis[edges]) + bowed
     trace.mark(filled, Mark.INTERPOLATED)
 
 
 def report_gaps(trace: Trace, during: tuple[float, float], loading: float) -> None:
-    """Say what became of each gap in the record. One before the ``loading`` does no harm."""
+    """Flag each gap in the times ``during``. One before the time ``loading`` does no harm."""
     if trace.unusable or not trace.marks.any():
         return
     lost = trace.marked(Mark.MISSING | Mark.HIDDEN) & ~trace.marked(_LEFT_OUT | Mark.STAND_IN)
@@ -64,8 +64,10 @@ def report_gaps(trace: Trace, during: tuple[float, float], loading: float) -> No
     bridged, left = lost & trace.seen, lost & ~trace.seen
     if bridged.any():
         amount = counted(bridged.sum(), noun)
-        trace.note("info", code, f"{state} {amount} ({trace.when(bridged)}), interpolated")
+        trace.note("info", code, f"{state} {amount} ({trace.format_times(bridged)}), interpolated")
     if left.any():
         amount = counted(left.sum(), noun)
         severity: Severity = "warning" if trace.time[left][-1] > loading else "info"
-        trace.note(severity, code, f"{state} {amount} ({trace.when(left)}), left missing", remedy)
+        trace.note(
+            severity, code, f"{state} {amount} ({trace.format_times(left)}), left missing", remedy
+        )

@@ -1,35 +1,43 @@
-"""How far a signal bows off the straight line between two readings.
+"""Corrects linear interpolation for the curvature of a signal.
 
-A straight line cuts off any peak that falls between them. The readings on either side tell a
-corner, where two straight courses meet, from a rounded turn.
+A straight line between two readings cuts off any peak between them. The readings on either side
+show whether that peak is a corner, where two straight lines meet, or a rounded turn.
 """
 
 import numpy as np
 
-from pipeline.quality.signals.measures import Index, present
-from pipeline.results import Array
+from pipeline.quality.signals.measures import without_nan
+from pipeline.results import Array, Indices
 
 _CLEAR = 12.0
-"""In standard deviations of noise: a smaller change of step may be noise, and is left straight."""
-_JUDGED = 500
+"""A change of slope below this many standard deviations of the noise is ignored."""
+_NOISE_SAMPLES = 500
 _ROUNDED = 0.4
-"""A turn is rounded if the sides bend this share as sharply as the stretch between them must."""
+"""A turn is rounded if its sides have at least this fraction of the curvature of its middle."""
 
 
-def least_turn(values: Array, noise: float) -> float:
-    """The smallest change of step that is followed.
+def least_slope_change(values: Array, noise: float) -> float:
+    """Return the smallest change of slope, for each sample, that is not taken for noise.
 
     In a coarse record the usual measure of ``noise`` holds the very curvature that is wanted.
     Fourth differences do not.
     """
-    starts = np.arange(0, len(values) - 4, len(values) // _JUDGED + 1)
-    wobble = np.abs(present(np.diff(values[starts + np.arange(5)[:, np.newaxis]], 4, axis=0)[0]))
+    starts = np.arange(0, len(values) - 4, len(values) // _NOISE_SAMPLES + 1)
+    wobble = np.abs(
+        without_nan(np.diff(values[starts + np.arange(5)[:, np.newaxis]], 4, axis=0)[0])
+    )
     finer = 1.4826 * float(np.median(wobble)) / 70**0.5 if wobble.size else noise
     return _CLEAR * min(noise, max(finer, noise / 100))
 
 
-def bow(time: Array, values: Array, least: float, ends: tuple[Index, Index], at: Array) -> Array:
-    """What to add to the line at each time ``at``, between the pair of samples in ``ends``."""
+def curvature_correction(
+    time: Array, values: Array, least: float, ends: tuple[Indices, Indices], at: Array
+) -> Array:
+    """Return what to add to the straight line at the times ``at``.
+
+    ``ends`` holds the sample before and the sample after each time. A change of slope below
+    ``least`` gives no correction.
+    """
     before, after = ends
     reach = np.arange(3)[:, np.newaxis]
     samples = np.vstack([before - reach[::-1], after + reach])

@@ -1,24 +1,26 @@
-"""Numbers that are no readings: a logger's codes, and what no sensor can mean."""
+"""Finds numbers that are not readings: a logger's codes, and values that no sensor can give."""
 
 import numpy as np
 
-from pipeline.quality.signals.measures import Mask, extent, noise
-from pipeline.results import Array
+from pipeline.quality.signals.measures import estimate_noise, value_range
+from pipeline.results import Array, Mask
 
 _NO_READING = 1e20
-"""Loggers write 9.9e37 for an overload, and Optotrak -3.7e28 for a hidden marker."""
+"""Any larger number is a code, such as 9.9e37 for an overload or -3.7e28 for a marker."""
 _CODES = np.array([999, 6999, 7999, 9999, 99999, 999999, 32767, 32768, 65535, 1e6, 2e6, 1e9])
-"""With either sign. They are known even in a channel that shows nothing else but noise."""
+"""Loggers' codes for no reading, with either sign. They are recognised even amid pure noise."""
 _FAR = 20.0
-"""Times the largest of all other readings, for one value that is repeated."""
+"""A repeated value this many times larger than all other readings is a code."""
 _VERY_FAR = 200.0
-"""The same for values that vary, as the sum of a code and a reading does."""
+"""The same limit for values that vary, as the sum of a code and a reading does."""
 LIMITS = {"force": 5e8, "length": 1e5, "strain": 0.3}
-"""In base units: more than any test rig, any laboratory and any bonded gauge can give."""
+"""The largest possible reading of each kind, in N, mm and mm/mm."""
 
 
 def no_reading(values: Array) -> Mask:
-    """Where a column, in the file's own units, is empty or holds a logger's code for nothing."""
+    """Return where a column, in the file's own units, is empty or holds a logger's code for
+    nothing.
+    """
     size = np.abs(values)
     missing: Mask = ~(size < _NO_READING)
     size[missing] = 0.0
@@ -36,16 +38,16 @@ def no_reading(values: Array) -> Mask:
 
 
 def _far_outside(values: Array, size: Array) -> Mask:
-    """The readings beyond a wide gap over all those that show a test."""
+    """Return the readings that a wide gap separates from all those that show the test."""
     if size.size < 20 or np.abs(np.diff(size)).max() < 0.1 * size.max():
         return np.zeros(len(size), dtype=bool)
     levels = np.unique(size)
-    # A gap near nought is of no account, so at least some values must lie below it.
+    # A gap near zero is of no account, so at least some values must lie below it.
     for gap in 10 + np.flatnonzero(levels[11:] > _FAR * levels[10:-1]):
         far = size > levels[gap]
         varied = levels[gap + 1] > max(_VERY_FAR * levels[gap], _CODES[0])
         rest = values[~far & (size > 0)]
         # A single step of load also leaves a gap, but with only noise below it.
-        if (varied or len(levels) - gap <= 4) and extent(rest) > 50 * noise(rest):
+        if (varied or len(levels) - gap <= 4) and value_range(rest) > 50 * estimate_noise(rest):
             return np.asarray(far)
     return np.zeros(len(size), dtype=bool)

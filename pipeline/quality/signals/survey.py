@@ -1,25 +1,24 @@
-"""What can be said of every column of a log without knowing its use."""
+"""Describes every column of a log, without knowing what it measures."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pipeline.quality.signals.measures import (
-    Mask,
-    covering,
-    extent,
+    mask_of_runs,
     repeat_chance,
     runs,
-    unlikely_run,
+    unlikely_run_length,
+    value_range,
 )
 from pipeline.quality.signals.overflow import no_reading
-from pipeline.results import Array, described
+from pipeline.results import Array, Mask, described
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _BLOCK = 2_000_000
-"""Readings held at a time."""
+"""The number of readings that are held in memory at a time."""
 _SHORTEST_PLATEAU = 5
 _BESIDE = np.arange(2, 12)
 _VARIABLES = {
@@ -42,7 +41,7 @@ def survey(log: "xr.Dataset") -> "xr.Dataset":
     reading = log.variables["reading"]
     height = max(1, _BLOCK // max(1, log.sizes["sample"]))
     rows = [
-        _column(values)
+        _survey_column(values)
         for top in range(0, log.sizes["channel"], height)
         for values in np.asarray(reading[top : top + height].values, dtype=float)
     ]
@@ -57,12 +56,12 @@ def survey(log: "xr.Dataset") -> "xr.Dataset":
     )
 
 
-def surveyed(log: "xr.Dataset") -> "xr.Dataset":
-    """The survey that a log carries, or else a new one."""
+def stored_or_new_survey(log: "xr.Dataset") -> "xr.Dataset":
+    """Return the survey that a log carries, or else a new one."""
     return log if all(name in log.variables for name in _VARIABLES) else survey(log)
 
 
-def _column(values: Array) -> tuple[float, ...]:
+def _survey_column(values: Array) -> tuple[float, ...]:
     missing = no_reading(values)
     good = values[~missing] if missing.any() else values
     if not good.size:
@@ -73,10 +72,10 @@ def _column(values: Array) -> tuple[float, ...]:
 
 
 def saturated(values: Array) -> Mask:
-    """Where a sensor with noise sits perfectly still at its highest or lowest reading.
+    """Return where a sensor with noise sits perfectly still at its highest or lowest reading.
 
-    A hold at the peak keeps its noise. The level at which the record starts is not a limit:
-    many loggers show a clean zero until the test begins.
+    A hold at the peak keeps its noise. The level at which the record starts is not a limit: many
+    loggers show a clean zero until the test begins.
     """
     found = np.zeros(len(values), dtype=bool)
     first = values[np.argmax(~np.isnan(values))]
@@ -90,14 +89,14 @@ def saturated(values: Array) -> Mask:
         beside = beside[(beside >= 0) & (beside < len(values) - 1)]
         repeats = np.mean(values[beside] == values[beside + 1]) if len(beside) else 0.0
         chance = max(repeat_chance(values), _repeats_near(values, limit), repeats)
-        needed = np.inf if repeats > 0.6 else unlikely_run(chance, len(values))
+        needed = np.inf if repeats > 0.6 else unlikely_run_length(chance, len(values))
         long = stops - starts >= max(_SHORTEST_PLATEAU, needed + 1)
         if long.any():
-            found |= covering(starts, stops, len(values))
+            found |= mask_of_runs(starts, stops, len(values))
     return found
 
 
 def _repeats_near(values: Array, limit: float) -> float:
-    """How often readings short of the limit repeat, as they do if coarse or slow to update."""
-    near = (values != limit) & (np.abs(values - limit) < 0.1 * extent(values))
+    """Return how often readings near the limit repeat, as coarse or slow ones do."""
+    near = (values != limit) & (np.abs(values - limit) < 0.1 * value_range(values))
     return float(np.mean(np.diff(values)[near[1:]] == 0)) if near[1:].any() else 0.0

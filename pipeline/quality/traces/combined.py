@@ -1,6 +1,6 @@
-"""A channel that is the sum, mean or difference of others.
+"""Computes a channel that is the sum, mean or difference of others.
 
-Its parts are cleaned, each by itself. The whole is worked out from them, and then zeroed.
+Each part is cleaned by itself. The whole is computed from the parts, and is then zeroed.
 """
 
 from collections.abc import Mapping
@@ -10,12 +10,12 @@ import numpy as np
 from pipeline.config.channel import Channel
 from pipeline.config.explain import Key
 from pipeline.quality.traces.trace import Mark, Trace
-from pipeline.quality.traces.trace_set import Bench, at_samples_of
+from pipeline.quality.traces.trace_set import TraceSet, at_samples_of
 from pipeline.results import Array
 
 
-def whole_of(key: Key, channel: Channel, parts: list[Trace]) -> Trace:
-    """It has the samples of its first part, and is worked out by ``combine``."""
+def combined_trace(key: Key, channel: Channel, parts: list[Trace]) -> Trace:
+    """Return a trace with the samples of its first part. ``combine`` computes its values."""
     operation, labels = channel.operation, [part.label for part in parts]
     joined = {"sum": " + ", "difference": " - "}.get(str(operation), ", ").join(labels)
     label = f"mean of {joined}" if operation == "mean" else joined
@@ -25,30 +25,30 @@ def whole_of(key: Key, channel: Channel, parts: list[Trace]) -> Trace:
     return whole
 
 
-def combine(bench: Bench, placed: bool = True) -> None:
-    """Work out each whole afresh. Until the logs are ``placed``, only from its own log."""
-    for whole in (trace for trace in bench.everything() if trace.parts):
+def combine(trace_set: TraceSet, placed: bool = True) -> None:
+    """Compute each whole again. Until the logs are ``placed``, use only parts of its own log."""
+    for whole in (trace for trace in trace_set.all_traces() if trace.parts):
         lost = [part for part in whole.parts if part.unusable]
         assert whole.channel
         if lost and not (whole.channel.mean and len(lost) < len(whole.parts)):
-            whole.give_up(Mark.MISSING, f"lacks a part: {lost[0].unusable}")
+            whole.mark_unusable(Mark.MISSING, f"lacks a part: {lost[0].unusable}")
             continue
         weights = _weights(whole, placed)
-        whole.raw = _added(whole, weights, {part: part.raw for part in weights})
-        whole.values = _added(whole, weights, {part: part.values for part in weights})
+        whole.raw = _weighted_sum(whole, weights, {part: part.raw for part in weights})
+        whole.values = _weighted_sum(whole, weights, {part: part.values for part in weights})
         own = [part.marks for part in weights if part.timeline is whole.timeline]
         whole.marks = np.bitwise_or.reduce([np.zeros_like(whole.marks), *own])
         vars(whole).pop("noise", None)
 
 
-def recombined(changed: Mapping[Trace, Array], bench: Bench) -> dict[Trace, Array]:
-    """``changed`` with each whole whose parts are among them."""
+def recombined(changed: Mapping[Trace, Array], trace_set: TraceSet) -> dict[Trace, Array]:
+    """Return ``changed``, with the new values of each whole that has a part in it."""
     changed = dict(changed)
-    for whole in (trace for trace in bench.everything() if not trace.unusable):
+    for whole in (trace for trace in trace_set.all_traces() if not trace.unusable):
         if any(part in changed for part in whole.parts):
             weights = _weights(whole, placed=True)
             values = {part: changed.get(part, part.values) for part in weights}
-            changed[whole] = _added(whole, weights, values) - whole.zero[:, np.newaxis]
+            changed[whole] = _weighted_sum(whole, weights, values) - whole.zero[:, np.newaxis]
     return changed
 
 
@@ -65,7 +65,9 @@ def _weights(whole: Trace, placed: bool) -> dict[Trace, float]:
     }
 
 
-def _added(whole: Trace, weights: Mapping[Trace, float], values: Mapping[Trace, Array]) -> Array:
+def _weighted_sum(
+    whole: Trace, weights: Mapping[Trace, float], values: Mapping[Trace, Array]
+) -> Array:
     total = np.zeros((1, len(whole.time)))
     with np.errstate(invalid="ignore"):  # Readings as logged may be infinite.
         for part, weight in weights.items():

@@ -6,19 +6,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pipeline.errors import InputError
-from pipeline.quality.signals.measures import Index, Mask, runs, usual_step
+from pipeline.quality.signals.measures import runs, usual_step
 from pipeline.quality.traces.timeline import Timeline, counted_timeline
-from pipeline.results import Array, Flag
+from pipeline.results import Array, Flag, Indices, Mask
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _STRAY = 5
-"""The most stamps in a row that count as strays; more are a clock that was set back."""
+"""Up to this many stamps in a row may be strays. More mean that the clock was set back."""
 
 
 def read_timeline(name: str, log: "xr.Dataset") -> Timeline:
-    """The log's own times. A log with none counts its samples."""
+    """Return the log's own times. A log with none counts its samples."""
     size = log.sizes["sample"]
     part = np.asarray(log["part"].values) if "part" in log.variables else np.zeros(size)
     joins = np.flatnonzero(part[1:] != part[:-1]) + 1
@@ -29,12 +29,12 @@ def read_timeline(name: str, log: "xr.Dataset") -> Timeline:
     if np.isfinite(stamps).all() and (np.diff(stamps) > 0).all():
         timeline = Timeline(name, stamps, True, sound, sound, joins)
     else:
-        timeline = _mended(name, stamps, joins)
+        timeline = _repaired_timeline(name, stamps, joins)
     timeline.wall_clock = {k: log.attrs[k] for k in ("origin", "time_of_day") if k in log.attrs}
     return timeline
 
 
-def _mended(name: str, stamps: Array, joins: Index) -> Timeline:
+def _repaired_timeline(name: str, stamps: Array, joins: Indices) -> Timeline:
     blank = ~np.isfinite(stamps)
     kept = np.flatnonzero(~blank)
     steps = np.diff(stamps[kept])
@@ -45,12 +45,12 @@ def _mended(name: str, stamps: Array, joins: Index) -> Timeline:
             remedy='Name the right column as time, or give a rate such as rate = "10 Hz"',
         )
     forward, stray, set_back = _run_forward(stamps[kept])
-    kept, misplaced = kept[~stray], _among(kept[stray], len(stamps))
+    kept, misplaced = kept[~stray], _mask_of(kept[stray], len(stamps))
     forward = forward[~stray]
-    repeated = _among(kept[1:][np.diff(forward) <= 0], len(stamps))
+    repeated = _mask_of(kept[1:][np.diff(forward) <= 0], len(stamps))
     first = np.append(True, np.diff(forward) > 0)
-    time = _spread(kept[first], forward[first], len(stamps))
-    restarted = _among(np.flatnonzero(~blank)[set_back], len(stamps))
+    time = _fill_times(kept[first], forward[first], len(stamps))
+    restarted = _mask_of(np.flatnonzero(~blank)[set_back], len(stamps))
     timeline = Timeline(
         name, time, True, blank | repeated | misplaced | restarted, misplaced, joins
     )
@@ -70,14 +70,14 @@ def _mended(name: str, stamps: Array, joins: Index) -> Timeline:
     return timeline
 
 
-def _among(chosen: Index, size: int) -> Mask:
+def _mask_of(chosen: Indices, size: int) -> Mask:
     mask = np.zeros(size, dtype=bool)
     mask[chosen] = True
     return mask
 
 
 def _run_forward(stamps: Array) -> tuple[Array, Mask, Mask]:
-    """Stamps that never fall but for the strays, the strays, and where the clock was set back."""
+    """Return stamps that never fall, a mask of the strays, and where the clock was set back."""
     step = usual_step(stamps)
     stray, set_back = np.zeros((2, len(stamps)), dtype=bool)
     added = np.zeros(len(stamps))
@@ -101,8 +101,8 @@ def _run_forward(stamps: Array) -> tuple[Array, Mask, Mask]:
     return np.maximum.accumulate(np.where(stray, -np.inf, stamps + added.cumsum())), stray, set_back
 
 
-def _spread(samples: Index, times: Array, size: int) -> Array:
-    """Times for all samples from those of some, without spreading any over a pause."""
+def _fill_times(samples: Indices, times: Array, size: int) -> Array:
+    """Return times for all samples from those of some, without spreading any over a pause."""
     everyone = np.arange(size)
     if len(samples) < 2:
         return np.asarray(times[0] + everyone - samples[0])

@@ -1,4 +1,4 @@
-"""The times of a log's samples: mended where its stamps are wrong, then put on the master clock."""
+"""The times of a log's samples, on its own clock and on the master clock."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -6,34 +6,36 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeline.quality.signals.interpolation import bow, least_turn
-from pipeline.quality.signals.measures import Index, Mask, pauses, usual_step
-from pipeline.results import Array, Flag
+from pipeline.quality.signals.interpolation import curvature_correction, least_slope_change
+from pipeline.quality.signals.measures import find_pauses, usual_step
+from pipeline.results import Array, Flag, Indices, Mask
 
 if TYPE_CHECKING:
     pass
 
 _SAME_TIME = 1e-6
-"""As a share of a step: closer than this, two times differ by rounding alone."""
+"""Two times that differ by less than this fraction of a step differ only by rounding."""
 
 
 @dataclass(eq=False)
 class Timeline:
+    """The times of one log's samples, and how they were put on the master clock."""
+
     log: str
     own: Array
-    """By the log's own clock, strictly increasing."""
+    """The times on the log's own clock, in s. They increase strictly."""
     timed: bool
     mended: Mask
-    """Samples whose stamp was replaced."""
+    """The samples whose time stamp was replaced."""
     misplaced: Mask
-    """Those of them that are out of order, so that their readings cannot be used."""
-    joins: Index
+    """The samples whose stamp was out of order, so that their readings cannot be used."""
+    joins: Indices
     """The first sample of each part but the first."""
     flags: list[Flag] = field(default_factory=list)
     time: Array = field(init=False)
-    """On the master clock, once ``place`` has been called."""
+    """The times on the master clock, in s, once ``place`` has been called."""
     wall_clock: dict[str, float] = field(default_factory=dict)
-    """When its own clock read zero: ``origin`` in s from 1970, ``time_of_day`` from midnight."""
+    """When its clock read zero: ``origin`` in s from 1970, ``time_of_day`` from midnight."""
     drift: float = 0.0
     confidence: float = np.nan
     uncertainty: float = np.nan
@@ -49,11 +51,11 @@ class Timeline:
     def place_each(self, time: Array, drift: float, found_by: str) -> None:
         """Set every sample's time, which may open up pauses that the log's clock left out."""
         self.time, self.drift, self.found_by = time, drift, found_by
-        self.paused = self.paused | pauses(time)
+        self.paused = self.paused | find_pauses(time)
 
     @property
     def offset(self) -> float:
-        """The master time at which the log's own clock read zero."""
+        """Return the master time at which the log's own clock read zero."""
         return float(self.time[0] - self.own[0] * (1 + self.drift))
 
     @cached_property
@@ -64,25 +66,28 @@ class Timeline:
     def lapses(self) -> Array:
         return self.lapses_between(slice(None))
 
-    def lapses_between(self, samples: Index | slice) -> Array:
-        """The time from each of these samples to the next, in usual steps, and at least one."""
+    def lapses_between(self, samples: Indices | slice) -> Array:
+        """Return the times between these samples, in usual steps, but at least 1."""
         return np.asarray(np.maximum(np.diff(self.own[samples]) / self.step, 1.0))
 
     @cached_property
     def paused(self) -> Mask:
-        """For each step between samples, whether nothing is known of what happened in it."""
-        return pauses(self.own)
+        """Return, for each step between samples, whether the logger had stopped."""
+        return find_pauses(self.own)
 
     def span(self, first: int, last: int) -> str:
-        """One sample or a run of them, in words."""
+        """Return one sample or a run of them, in words."""
         if not self.timed:
             return f"sample {first + 1}" + (f" to {last + 1}" if last > first else "")
         begin, end = (f"{round(float(self.time[index]), 2):.10g}" for index in (first, last))
         return f"{begin} s" if begin == end else f"{begin} to {end} s"
 
 
-class Sampler:
-    """Reads a log's signals at other times: linearly, and never beyond its ends or in a pause."""
+class Resampler:
+    """Interpolates a log's signals linearly at other times.
+
+    Beyond its ends or in a pause is NaN.
+    """
 
     def __init__(self, timeline: Timeline, times: Array) -> None:
         own = timeline.time
@@ -109,19 +114,19 @@ class Sampler:
         return result
 
     def round_peaks(self, values: Array, noises: Array) -> Array:
-        """The same for (axes, samples), but following any clear turn between two samples."""
+        """Interpolate (axes, samples), following any clear turn between two samples."""
         result = self(values)
         for axis, read, noise in zip(values, result, noises, strict=True):
-            steps, least = np.diff(axis), least_turn(axis, noise)
+            steps, least = np.diff(axis), least_slope_change(axis, noise)
             turning = np.abs(steps[2:] - steps[:-2]) > least
             if turning.any():
                 at = np.flatnonzero(np.pad(turning, (1, 2))[self.before] & (self.weight > 0))
                 ends = (self.before[at], self.after[at])
-                read[at] += bow(self._own, axis, least, ends, self._times[at])
+                read[at] += curvature_correction(self._own, axis, least, ends, self._times[at])
         return result
 
 
 def counted_timeline(name: str, size: int) -> Timeline:
-    """Of a record with no time."""
+    """Return the timeline of a record that has no time, and so counts its samples."""
     sound = np.zeros(size, dtype=bool)
     return Timeline(name, np.arange(size, dtype=float), False, sound, sound, np.empty(0, np.intp))

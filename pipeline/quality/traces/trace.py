@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from pipeline.config.channel import Channel
 from pipeline.config.explain import Key
-from pipeline.quality.signals.measures import Mask, noise, runs
+from pipeline.quality.signals.measures import estimate_noise, runs
 from pipeline.quality.signals.overflow import LIMITS
 from pipeline.quality.traces.timeline import Timeline
-from pipeline.results import Array, Flag, Severity, in_words
+from pipeline.results import Array, Flag, Mask, Severity, in_words
 from pipeline.units import factor, fits
 
 NOT_ZEROED = "not zeroed"
@@ -52,35 +52,39 @@ class Doubt:
     """What was found and done. The audit settles whether it is a warning or a note."""
     trace: "Trace"
     other_way: str
-    """The start of a sentence, such as "With those readings left in"."""
+    """The start of a sentence on the other choice, such as "With those readings left in"."""
     change: Callable[[Array], Array]
-    """From the trace's final values to those that the other choice gives."""
+    """A function from the trace's final values to those that the other choice gives."""
 
 
 @dataclass(eq=False)
 class Trace:
+    """The readings of one channel or marker, with a mark for what was done to each sample."""
+
     key: Key
-    """Where the specimen file names it."""
+    """The key under which the specimen file names it."""
     label: str
     """The column or marker, as the log names it."""
     number: int
-    """Of the column or marker in its log, from 1."""
+    """The position of the column or marker in its log, counted from 1."""
     rows: tuple[int, ...]
+    """The rows of the log's ``reading`` that it comes from."""
     timeline: Timeline
     raw: Array
-    """Calibrated and nothing more: (1, samples) for a channel, (3, samples) for a marker."""
+    """The calibrated readings: (1, samples) for a channel, and (3, samples) for a marker."""
     channel: Channel | None = None
     unusable: str | None = None
+    """Why it cannot be used at all, or None if it can."""
     notes: list[Flag] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     unit: str | None = None
-    """Of a bare column, which is not converted. Any other trace is in base units."""
+    """The unit of a bare curve's column, which is not converted. None means base units."""
     direction: str = "-w"
-    """The way in which a positive force moves a marker."""
+    """The axis and sign along which a positive force moves a marker."""
     parts: "list[Trace]" = field(default_factory=list)
-    """Of a sum, mean or difference."""
+    """The traces of which it is the sum, the mean or the difference."""
     whole: "Trace | None" = None
-    """That it is a part of."""
+    """The sum, mean or difference that it is a part of."""
     values: Array = field(init=False)
     marks: NDArray[np.uint16] = field(init=False)
     zero: Array = field(init=False)
@@ -106,39 +110,39 @@ class Trace:
 
     @property
     def kind(self) -> str | None:
-        """The kind of quantity; None for a bare column whose unit does not say."""
+        """Return the kind of quantity; None for a bare column whose unit does not say."""
         if self.unit is not None:
             return next((kind for kind in LIMITS if fits(self.unit, kind)), None)
         return self.channel.kind if self.channel else "length" if self.is_marker else None
 
     @property
     def size(self) -> float:
-        """Of its unit, in base units."""
+        """Return the size of its unit, in base units."""
         return factor(self.unit, self.kind) if self.unit and self.kind else 1.0
 
     @property
     def role(self) -> str:
-        """``force`` or ``midspan``; for other instruments, the name of their table."""
+        """Return its role, such as ``force``, or for other instruments the name of their table."""
         return str(self.key[1] if self.key[0] in ("channels", "markers") else self.key[0])
 
     @property
     def title(self) -> str:
-        """What messages call it."""
+        """Return the name by which messages call it."""
         return f"{'Marker' if self.is_marker else 'Channel'} {self.label!r} ({self.role})"
 
     @cached_property
     def noise(self) -> Array:
-        """Of each axis."""
-        return np.array([noise(axis) for axis in self.values])
+        """Return the standard deviation of the noise on each axis."""
+        return np.array([estimate_noise(axis) for axis in self.values])
 
     def sensors(self) -> "list[Trace]":
-        """The logged columns that it is made of; for most traces, itself."""
+        """Return the logged columns that it is made of; for most traces, itself."""
         return [sensor for part in self.parts for sensor in part.sensors()] or [self]
 
-    def movers(self) -> "list[Trace]":
-        """Those of its sensors that move as it does. What a difference takes off need not."""
+    def moving_sensors(self) -> "list[Trace]":
+        """Return the sensors that move as it does. The second part of a difference need not."""
         parts = self.parts[:1] if self.channel and self.channel.difference else self.parts
-        return [sensor for part in parts for sensor in part.movers()] or [self]
+        return [sensor for part in parts for sensor in part.moving_sensors()] or [self]
 
     def mark(self, where: Mask | slice, mark: Mark) -> None:
         self.marks[where] |= np.uint16(mark)
@@ -158,7 +162,8 @@ class Trace:
         self.drop(where | ~numbers, Mark.MISSING)
         self.mark(where & numbers, Mark.OUT_OF_RANGE)
 
-    def give_up(self, mark: Mark, why: str) -> None:
+    def mark_unusable(self, mark: Mark, why: str) -> None:
+        """Drop every reading. ``why`` completes a sentence that begins with the label."""
         self.drop(slice(None), mark)
         self.unusable = f"{self.label!r} {why}"
 
@@ -172,8 +177,8 @@ class Trace:
         self.note("warning", code, message, remedy)
         self.doubts.append(Doubt(self.notes[-1], self, other_way, change))
 
-    def restoring(self, where: Mask) -> Callable[[Array], Array]:
-        """The change that puts back some readings as they were logged."""
+    def restorer(self, where: Mask) -> Callable[[Array], Array]:
+        """Return a function that puts the readings ``where`` back as they were logged."""
 
         def restore(values: Array) -> Array:
             # Zeros, and the shifts between parts of a log, apply to these readings too.
@@ -187,12 +192,12 @@ class Trace:
 
         return restore
 
-    def amount(self, value: float) -> str:
-        """A reading with its unit, for a message."""
+    def format_value(self, value: float) -> str:
+        """Return a reading with its unit, for a message."""
         return in_words(value, self.kind, self.unit)
 
-    def when(self, mask: Mask) -> str:
-        """The runs of ``mask`` in words: all of a few, or those with the wildest readings."""
+    def format_times(self, mask: Mask) -> str:
+        """Return the runs of ``mask`` in words. Of many, the most extreme are named."""
         starts, stops = runs(mask)
         readings = np.nan_to_num(self.raw[0] - np.median(np.nan_to_num(self.raw[0, ::7])))
         wildest = np.maximum.reduceat(np.abs(readings) * mask, starts) if len(starts) else starts

@@ -1,4 +1,4 @@
-"""A free vibration as a sum of damped sinusoids, by the matrix pencil method."""
+"""Fits a free vibration as a sum of damped sinusoids, by the matrix pencil method."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,8 @@ Complex = NDArray[np.complex128]
 _WIDEST_PENCIL = 120
 _MOST_POLES = 20
 _SAME_MODE = 0.25
-"""How far a fitted frequency may lie from the spectrum's peak, which a double hit shifts."""
+"""A fitted frequency may differ by this fraction from the spectrum's peak, as after a double hit.
+"""
 
 
 class NoDecayError(InputError):
@@ -22,18 +23,18 @@ class NoDecayError(InputError):
 
 
 @dataclass(frozen=True)
-class Fit:
+class ModalFit:
     exponent: complex
-    """Of the mode sought, for one sample."""
+    """The complex exponent of the wanted mode, for each sample."""
     amplitude: float
     misfit: float
     others: Complex
-    """(sample, term): the fitted terms that are well away from that mode."""
+    """The fitted terms that are far from that mode, of shape (sample, term)."""
     residual: Array
 
 
-def fit_modes(values: Array, angle: float) -> Fit:
-    """Fits every mode, and picks the strongest near ``angle`` radians a sample."""
+def fit_modes(values: Array, angle: float) -> ModalFit:
+    """Fit every mode, and return the strongest one near ``angle`` radians a sample."""
     exponents = _exponents(values)
     # Each term is scaled to its own largest value, so that a growing one cannot overflow.
     samples = np.arange(len(values))[:, None]
@@ -47,11 +48,13 @@ def fit_modes(values: Array, angle: float) -> Fit:
     residual = values - parts.sum(axis=1).real
     early = slice(max(int(2 / max(-exponent.real, 1e-9)), 8))
     misfit = np.linalg.norm(residual[early]) / np.linalg.norm(2 * parts[early, mode].real)
-    return Fit(exponent, 2 * float(abs(parts[0, mode])), float(misfit), terms[:, ~near], residual)
+    return ModalFit(
+        exponent, 2 * float(abs(parts[0, mode])), float(misfit), terms[:, ~near], residual
+    )
 
 
 def _exponents(values: Array) -> Complex:
-    """Of the damped sinusoids that stand above the noise, for one sample."""
+    """Return the exponents, for each sample, of the damped sinusoids that stand above the noise."""
     width = min(len(values) // 3, _WIDEST_PENCIL)
     _, sizes, shapes = np.linalg.svd(sliding_window_view(values, width + 1), full_matrices=False)
     # The filter leaves noise in the lower half of the frequencies alone, hence the quantile.

@@ -1,8 +1,8 @@
-"""Knows files that have numbers in them and are still no log."""
+"""Refuses files of settings, which hold numbers but are not logs."""
 
 import re
 
-from pipeline.ingest.record import NoReadingsError
+from pipeline.ingest.messages import NoReadingsError
 from pipeline.ingest.text.source import Source
 
 _SETTING = re.compile(r'\s*["\[<{]?\s*(?P<key>[^\W\d][^:=\t]{0,60}?)"?\s*(?:=|:(?!\d\d))')

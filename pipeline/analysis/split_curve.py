@@ -8,8 +8,7 @@ import numpy as np
 from pipeline.analysis.cycles import Cycles, split_cycles, work_between
 from pipeline.analysis.sampling import values_at
 from pipeline.config.curve_settings import CycleSettings
-from pipeline.results import Array
-from pipeline.reversals import Indices
+from pipeline.results import Array, Indices
 
 DIRECTIONS = {"positive": 1, "negative": -1}
 QUANTITIES = {
@@ -21,47 +20,54 @@ QUANTITIES = {
     "drift": ("percent", "drift"),
 }
 """The columns of a record, each with its kind and its long name."""
-Record = Mapping[str, Array]
-Reading = dict[str, float]
-"""Every column of a record at one moment."""
+Histories = Mapping[str, Array]
+"""The columns of a record, by their names in ``QUANTITIES``."""
+State = dict[str, float]
+"""The value of every column of a record at one moment."""
 
 _MOVEMENTS = ("displacement", "drift")
 _AT_THE_TIP = 5.0
-"""Standard deviations of noise within which a displacement is at its extreme."""
+"""A displacement within this many standard deviations of its extreme is at the tip."""
 
 
 @dataclass(frozen=True)
-class Trace:
-    record: Record
+class SplitCurve:
+    """A curve of ``y`` against ``x``, split into cycles."""
+
+    record: Histories
     """Every column, at the samples that have both ``x`` and ``y``."""
     samples: Indices
-    """Where those samples are in the whole record."""
+    """The indices of those samples in the whole record."""
     x: Array
     y: Array
     strays: Indices
-    """Samples whose displacement is impossible; ``x`` and ``record`` hold a neighbour's."""
+    """The samples whose displacement is impossible. ``x`` and ``record`` hold a neighbour's."""
     cycles: Cycles
     work: tuple[Array, Array]
     """The travel and the force whose product is the work done."""
     arrivals: Indices
     """For each tip, the strongest sample there: the one before any hold has relaxed."""
 
-    def at(self, position: float) -> Reading:
-        return read(self.record, position)
+    def at(self, position: float) -> State:
+        return state_at(self.record, position)
 
     def gap_at(self, position: float) -> bool:
-        """Whether ``position`` lies among missing samples."""
+        """Return whether ``position`` lies among missing samples."""
         return bool(self.samples[int(np.ceil(position))] - self.samples[int(position)] > 1)
 
 
-def read(record: Record, position: float) -> Reading:
+def state_at(record: Histories, position: float) -> State:
     return {name: float(values_at(column, position)) for name, column in record.items()}
 
 
-def trace_of(
-    record: Record, x_name: str, y_name: str, settings: CycleSettings, travel: Array | None = None
-) -> Trace | None:
-    """None if fewer than two samples have both values.
+def split_curve(
+    record: Histories,
+    x_name: str,
+    y_name: str,
+    settings: CycleSettings,
+    travel: Array | None = None,
+) -> SplitCurve | None:
+    """Return the curve of two columns, or None if fewer than two samples have both.
 
     The work is that of y on x, or of the applied force on its ``travel`` if that is given.
     """
@@ -74,18 +80,21 @@ def trace_of(
     y = record[y_name]
     x, strays = _without_strays(record[x_name], y)
     cycles = split_cycles(x, y, settings)
-    work = record[x_name], y  # the energy is always that of the record as it stands
+    work = record[x_name], y  # The energy is always that of the record as it stands.
     if travel is not None:
         work = _bridged(travel[samples], work[0]), record["force"]
     if len(strays) or travel is not None:
         cycles = replace(cycles, energy=work_between(*work, cycles.bounds))
     if len(strays):
-        record = {**record, **{n: _mended(record[n], strays) for n in _MOVEMENTS if n in record}}
-    return Trace(record, samples, x, y, strays, cycles, work, _arrivals(x, y, cycles))
+        record = {
+            **record,
+            **{n: _replace_strays(record[n], strays) for n in _MOVEMENTS if n in record},
+        }
+    return SplitCurve(record, samples, x, y, strays, cycles, work, _arrivals(x, y, cycles))
 
 
 def _bridged(travel: Array, displacement: Array) -> Array:
-    """Across its gaps, the travel keeps in proportion to the displacement."""
+    """Fill the gaps in ``travel``, in proportion to the displacement."""
     seen = ~np.isnan(travel)
     if seen.all() or not seen.any():
         return travel
@@ -96,7 +105,10 @@ def _bridged(travel: Array, displacement: Array) -> Array:
 
 
 def _without_strays(x: Array, y: Array) -> tuple[Array, Indices]:
-    """One wild displacement would set the dead band and be the tip of every backbone."""
+    """Return x with its lone outliers replaced, and their indices.
+
+    One wild displacement would set the dead band and be the tip of every backbone.
+    """
     if len(x) < 20:
         return x, np.empty(0, dtype=np.intp)
     before, here, after = x[:-2], x[1:-1], x[2:]
@@ -107,11 +119,11 @@ def _without_strays(x: Array, y: Array) -> tuple[Array, Indices]:
     # A real excursion, however coarsely sampled, shows in the force.
     force_change = y[far] - np.where(at_an_end, 0.0, y[far - 1])
     strays = far[np.abs(force_change) < 0.1 * np.abs(y).max()]
-    return (_mended(x, strays) if len(strays) else x), strays
+    return (_replace_strays(x, strays) if len(strays) else x), strays
 
 
-def _mended(x: Array, strays: Indices) -> Array:
-    """With the median of each stray and its neighbours in its place; at an end, the neighbour."""
+def _replace_strays(x: Array, strays: Indices) -> Array:
+    """Replace each stray by the median of it and its neighbours; at an end, by its neighbour."""
     padded, x = np.pad(x, 1, mode="reflect"), x.copy()
     x[strays] = np.median([padded[strays + step] for step in range(3)], axis=0)
     return x

@@ -1,4 +1,4 @@
-"""Variables of a result's dataset, with their units and names."""
+"""Builds the variables of a result's dataset, with their units and long names."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ def numbers(dims: str | tuple[str, ...], values: Any, kind: str, long_name: str)
 
 
 def history(dim: str, values: Any, kind: str, long_name: str) -> Any:
-    """Seven figures are more than a gauge gives, and halve the size of the revision."""
+    """Return a history in single precision. That is enough for a gauge, at half the size."""
     return (dim, "time"), np.asarray(values, dtype=np.float32), described(kind, long_name)
 
 

@@ -1,4 +1,4 @@
-"""Reading a dynamic channel, and labelling what is made of it."""
+"""Reads a dynamic channel, and labels the results."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,8 +11,8 @@ from pipeline.errors import InputError
 from pipeline.results import Array, described
 
 
-def history(channel: Channel, logs: Mapping[str, xr.Dataset], key: str) -> tuple[Array, Array]:
-    """Times and readings in base units; a missing reading is NaN. ``key`` names the channel."""
+def read_history(channel: Channel, logs: Mapping[str, xr.Dataset], key: str) -> tuple[Array, Array]:
+    """Return times and readings in base units, with NaN for none. ``key`` names the channel."""
     from pipeline.quality import calibrated
 
     log = logs[channel.log]
@@ -42,6 +42,6 @@ def history(channel: Channel, logs: Mapping[str, xr.Dataset], key: str) -> tuple
 
 
 def variable(value: Any, kind: str, long_name: str, dims: tuple[str, ...] = ()) -> xr.Variable:
-    """None becomes NaN."""
+    """Return a labelled variable. A value of None becomes NaN."""
     data = np.asarray(value, dtype=str if kind == "text" else float)
     return xr.Variable(dims, data, described(kind, long_name))

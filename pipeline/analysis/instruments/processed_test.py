@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipeline.analysis.instruments.variables import words
+from pipeline.analysis.variables import words
 from pipeline.config.channel import Channel
 from pipeline.config.specimen import Specimen
 from pipeline.quality.measurements import Measurements
@@ -20,7 +20,9 @@ NO_SECTION = "the specimen file has no [section]"
 
 
 @dataclass(frozen=True)
-class Record:
+class ProcessedTest:
+    """A specimen with its measurements, its response and its key points."""
+
     specimen: Specimen
     measurements: Measurements
     response: xr.Dataset
@@ -32,7 +34,7 @@ class Record:
 
     @property
     def load(self) -> str:
-        """The history that the specimen resists. A column in compression has no shear."""
+        """Return the name of the load that the specimen resists: ``shear``, or else ``force``."""
         return "shear" if "shear" in self.response else "force"
 
     @property
@@ -42,7 +44,7 @@ class Record:
 
     @cached_property
     def key_points(self) -> dict[str, float]:
-        """The time of each point that was reached, by a name such as ``positive yield``."""
+        """Return the time of each point that was reached, by a name such as ``positive yield``."""
         times = self.points["time"].transpose("direction", "point")
         return {
             f"{direction} {str(point).replace('_', ' ')}": float(time)
@@ -56,18 +58,18 @@ class Record:
         return np.array(list(self.key_points.values()), dtype=float)
 
     def readings(self, channels: Sequence[Channel]) -> Array:
-        """(channel, time), all NaN for a channel that is not usable."""
+        """Return an array of (channel, time), all NaN for a channel that is not usable."""
         found = (self.measurements.get(channel) for channel in channels)
         return np.array([np.full(len(self.time), np.nan) if v is None else v for v in found])
 
     def response_at(self, name: str, times: Array) -> Array:
-        """NaN where the rig gives no such quantity."""
+        """Interpolate one history of the response. It is NaN if the rig has no such history."""
         if name not in self.response:
             return np.full(len(times), np.nan)
         return at_times(times, self.response["time"].values, self.response[name].values)
 
     def state(self, dim: str, prefix: str, event: str, times: Sequence[float]) -> dict[str, Any]:
-        """The time and the response at an event of each row, as variables along ``dim``."""
+        """Return the time and the response at an event of each row, as variables along ``dim``."""
         when = np.array(times, dtype=float)
         found = {f"{prefix}_time": (dim, when, described("time", f"Time at {event}"))}
         for name, kind in {self.load: "force", **_STATE}.items():
@@ -83,7 +85,7 @@ class Record:
         return words("key_point", list(self.key_points), "Key point")
 
     def unusable(self, channels: Sequence[Channel], instrument: str) -> list[Flag]:
-        """A flag for each of an instrument's channels that has no readings."""
+        """Return a flag for each of an instrument's channels that has no readings."""
         return [
             Flag(
                 "warning",
@@ -99,13 +101,15 @@ class Record:
 
 
 def at_times(times: Array, clock: Array, values: Array) -> Array:
-    """Interpolated; NaN in a gap and outside the record."""
+    """Interpolate ``values`` at ``times``, with NaN in a gap and outside the record."""
     found = np.interp(times, clock, values, left=np.nan, right=np.nan)
     return np.where(np.isnan(times), np.nan, found)
 
 
 def first_reaching(time: Array, values: Array, level: float) -> float:
-    """The first time at which ``values`` reach ``level``, interpolated; NaN if they never do."""
+    """Return the first time at which ``values`` reach ``level``, interpolated; NaN if they never
+    do.
+    """
     reached = values >= level
     if not reached.any():
         return math.nan
@@ -116,15 +120,19 @@ def first_reaching(time: Array, values: Array, level: float) -> float:
 
 
 def last_reading(time: Array, values: Array) -> float:
-    """The time of the last sample that has a value; NaN if none has."""
+    """Return the time of the last sample that has a value; NaN if none has."""
     seen = np.flatnonzero(np.isfinite(values))
     return float(time[seen[-1]]) if len(seen) else math.nan
 
 
-def largest(values: Array, axis: int = -1) -> Array:
-    """The greatest of the values that there are; NaN, and no warning, if there are none."""
+def nan_max(values: Array, axis: int = -1) -> Array:
+    """Return the greatest of the values that there are; NaN, and no warning, if there are none."""
     return np.asarray(np.fmax.reduce(values, axis=axis, initial=np.nan))
 
 
 def earliest(times: Sequence[float] | Array) -> float:
-    return float(-largest(-np.asarray(times, dtype=float)))
+    return float(-nan_max(-np.asarray(times, dtype=float)))
+
+
+def time_of_peak(time: Array, values: Array) -> float:
+    return math.nan if np.isnan(values).all() else float(time[np.nanargmax(np.abs(values))])

@@ -1,4 +1,4 @@
-"""What the audit leaves for the reader: the table of checks, and flags with their likes grouped."""
+"""Presents the audit: its table of checks, and its flags with similar ones grouped."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from dataclasses import replace
 import xarray as xr
 
 from pipeline.analysis.tables import table
-from pipeline.results import Check, Flag
+from pipeline.results import AuditLine, Flag
 
 _COLUMNS = {
     "subject": ("text", "what was checked"),
@@ -18,12 +18,12 @@ _FEWEST_GROUPED = 3
 _PARTICULARS = re.compile(r"""'[^']*'|"[^"]*"|\([^)]*\)|[\d.,]+|s\b""")
 
 
-def audit_table(checks: Sequence[Check]) -> xr.Dataset:
+def audit_table(checks: Sequence[AuditLine]) -> xr.Dataset:
     return table("check", _COLUMNS, [check._asdict() for check in checks])
 
 
-def grouped(flags: Sequence[Flag]) -> list[Flag]:
-    """With one flag in place of several that differ only in their channel, counts and times."""
+def group_similar_flags(flags: Sequence[Flag]) -> list[Flag]:
+    """Put one flag in place of several that differ only in their channel, counts and times."""
     alike: dict[object, list[Flag]] = {}
     for flag in dict.fromkeys(flags):
         form = (flag.severity, flag.code, _PARTICULARS.sub("", flag.message))

@@ -1,23 +1,23 @@
-"""Where the blows fall in a record that has about eight samples a cycle."""
+"""Finds the hammer's blows in a record that has about eight samples a cycle."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pipeline.analysis.dynamic._modes import Fit, NoDecayError
+from pipeline.analysis.dynamic.modes import ModalFit, NoDecayError
 from pipeline.results import Array
 
 PREDICTOR_ORDER = 16
 _GUARD = 4
-"""Samples kept clear on each side of a blow, over which the filter has smeared it."""
+"""This many samples are left out on each side of a blow, because the filter has smeared it."""
 _SHORTEST = 2 * PREDICTOR_ORDER
 _MOST_FITTED = 4000
 _TRIALS = 100
 _SIGNIFICANT = 50
-"""In variances of the noise: well above the best of the trials on noise alone."""
+"""A hidden blow must explain this many variances of the noise, which noise alone never does."""
 
 
-def stretches(values: Array) -> list[slice]:
-    """The free vibration after each blow.
+def free_vibrations(values: Array) -> list[slice]:
+    """Return the free vibration after each blow.
 
     A blow is what linear prediction cannot foresee, which finds a second one whatever its phase.
     """
@@ -40,16 +40,17 @@ def stretches(values: Array) -> list[slice]:
     ]
 
 
-def strongest(values: Array, parts: list[slice]) -> slice:
-    """The part that fixes the damping best: strong, and many cycles long."""
+def strongest_vibration(values: Array, parts: list[slice]) -> slice:
+    """Return the part that fixes the damping best: strong, and many cycles long."""
     usable = [part for part in parts if part.stop - part.start >= _SHORTEST]
     if not usable:
         raise NoDecayError("too few cycles follow the blow")
     return max(usable, key=lambda part: float(np.abs(values[part] - values[part].mean()).sum()))
 
 
-def hidden_blow(values: Array, fit: Fit) -> slice | None:
-    """The samples round a blow that noise hid, if one explains the record better than the fit.
+def hidden_blow(values: Array, fit: ModalFit) -> slice | None:
+    """Return the samples around a blow that noise hid, if one explains the record better than the
+    fit.
 
     A tap of a tenth of the first blow can move the fitted damping by a third.
     """
