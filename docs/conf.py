@@ -35,3 +35,4 @@ html_math_renderer = "mathml"
 html_static_path = ["site/static"]
 html_css_files = ["manual.css"]
 html_copy_source = False
+html_show_search_summary = False  # A browser cannot fetch them from a folder.
