@@ -1,11 +1,10 @@
 """The reference of config keys, from the models that read the files.
 
-A key's meaning is the docstring under its field.
+A key's meaning is the docstring under its field, or its entry in the docstring of its class.
 """
 
 import inspect
 import json
-import re
 from collections.abc import Iterator
 from functools import cache
 from typing import Annotated, Any, Literal, get_args, get_origin
@@ -13,18 +12,20 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 from sphinx.pycode import ModuleAnalyzer
 
-from pipeline.config.base import Settings, quantity
+from pipeline.config.base import Settings, quantity, types_in
 from pipeline.config.channel import Channel, StrainChannel
 from pipeline.config.lab import Lab
 from pipeline.config.procedure import Procedure
 from pipeline.config.rig import RIGS
 from pipeline.config.specimen import Specimen
 from pipeline.units import KINDS
+from tests.support.public import section
 
 FILES = {"Specimen file": Specimen, "Procedure file": Procedure, "`lab.toml`": Lab}
 SHARED = {StrainChannel: "a strain gauge", Channel: "a channel"}
 """These stand in many tables, so their keys are listed once."""
 _PLAIN = {bool: "`true` or `false`", int: "a whole number", float: "a number", str: "text"}
+_BAR = r"\|"
 _EXTENDS = "| `extends` | text | | The {} whose settings this one starts from. |"
 
 
@@ -44,24 +45,18 @@ def _full_type(field: FieldInfo) -> Any:
     return Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
 
 
-def _parts(annotation: Any) -> Iterator[Any]:
-    yield annotation
-    for inner in get_args(annotation):
-        yield from _parts(inner)
-
-
 def _value(annotation: Any) -> str:
     """What a user may write for a field of this type, in words."""
     origin, inner = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
         kind = next((mark.kind for mark in inner if isinstance(mark, quantity)), None)
-        return f"quantity: {kind.replace('_', ' ')}" if kind else _value(inner[0])
+        return f"a quantity of {kind.replace('_', ' ')}" if kind else _value(inner[0])
     if origin is Literal:
         return ", ".join(f"`{json.dumps(choice)}`" for choice in inner)
     if origin is tuple:
-        return f"a list of {'' if ... in inner else f'{len(inner)} '}({_value(inner[0])})"
+        return f"{'a list' if ... in inner else 'a pair'}, each {_value(inner[0])}"
     if origin is dict:
-        return f"by name: {_value(inner[1])}"
+        return f"for each `NAME`, {_value(inner[1])}"
     if _is_table(annotation):
         base = _shared(annotation)
         return _link(SHARED[base]) if base else "a table"
@@ -75,7 +70,7 @@ def _default(field: FieldInfo) -> str:
         return "required"
     if field.default_factory or field.default in (None, (), ""):
         return ""
-    marks = (part for part in _parts(_full_type(field)) if isinstance(part, quantity))
+    marks = (part for part in types_in(_full_type(field)) if isinstance(part, quantity))
     base = next((KINDS[mark.kind].base for mark in marks), None)
 
     def typed(value: Any) -> Any:
@@ -93,13 +88,13 @@ def _docstrings(module: str) -> dict[tuple[str, str], list[str]]:
     return ModuleAnalyzer.for_module(module).find_attr_docs()
 
 
-def meaning(model: type[Settings], key: str) -> str:
+def _meaning(model: type[Settings], key: str) -> str:
     """The docstring of a field. The roles of sensors are described by the rigs that have them."""
     for owner in model.__mro__:
-        if issubclass(owner, Settings) and (
-            lines := _docstrings(owner.__module__).get((owner.__name__, key))
-        ):
-            return " ".join(lines).strip().replace("``", "`").replace("|", "\\|")
+        if issubclass(owner, Settings):
+            lines = _docstrings(owner.__module__).get((owner.__name__, key), [])
+            if text := " ".join(lines).strip() or section(owner.__doc__, "Parameters").get(key):
+                return text.replace("``", "`")
     rigs_by_meaning: dict[str, list[str]] = {}
     for kind, rig in RIGS.items():
         for role in rig.roles.every:
@@ -114,25 +109,26 @@ def _own_keys(model: type[Settings]) -> list[str]:
     return [key for key in model.typed_keys() if key not in listed_once]
 
 
-def tables(model: type[Settings], path: str = "") -> Iterator[tuple[str, type[Settings]]]:
+def _tables(model: type[Settings], path: str = "") -> Iterator[tuple[str, type[Settings]]]:
     """The model and each one inside it that has keys of its own, with their paths in the file."""
     model.model_rebuild()
     if _own_keys(model):
         yield path, model
     for key in _own_keys(model):
-        parts = list(_parts(model.model_fields[key].annotation))
+        parts = list(types_in(model.model_fields[key].annotation))
         name = f"{path}.{key}".lstrip(".") + (".NAME" if dict in map(get_origin, parts) else "")
         for inner in parts:
             if _is_table(inner) and inner not in SHARED and inner is not model:
-                yield from tables(inner, name)
+                yield from _tables(inner, name)
 
 
 def _rows(model: type[Settings]) -> list[str]:
-    fields = {key: model.model_fields[key] for key in _own_keys(model)}
-    return ["", "| Key | Value | Default | Meaning |", "|---|---|---|---|"] + [
-        f"| `{key}` | {_value(_full_type(field))} | {_default(field)} | {meaning(model, key)} |"
-        for key, field in fields.items()
-    ]
+    rows = ["", "| Key | Value | Default | Meaning |", "|---|---|---|---|"]
+    for key in _own_keys(model):
+        field = model.model_fields[key]
+        cells = (f"`{key}`", _value(_full_type(field)), _default(field), _meaning(model, key))
+        rows.append(f"| {' | '.join(cell.replace('|', _BAR) for cell in cells)} |")
+    return rows
 
 
 def _section(path: str, model: type[Settings]) -> list[str]:
@@ -149,10 +145,10 @@ def markdown() -> str:
         lines += ["", f"## {title}", *_rows(model)]
         if model is not Lab:  # The loader takes this key out before the model sees the file.
             lines.append(_EXTENDS.format("file" if model is Specimen else "procedure"))
-        for path, inner in sorted(tables(model), key=lambda pair: pair[0])[1:]:
+        for path, inner in sorted(_tables(model), key=lambda pair: pair[0])[1:]:
             lines += _section(path, inner)
     lines += ["", "## A channel", *_rows(Channel), "", "## A strain gauge", ""]
     lines += [f"It also takes the keys of {_link('a channel')}.", *_rows(StrainChannel)]
-    for path, inner in list(tables(StrainChannel))[1:]:
+    for path, inner in list(_tables(StrainChannel))[1:]:
         lines += _section(path, inner)
-    return re.sub(r":\w+:`~?", "`", "\n".join([*lines, ""]))
+    return "\n".join([*lines, ""])

@@ -1,27 +1,16 @@
-"""The Python reference: a page for each package that has an ``__all__``."""
+"""The Python reference: a page for each package that has public names."""
 
-import importlib
 import inspect
+from collections import defaultdict
 from functools import cache
-from pathlib import Path
-from types import ModuleType
 
-ROOT = Path(__file__).resolve().parents[2]
+from tests.support.public import public_modules, public_names
 
 
-def _exporting_modules() -> list[str]:
-    files = [*(ROOT / "pipeline").rglob("__init__.py"), *(ROOT / "flows").glob("*.py")]
-    paths = [f.relative_to(ROOT).with_suffix("") for f in files if b"\n__all__" in f.read_bytes()]
-    names = [".".join(path.parts).removesuffix(".__init__") for path in paths]
-    return sorted(names, key=lambda name: (name.startswith("flows"), name))
-
-
-def _entry(module: ModuleType, name: str, shown: dict[int, str]) -> str:
+def _entry(path: str, value: object, shown: dict[int, str]) -> str:
     """The directive for one name. What was shown under another name gets only a link."""
-    value, path = getattr(module, name), f"{module.__name__}.{name}"
     if inspect.ismodule(value):
-        title = f"{name}\n{'-' * len(name)}"
-        return f"{title}\n\n.. automodule:: {value.__name__}\n   :members:"
+        return ""
     if not callable(value) or not hasattr(value, "__name__") or hasattr(value, "__origin__"):
         return f".. py:data:: {path}"
     if (first := shown.setdefault(id(value), path)) != path:
@@ -33,12 +22,16 @@ def _entry(module: ModuleType, name: str, shown: dict[int, str]) -> str:
 
 @cache
 def pages() -> dict[str, str]:
-    """Each page in reStructuredText, by the name of its module."""
+    """Each page in reStructuredText, by the name of its package."""
     shown: dict[int, str] = {}
-    found = {}
-    for name in _exporting_modules():
-        module = importlib.import_module(name)
-        names = sorted(module.__all__, key=lambda n: inspect.ismodule(getattr(module, n)))
-        head = f"{name}\n{'=' * len(name)}\n\n.. automodule:: {name}"
-        found[name] = "\n\n".join([head, *(_entry(module, each, shown) for each in names), ""])
-    return found
+    parts = defaultdict(list)
+    for module in sorted(public_modules(), key=lambda m: ("flows" in m.__name__, m.__name__)):
+        name, package = module.__name__, str(module.__package__)
+        names = {p: v for p, v in public_names().items() if p.rpartition(".")[0] == name}
+        heading = "" if name == package else f"{name}\n{'-' * len(name)}"
+        parts[package] += [heading, f".. automodule:: {name}"]
+        parts[package] += [_entry(path, value, shown) for path, value in names.items()]
+    return {
+        package: "\n\n".join([f"{package}\n{'=' * len(package)}", *blocks, ""])
+        for package, blocks in parts.items()
+    }

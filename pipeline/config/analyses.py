@@ -18,16 +18,19 @@ class Analysis(LogFormat):
     """The table [analyses.NAME]. Its file is read as a log is, with the same options."""
 
     file: Annotated[tuple[str, ...], BeforeValidator(as_list)]
-    """Under ``raw/<id>/``."""
+    """The file of the model's curve, under ``raw/<id>/``."""
     displacement: NameOrNumber | None = None
+    """The column of the displacement. By default, the only one in a unit of length."""
     force: NameOrNumber | None = None
-    """The whole load, as in [channels]. Columns are found by their units unless they are named."""
+    """The column of the total load. By default, the only one in a unit of force."""
     shear: NameOrNumber | None = None
-    """In place of ``force``; in a beam it is half of that."""
+    """The column of the shear, in place of ``force``. A beam's shear is half its load."""
     displacement_unit: str | None = None
+    """The unit of the displacement, if the file gives none."""
     force_unit: str | None = None
+    """The unit of the load, if the file gives none."""
     scale: Annotated[float, Field(gt=0)] = 1.0
-    """On the load: 2 for half a model."""
+    """A factor on the load, such as 2 for a model of half the specimen."""
 
     def as_log(self) -> Log:
         return Log.model_construct(
@@ -45,6 +48,7 @@ class AnalysisTables(Settings):
     """The tables of a specimen file that name finite-element analyses."""
 
     analyses: dict[str, Analysis] = Field(default_factory=dict)
+    """Curves from finite-element models of the test."""
 
     @field_validator("analyses")
     @classmethod

@@ -59,11 +59,14 @@ class WireCalibration(Settings):
     """Turns a vibrating wire's digits (Hz²/1000), or its frequency, into strain."""
 
     gauge_factor: Factor
-    """Microstrain for one digit."""
+    """The microstrain for one digit."""
     batch_factor: Factor = 1.0
+    """The batch factor from the gauge's data sheet."""
     temperature: NameOrNumber | None = None
     """The column of the gauge's thermistor, in the same log."""
     temperature_unit: str | None = None
+    """The unit of the temperature, if the log gives none."""
     wire_expansion: Annotated[str, AfterValidator(_is_expansion)] = "12.2 ue/degC"
+    """The thermal expansion of the wire."""
     host_expansion: Annotated[str, AfterValidator(_is_expansion)] = "10 ue/degC"
-    """Of the concrete or steel that holds the gauge."""
+    """The thermal expansion of the concrete or steel that holds the gauge."""

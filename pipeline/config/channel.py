@@ -189,12 +189,15 @@ class StrainChannel(Channel):
     kind = "strain"
 
     gauge_factor: Factor | None = None
-    """Of a foil gauge whose bridge is logged in mV/V, or in volts with ``excitation``."""
+    """The factor of a foil gauge that is logged in mV/V, or in volts with ``excitation``."""
     bridge: Literal["quarter", "half", "full"] = "quarter"
+    """The kind of bridge. The half and full bridges are bending bridges."""
     excitation: Annotated[float, quantity("voltage")] | None = None
+    """The bridge's supply voltage, for a column in volts."""
     logged_gauge_factor: Factor | None = None
     """The factor that the logger used, for a column that is strain already."""
     vibrating_wire: WireCalibration | None = None
+    """The calibration of a vibrating wire that is logged in digits or hertz."""
 
     @model_validator(mode="after")
     def _has_one_calibration(self) -> Self:

@@ -20,50 +20,59 @@ class Cage(Settings):
     """Bars that splice the tube to the cap, in place of an embedded ring (BDM 7.10.3 E)."""
 
     count: Annotated[int, Field(ge=1, le=1000)]
+    """The number of bars."""
     bar_diameter: Length
+    """The diameter of one bar."""
     bar_area: Area | None = None
-    """That of a circle of ``bar_diameter``, if not given."""
+    """The area of one bar. By default, that of a circle of ``bar_diameter``."""
     fy: Stress
+    """The yield stress of the bars."""
     epoxy_coated: bool = False
+    """Whether the bars are coated with epoxy."""
 
 
 class Connection(Settings):
     """The table [connection]: a steel tube with an annular ring, embedded in concrete."""
 
     fc: Stress
-    """Cylinder strength of the footing or cap."""
+    """The cylinder strength of the footing or cap."""
     embedment: Length | None = None
-    """As built. Without it, what depends on it uses each source's required embedment."""
+    """The embedded length as built. By default, the length that each source requires."""
     ring_diameter: Length | None = None
-    """Outside diameter of the ring, or of the recess of a grouted connection."""
+    """The outside diameter of the ring, or of the recess of a grouted connection."""
     weld_strength: Stress | None = None
-    """F_EXX, the classification strength of the weld metal."""
+    """The strength F_EXX of the weld metal. Without it, 70 ksi is assumed."""
     compression: Annotated[float, quantity("force")] | None = None
-    """C_max, for punching. Without it, that of the plastic stress distribution."""
+    """The force C_max for punching. By default, that of the plastic stress distribution."""
     cage: Cage | None = None
+    """Bars that connect the tube to the cap, in place of a ring."""
 
 
 class FrpEmbedment(Settings):
     """The table [frp_embedment]: a filled FRP tube cast straight into a footing."""
 
     diameter: Length
+    """The outside diameter of the tube."""
     fc: Stress
-    """Cylinder strength of the footing."""
+    """The cylinder strength of the footing."""
     moment: Annotated[float, quantity("moment")] | None = None
-    """At the footing's face. The tube's flexural strength gives the critical embedment."""
+    """The moment at the footing's face, to find the embedment that it needs."""
     embedment: Length | None = None
+    """The embedded length, to find the moment at bond failure."""
     bond_strength: Annotated[Stress | None, _OR_PUSH_THROUGH] = None
-    """None leaves it to the specimen's push-through tests."""
+    """The peak bond stress. By default, or with "push_through", that of the push-through tests."""
     bond_slip: Annotated[Length | None, _OR_PUSH_THROUGH] = None
-    """Slip at the peak of a push-through test; None leaves it to the specimen's own."""
+    """The slip at that peak. By default, or with "push_through", that of the push-through tests."""
     height: Length | None = None
-    """From the footing's face to the lateral load. The rig's, if not given."""
+    """The distance from the footing's face to the lateral load. By default, the rig's."""
     axial_load: Force | None = None
-    """Compression is positive. The rig's, if not given."""
+    """The axial load, positive in compression. By default, the rig's."""
     ec: Stress | None = None
-    """Modulus of the footing. Without it, 4700 √fc in MPa."""
+    """The modulus of the footing. By default, 4700 √fc in MPa."""
     peak_strain: Annotated[float, Field(gt=0, lt=0.01)] = 0.002
+    """The strain of the footing's concrete at its peak stress."""
     poisson: Annotated[float, Field(ge=0, lt=0.5)] = 0.2
+    """Poisson's ratio of the footing's concrete."""
 
     @model_validator(mode="after")
     def _asks_for_something(self) -> Self:

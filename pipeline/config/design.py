@@ -19,18 +19,20 @@ class Buckling(Settings):
     """The column's effective length, where it is not the rig's."""
 
     length: Length | None = None
-    """Unbraced; by default the column's height or the beam's span."""
+    """The unbraced length. By default, the column's height or the beam's span."""
     length_factor: Annotated[float, Field(gt=0, strict=True)] | None = None
-    """K; by default the rig's, else 1."""
+    """The effective length factor K. By default the rig's, or else 1."""
 
 
 class Corrosion(Settings):
     """The exposure of the tube's outer face (BDM 7.10.2)."""
 
     zone: CorrosionZone | None = None
+    """The exposure, which sets the yearly loss."""
     yearly_loss: Length | None = None
-    """A rate from a study of the site, in place of the zone's."""
+    """The loss in a year, from a study of the site. It overrides the zone's."""
     years: Annotated[float, Field(gt=0, strict=True)] = DESIGN_LIFE
+    """The design life in years."""
 
     @model_validator(mode="after")
     def _has_a_rate(self) -> Self:

@@ -45,14 +45,15 @@ class DynamicColumn(Settings):
     """The table [column]: the member as the dynamic tables see it."""
 
     length: Length | None = None
-    """Clear, between its ends. A column rig's own, if not given."""
+    """The clear length between the ends. By default, that of a column's rig."""
     supports: Literal["fixed", "pinned", "cantilever"] | None = None
-    """Both ends fixed, unless the length is the rig's: then as the rig holds it."""
+    """The ends. They are as in the rig if the length is the rig's, and otherwise both fixed."""
     mass: Annotated[float, quantity("line_mass")] | None = None
-    """Per unit length. From the section, if not given."""
+    """The mass per unit length. By default, it is calculated from the section."""
     concrete_density: Annotated[float, quantity("density")] | None = None
+    """The density of the fill, for that mass. The default is 150 lbm/ft³."""
     diameter: Length | None = None
-    """For a column that has no [section], such as a jacketed one."""
+    """The diameter for the pins and the collar, such as a jacket's. By default, the section's."""
 
 
 class Hammer(Settings):
@@ -61,8 +62,9 @@ class Hammer(Settings):
     acceleration: Annotated[
         tuple[Accelerometer, ...], BeforeValidator(as_list), Field(min_length=1)
     ]
+    """The accelerometers."""
     band: tuple[Rate, Rate] | None = None
-    """Where to look for the mode, and what the filter passes."""
+    """The frequencies between which to look for the mode, and which the filter passes."""
     window: tuple[Time, Time] | None = None
     """The part of the record to use, on the log's own clock."""
 
@@ -78,14 +80,15 @@ class Pins(Settings):
     """The table [pins]: shorting pins that the column's back face closes one after another."""
 
     gaps: Annotated[tuple[LengthOrZero, ...], Field(min_length=2, max_length=200)]
-    """From the face at rest to each pin's tip, in any order."""
+    """The distances from the face at rest to each pin's tip, in any order."""
     times: tuple[Annotated[Time | None, BeforeValidator(_none_if_open)], ...] | None = None
-    """When each closed; "open" for one that did not."""
+    """The time at which each pin closed, or "open" for one that did not."""
     voltages: tuple[PinVoltage, ...] | None = None
+    """A channel for each pin, in place of ``times``."""
     start: Time | None = None
-    """When the face began to move. With it, the first pin has a velocity too."""
+    """The time at which the face began to move. With it, the first pin has a velocity too."""
     least_step: Annotated[float, quantity("voltage")] = 0.5
-    """A smaller change of voltage is not a closing."""
+    """The smallest change of voltage that is a closing."""
 
     @model_validator(mode="after")
     def _one_reading_a_pin(self) -> Self:
@@ -109,23 +112,31 @@ class Impulse(Settings):
     """The table [impulse]: a load, given by the user, on a column fixed at both ends."""
 
     equivalent: _Impulse | None = None
-    """i_eq, uniform over the length. Gives the deflection."""
+    """The impulse i_eq, uniform over the length. It gives the deflection."""
     peak: _Impulse | None = None
-    """i_o, at the centre of the dent. Gives the dent, with ``loaded_angle`` or ``standoff``."""
+    """The impulse i_o at the centre of the dent. It needs ``loaded_angle`` or ``standoff``."""
     loaded_angle: _Angle | None = None
+    """Half of the loaded arc."""
     standoff: Length | None = None
+    """The distance of the load's source from the face, in place of ``loaded_angle``."""
     dent: LengthOrZero | None = None
-    """A measured depth, which takes the place of the predicted one."""
+    """A measured depth of the dent, which overrides the predicted one."""
     measured_deflection: Length | None = None
+    """The deflection that remained after the test, including the dent."""
     hinge_height: Length | None = None
-    """Of the load's centre above the base; a sixth of the length, if not given."""
+    """The height of the load's centre above the base. By default, a sixth of the length."""
     plastic_moment: _Moment | None = None
-    """Used as it is, in place of the section's."""
+    """The plastic moment, in place of the section's. No increase factor is applied to it."""
     shape_factor: _Share = 0.45
+    """The factor β on the impulse, for the round section."""
     load_mass_factor: _Share = 0.66
+    """The load-mass factor K_LM."""
     transition_rotation: _Angle = 0.05
+    """The rotation at which a dent starts to lower the resistance."""
     steel_increase: _Increase = 1.2
+    """The dynamic increase factor of the steel."""
     concrete_increase: _Increase = 1.19
+    """The dynamic increase factor of the concrete."""
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -146,11 +157,13 @@ class BasePlate(Settings):
     """The round plate that ties a collar to the footing."""
 
     diameter: Length
+    """The diameter of the plate."""
     bolt_circle: Length
-    """Its diameter."""
+    """The diameter of the circle of bolts."""
     bolt_tension: Annotated[float, quantity("force")]
     """The pretension of one bolt."""
     fy: Stress
+    """The yield stress of the plate."""
 
     @model_validator(mode="after")
     def _bolts_fit(self) -> Self:
@@ -163,26 +176,34 @@ class Collar(Settings):
     """The table [collar]: the shear collar of a modified steel jacket."""
 
     composite_moment: _Moment
-    """M_pc, of column and jacket together."""
+    """The plastic moment M_pc of the column and its jacket together."""
     gap_moment: _Moment
-    """M_pnc, of the reinforced concrete alone, at the gap in the jacket."""
+    """The plastic moment M_pnc of the reinforced concrete alone, at the gap in the jacket."""
     load_height: Length
+    """The height of the load above the base."""
     fy: Stress
+    """The yield stress of the collar."""
     gap: LengthOrZero = INCH / 8
-    """Between jacket and collar."""
+    """The gap between the jacket and the collar."""
     thickness: Length | None = None
-    """As chosen. The required one, if not given."""
+    """The chosen wall thickness. By default, the required one."""
     plate: BasePlate | None = None
+    """The plate that ties the collar to the footing."""
 
 
 class DynamicTables(Settings):
     """The tables of a specimen file that describe dynamic records and loads."""
 
     column: DynamicColumn | None = None
+    """The member, for the dynamic records."""
     hammer: Hammer | None = None
+    """A record of free vibration after a blow."""
     pins: Pins | None = None
+    """Shorting pins, which give the column's velocity."""
     impulse: Impulse | None = None
+    """An impulse, for the predicted dent and deflection."""
     collar: Collar | None = None
+    """The shear collar of a modified steel jacket."""
 
 
 __getattr__ = renamed(__name__, Column="DynamicColumn")

@@ -12,17 +12,24 @@ class PointByEye(Settings):
     """A key point placed by a person, at a time on the master clock."""
 
     point: Literal["yield", "proportional", "ultimate", "failure"]
+    """The key point to set."""
     direction: Literal["positive", "negative"] = "positive"
+    """The direction of loading that it belongs to."""
     time: Time
+    """Its time on the master clock."""
     reason: Reason
+    """Why it is set by eye."""
 
 
 class Span(Settings):
     """A range of the master clock. An end that is not given is the record's own."""
 
     start: Time | None = None
+    """The start of the range, on the master clock. By default, the record's start."""
     end: Time | None = None
+    """The end of the range. By default, the record's end."""
     reason: Reason
+    """Why this edit is made."""
 
     @model_validator(mode="after")
     def _runs_forward(self) -> Self:
@@ -49,11 +56,11 @@ class Exclusion(Span):
     """Readings to leave out: of one channel or marker, or else of them all."""
 
     channel: NameOrNumber | None = None
-    """A role such as ``tip_displacement``, or a column."""
+    """The channel to leave out: a role such as ``tip_displacement``, or a column."""
     marker: NameOrNumber | None = None
-    """A role such as ``tip``, or a marker."""
+    """The marker to leave out: a role such as ``tip``, or a name or number."""
     log: str | None = None
-    """Needed where two logs have a column of that name. Alone, it stands for all the log."""
+    """The log, if two logs have a column of that name. Alone, it leaves out the whole log."""
 
     @model_validator(mode="after")
     def _names_one_thing(self) -> Self:
@@ -66,5 +73,8 @@ class Exclusion(Span):
 
 class EditTables(Settings):
     exclude: Annotated[tuple[Exclusion, ...], BeforeValidator(as_list)] = ()
+    """Readings to leave out."""
     trim: Trim | None = None
+    """The part of the record to keep."""
     set_point: tuple[PointByEye, ...] = ()
+    """Key points that are set by eye."""

@@ -34,9 +34,11 @@ class Rosette(Settings):
     """Three or more gauges at one place on the outer tube."""
 
     gauges: tuple[StrainChannel, ...]
+    """Three gauges or more."""
     angles: tuple[Angle, ...] = (0.0, math.pi / 4, math.pi / 2)
-    """Of each gauge, from the member's axis, all in the same sense."""
+    """The angle of each gauge from the member's axis, all in the same sense."""
     poisson: Annotated[float, Field(ge=0, lt=0.5)] = 0.3
+    """Poisson's ratio of the steel."""
 
     @model_validator(mode="after")
     def _fixes_the_strain(self) -> Self:
@@ -63,15 +65,16 @@ class ProfileGauge(StrainChannel):
     """A gauge along the member's axis."""
 
     level: Coordinate
-    """From the section's centre: up in a beam, toward +along in a column."""
+    """The distance from the section's centre: upward in a beam, toward +along in a column."""
 
 
 class Profile(Settings):
     """The gauges round one cross-section of the outer tube."""
 
     gauges: Annotated[tuple[ProfileGauge, ...], BeforeValidator(as_list), Field(min_length=1)]
+    """The longitudinal gauges around the section."""
     position: Coordinate | None = None
-    """Above a column's base, or from a beam's north support. By default, the base or midspan."""
+    """The distance from a column's base or a beam's north support. By default, base or midspan."""
 
     @model_validator(mode="after")
     def _gauges_differ(self) -> Self:
@@ -85,13 +88,14 @@ class VibratingWire(StrainChannel):
     location: str | None = None
     """Gauges of one location share a row of the cracking table. By default, the gauge's name."""
     jump: Annotated[float, quantity("strain")] = 100e-6
-    """The least sudden rise of strain that counts as a crack."""
+    """The smallest sudden rise in strain that counts as a crack."""
 
 
 class Grid(Settings):
     """Markers on the tube. Each row runs along the member; each column is a cross-section."""
 
     markers: tuple[tuple[Annotated[int | str, PlainValidator(_marker_or_gap)], ...], ...]
+    """Rows of markers along the member, with 0 where none was fixed."""
 
     @property
     def named(self) -> list[int | str]:
@@ -117,10 +121,15 @@ class InstrumentTables(Settings):
     """The tables of a specimen file that describe instruments, each under its own name."""
 
     rosettes: dict[str, Rosette] = Field(default_factory=dict)
+    """Strain rosettes on the tube."""
     profiles: dict[str, Profile] = Field(default_factory=dict)
+    """Strain gauges around one section, for its curvature."""
     vibrating_wires: dict[str, VibratingWire] = Field(default_factory=dict)
+    """Strain gauges in the fill, for its cracking."""
     end_slip: dict[str, LengthChannel] = Field(default_factory=dict)
+    """Sensors of the fill's slip at the ends of the tube."""
     grids: dict[str, Grid] = Field(default_factory=dict)
+    """Grids of markers on the tube."""
 
     @model_validator(mode="after")
     def _instruments_fit_the_specimen(self) -> Self:

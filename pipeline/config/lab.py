@@ -16,13 +16,13 @@ class Schedule(Settings):
     """When ``cftlab serve`` runs, and how its runs behave."""
 
     cron: str = "0 22 * * *"
-    """The nightly run of new tests."""
+    """When new tests are processed, as a cron expression."""
     rerun_cron: str = "0 2 * * *"
-    """The re-run of stale ones."""
+    """When stale tests are processed again, as a cron expression."""
     timezone: str | None = None
-    """An IANA name such as ``America/Los_Angeles``; the machine's own by default."""
+    """An IANA name such as ``America/Los_Angeles``. By default, the computer's time zone."""
     settle: Duration = 60.0
-    """A log must have stood unchanged this long before a scheduled run reads it."""
+    """How long a log must stay unchanged before a scheduled run reads it."""
     wait: Duration = 1800.0
     """How long a scheduled run waits for logs to settle."""
     notify: str | None = None
@@ -41,9 +41,13 @@ class Schedule(Settings):
 
 class Lab(Settings):
     name: str = ""
+    """The lab's name, for the report."""
     units: UnitSystem = "us"
+    """The units of reports, exports and printed results."""
     workers: Annotated[int, Field(ge=1)] | None = None
+    """How many specimens run at once. By default, one for each core, up to 4."""
     schedule: Schedule = Field(default_factory=Schedule)
+    """The overnight runs."""
 
 
 def load_lab(workspace: Path) -> Lab:

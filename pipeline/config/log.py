@@ -18,9 +18,11 @@ class Match(Settings):
     """Two readings of the same thing, one in each log, to set a clock by."""
 
     column: NameOrNumber | None = None
+    """A column of this log."""
     marker: NameOrNumber | None = None
+    """A marker of this log, in place of a column."""
     to: NameOrNumber | None = None
-    """A column of the force's log; by default, the force."""
+    """The column of the force's log that measures the same thing. By default, the force."""
 
     @model_validator(mode="after")
     def _names_one_reading(self) -> Self:
@@ -34,15 +36,17 @@ class Match(Settings):
 
 class Log(LogFormat):
     file: Annotated[tuple[str, ...], BeforeValidator(as_list)]
-    """Names or patterns under ``raw/<id>/``; several make one log of a test logged in parts."""
+    """Names or patterns under ``raw/<id>/``. Several files are the parts of one log."""
     start: Time | Literal["auto"] | None = None
-    """The master time of its first sample. By default it begins with the force's log."""
+    """The master time of its first sample. By default it follows the stamps, or the force's log."""
     drift: Annotated[float, quantity("ratio", "any")] | None = None
-    """What the master clock gains on this log's, such as ``"50 ppm"``."""
+    """How much the master clock gains on this log's clock, such as ``"50 ppm"``."""
     match: Match | None = None
+    """Two readings of the same thing, from which to find the start."""
     zero: bool | tuple[Time, Time] | None = None
     """Whether to zero its channels, or the master times between which to read their zeros."""
     zero_reason: Reason | None = None
+    """Why that zero was chosen."""
     rezeroed: bool | None = None
     """Whether its channels were zeroed again for each part. By default, as the data show."""
 

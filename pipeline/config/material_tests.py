@@ -31,11 +31,15 @@ class Coupon(Settings):
     """A steel tension test."""
 
     force: MachineForce
+    """The testing machine's force."""
     strain: MachineStrain | None = None
+    """The strain."""
     extension: MachineLength | None = None
-    """In place of ``strain``: the extensometer's opening over ``gauge_length``."""
+    """The extensometer's opening over ``gauge_length``, in place of ``strain``."""
     gauge_length: Length | None = None
+    """The extensometer's gauge length."""
     area: Area
+    """The coupon's original area."""
     part: Literal["tube", "inner_tube", "rebar"] = "tube"
     """What it was cut from. Only the tube's coupons give [section] its values."""
 
@@ -59,10 +63,11 @@ class Cylinders(Settings):
     """Compression tests of the fill, all at one age."""
 
     strengths: Annotated[tuple[Stress, ...], BeforeValidator(as_list), Field(min_length=1)]
+    """The strength of each cylinder."""
     age: Age | None = None
-    """Of the cylinders when they were crushed."""
+    """The age of the cylinders when they were crushed."""
     test_age: Age | None = None
-    """Of the fill when the specimen was tested."""
+    """The age of the fill when the specimen was tested."""
 
     @model_validator(mode="after")
     def _has_both_ages(self) -> Self:
@@ -82,11 +87,13 @@ class PushThrough(Settings):
     """A stub of tube pushed along its axis through the concrete round it."""
 
     force: MachineForce
+    """The pushing force, with either sign."""
     slip: MachineLength
+    """The slip, with either sign."""
     diameter: Length
-    """Of the bonded surface."""
+    """The diameter of the bonded surface."""
     length: Length
-    """Of the bonded surface."""
+    """The length of the bonded surface."""
 
     @property
     def bonded_area(self) -> float:
@@ -102,8 +109,11 @@ class MaterialTables(Settings):
     """The tables of a specimen file that describe material tests."""
 
     coupons: dict[str, Coupon] = Field(default_factory=dict)
+    """Tension tests of the steel."""
     cylinders: Cylinders | None = None
+    """Compression tests of the fill."""
     push_through: dict[str, PushThrough] = Field(default_factory=dict)
+    """Tests of the bond between a tube and the concrete around it."""
 
 
 def _refuse_two_logs(force: Channel, other: Channel | None) -> None:

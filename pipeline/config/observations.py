@@ -14,6 +14,7 @@ class Observations(Settings):
     """The table [observations]. Whatever is left out counts as "not seen", never as "no"."""
 
     tear_inclined: bool | None = None
+    """Whether the tear was inclined."""
     flexural_deformation_visible: bool | None = None
     """Whether the tube stayed visibly bent or buckled where the moment was largest."""
     end_slip: LengthOrZero | None = None
@@ -22,8 +23,9 @@ class Observations(Settings):
     """Slip over tail length from which the failure is one of bond. Maki names no limit: his
     bond failures slipped 9.26% and 10.0%, and no other specimen more than 3.23%."""
     failure_mode: FailureMode | None = None
-    """Overrides the mode that the criteria give."""
+    """The failure mode. It overrides the mode that the criteria give."""
     reason: Reason | None = None
+    """Why the failure mode is set."""
 
     @model_validator(mode="after")
     def _override_has_reason(self) -> Self:
@@ -46,3 +48,4 @@ class ObservationTables(Settings):
     """The table of a specimen file that says what was seen of the failure."""
 
     observations: Observations | None = None
+    """What was seen of the failure."""

@@ -35,10 +35,13 @@ class _Force(Settings):
 
 class _Camera(Settings):
     log: str
+    """The camera's log."""
     along: Axis | None = None
+    """The camera's axis that points along the rig. Give both this and ``up``, or neither."""
     up: Axis | None = None
-    """With neither, the rig's axes are found from the markers."""
+    """The camera's axis that points upward. By default, both axes are found from the markers."""
     unit: str | None = None
+    """The unit of the coordinates, if the log gives none. The default is mm."""
 
 
 def _with_roles(base: type[Settings], markers: bool) -> type[Settings]:
@@ -57,7 +60,9 @@ if not TYPE_CHECKING:
 
 class Channels(_Force):
     yield_strain: Annotated[tuple[StrainChannel, ...], BeforeValidator(as_list)] = ()
+    """Gauges on the tube, for the point of first yield."""
     bar_strain: Annotated[tuple[StrainChannel, ...], BeforeValidator(as_list)] = ()
+    """Gauges on the reinforcing bars, for their first yield."""
 
 
 class Markers(_Camera):

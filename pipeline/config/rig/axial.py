@@ -14,9 +14,9 @@ _SIDEWAYS = r"lateral|horiz|mid|defl|sway"
 class Axial(Rig):
     kind: Literal["axial"]
     length: Length
-    """Between the platens or the pins."""
+    """The length between the platens or the pins."""
     eccentricity: LengthOrZero = 0.0
-    """Of the force, the same at both ends."""
+    """The eccentricity of the force, which is the same at both ends."""
 
     purpose = "A stub or a column in compression, concentric or not"
     test = "axial compression"

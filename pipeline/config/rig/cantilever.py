@@ -12,14 +12,15 @@ from pipeline.config.rig.definition import Dimension, Rig, Statics
 class Cantilever(Rig):
     kind: Literal["cantilever"]
     height: Length
+    """The height from the top of the base to the line of the force."""
     base_length: Length | None = None
-    """Between the two uplift pots if it has them, and else between the two base markers."""
+    """The distance between the two uplift pots, or else between the two base markers."""
     axial_load: Force = 0.0
-    """Compression is positive."""
+    """A constant axial load, positive in compression."""
     axial_anchor: LengthOrZero | None = None
-    """The depth under the top of the base through which that load passes; else it is vertical."""
+    """The depth of the rods' anchor below the top of the base. Without it, the load is vertical."""
     friction: column.Friction = 0.0
-    """Coefficient of the slider under the axial load."""
+    """The coefficient of friction of the slider under the axial load."""
 
     purpose = "A column pushed sideways at its top"
     test = "cantilever"

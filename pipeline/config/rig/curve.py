@@ -30,9 +30,9 @@ _DISPLACEMENTS = (
 class Curve(Rig):
     kind: Literal["curve"]
     height: Length | None = None
-    """Gives drift and moment."""
+    """The height of the force. With it, the response has a drift and a moment."""
     axial_load: Force = 0.0
-    """For the predictions alone: the record is taken as it is."""
+    """A constant axial load, positive in compression. Only the predictions use it."""
 
     purpose = "Any force and displacement, with no corrections"
     test = Cantilever.test

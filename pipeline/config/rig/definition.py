@@ -47,6 +47,7 @@ class Rig(Settings):
     """The table [rig]. A rig inherits nothing: it must define every name here itself."""
 
     kind: str
+    """The kind of rig."""
 
     purpose: ClassVar[str]
     """What it is for, in a line under its sketch."""

@@ -12,11 +12,15 @@ from pipeline.config.rig.definition import Dimension, Rig, Statics
 class DoubleCurvature(Rig):
     kind: Literal["double-curvature"]
     height: Length
-    """Clear, between the base and the cap."""
+    """The clear height between the base and the cap."""
     base_length: Length | None = None
+    """The distance between the two uplift pots, or else between the two base markers."""
     axial_load: Force = 0.0
+    """A constant axial load, positive in compression."""
     axial_anchor: LengthOrZero | None = None
+    """The depth of the rods' anchor below the top of the base. Without it, the load is vertical."""
     friction: column.Friction = 0.0
+    """The coefficient of friction of the slider under the axial load."""
 
     purpose = "A column pushed sideways, with its top held against turning"
     test = "double curvature"

@@ -17,12 +17,15 @@ class FourPointBending(Rig):
     shear_span: Length
     """The clear span a, between the cradles."""
     cradle_width: LengthOrZero = 0.0
+    """The width of one cradle."""
     load_spacing: LengthOrZero
+    """The distance between the centres of the two loads."""
     tail_length: LengthOrZero | None = None
+    """The length of tube beyond a support."""
     pad_thickness: Length | None = None
-    """Caps the compression of the cotton-duck pads."""
+    """The largest possible compression of a cotton-duck pad."""
     axial_load: Force = 0.0
-    """Compression is positive."""
+    """A constant axial load, positive in compression."""
 
     purpose = "A beam under two loads"
     test = "four-point bending"

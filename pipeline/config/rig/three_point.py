@@ -15,10 +15,13 @@ SPAN_MARKERS = ("north_bearing", "midspan", "midspan", "south_bearing")
 class ThreePointBending(Rig):
     kind: Literal["three-point-bending"]
     span: Length
-    """Between the centres of the supports."""
+    """The distance between the centres of the supports."""
     tail_length: LengthOrZero | None = None
+    """The length of tube beyond a support."""
     pad_thickness: Length | None = None
+    """The largest possible compression of a cotton-duck pad."""
     axial_load: Force = 0.0
+    """A constant axial load, positive in compression."""
 
     purpose = "A beam under one load at midspan"
     test = "three-point bending"
