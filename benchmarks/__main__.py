@@ -8,6 +8,7 @@ from pathlib import Path
 
 from benchmarks import scenarios
 from benchmarks.cycles import cycles
+from benchmarks.review import review
 
 BENCHMARKS = {
     "first": scenarios.first,
@@ -17,6 +18,7 @@ BENCHMARKS = {
     "query": scenarios.query,
     "imported": scenarios.imported,
     "cycles": cycles,
+    "review": review,
     "prefect": scenarios.prefect,
 }
 

@@ -87,7 +87,7 @@ def make_app(desk: Desk) -> FastAPI:
     def static(name: str) -> Response:
         if name not in _STATIC:
             raise HTTPException(404)
-        kept = {"Cache-Control": "private, max-age=3600"}
+        kept = {"Cache-Control": "private, max-age=3600"} if name == "plotly.js" else {}
         return FileResponse(_STATIC[name], headers=kept, media_type=_MEDIA_TYPES[Path(name).suffix])
 
     def _report(file: Path) -> Response:

@@ -42,6 +42,8 @@ class Snapshot(NamedTuple):
 
     name: str
     saved: SpecimenText
+    previous: SpecimenText
+    """Before the last change."""
     text: SpecimenText
     edits: list[Edit]
     edited_meanwhile: bool
@@ -73,8 +75,10 @@ class Desk:
     def snapshot(self, name: str) -> Snapshot:
         with self.lock:
             editor = self.editor(name)
-            state = editor.saved, editor.current, editor.edits, editor.edited_meanwhile
-            return Snapshot(name, *state, self.progress.get(name))
+            texts = editor.saved, editor.previous, editor.current
+            return Snapshot(
+                name, *texts, editor.edits, editor.edited_meanwhile, self.progress.get(name)
+            )
 
     def unsaved(self) -> list[str]:
         with self.lock:

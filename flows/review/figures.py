@@ -19,7 +19,10 @@ _MOST_DOTS = 300
 _MOST_CYCLES = 40
 _SIGNS = {"positive": "+", "negative": "−"}
 _SIDES = {LETTERS["yield"]: "middle right", LETTERS["proportional"]: "middle left"}
-_LAYOUT = {"font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1c2430"}}
+_LAYOUT = {
+    "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1c2430"},
+    "separators": ".",
+}
 _AXIS = {"gridcolor": "#eef1f4", "zerolinecolor": "#c9d0d8", "exponentformat": "none"}
 
 

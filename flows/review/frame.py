@@ -26,13 +26,15 @@ class Moved(NamedTuple):
 def frame(desk: Desk, shot: Snapshot) -> dict[str, Any]:
     """The values of ``specimen_base.html``."""
     # The saved text goes first, so that the histories that stay in memory are the current ones.
-    before = desk.trials.summary(shot.saved) if shot.edits else None
+    saved = desk.trials.summary(shot.saved) if shot.edits else None
+    # A new specimen has no saved results, so there the last change is shown by itself.
+    before = saved or (desk.trials.summary(shot.previous) if shot.edits else None)
     after = desk.trials.summary(shot.text)
     changes = changed_values(before, after) if before and after else None
     main = _main(changes, after) if changes and after else []
     busy = shot.progress is not None and not shot.progress.finished
     settled = after is not None and not shot.edits and not busy
-    stale = settled and plan(desk.store, [shot.name])[0].job is not None
+    stale = settled and plan(desk.store, [shot.name], find_damage=False)[0].job is not None
     has_report = page_file(desk.store, shot.name).is_file()
     return {
         "shot": shot,
@@ -40,6 +42,7 @@ def frame(desk: Desk, shot: Snapshot) -> dict[str, Any]:
         "runs": after is not None,
         "tiles": tiles(after, desk.units) if after else [],
         "compared": changes is not None,
+        "against_saved": saved is not None,
         "main_moves": [_moved(c, desk.units) for c in main],
         "other_moves": [_moved(c, desk.units) for c in changes or () if c not in main],
         "busy": busy,
@@ -69,5 +72,5 @@ def _moved(change: Change, units: UnitSystem) -> Moved:
         else name.removeprefix("points.").replace("shear.shear", "shear").replace(".", " ")
     )
     before, after = (cell(v, change.kind, units).text for v in (change.before, change.after))
-    percent = "" if change.percent is None else f"{change.percent:+.2f}%"
+    percent = "" if change.percent is None else f"{change.percent:+.3g}%"
     return Moved(in_words(label), before, after, unit_text(change.kind, units), percent)

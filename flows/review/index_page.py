@@ -25,7 +25,8 @@ class ListedSpecimen(NamedTuple):
 
 def page(desk: Desk) -> str:
     store, unsaved = desk.store, desk.unsaved()
-    rows = [_row(desk, standing) for standing in plan(store, store.workspace.specimen_ids())]
+    standings = plan(store, store.workspace.specimen_ids(), find_damage=False)
+    rows = [_row(desk, standing) for standing in standings]
     rows.sort(key=lambda row: (row.specimen not in unsaved, _TONES.index(row.tone)))
     return render(
         "specimens.html",

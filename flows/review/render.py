@@ -24,7 +24,7 @@ def link(specimen: str, page: str = "") -> str:
 def in_words(name: object) -> str:
     """A key as a label: ``base_length`` as "Base length"."""
     words = str(name).replace("_", " ")
-    return words if len(words) < 3 else sentence(words)  # Symbols such as fy stay as they are.
+    return words if words == "ec" else sentence(words)  # A symbol, as fy is.
 
 
 @cache

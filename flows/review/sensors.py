@@ -164,7 +164,8 @@ def layout_of(text: SpecimenText, camera: LogPreview, tree: xr.DataTree | None) 
         flat = np.column_stack([group_of(tree, "markers")[axis].values for axis in "uw"])
     else:
         seen = places[np.isfinite(places).all(axis=1)]
-        widest = np.sort(np.argsort(np.ptp(seen, axis=0))[1:]) if len(seen) else np.arange(2)
+        widest = np.argsort(np.ptp(seen, axis=0))[1:] if len(seen) else np.arange(2)
+        widest = widest if text.rig.orientation == "vertical" else widest[::-1]
         flat = places[:, widest]
         across, up = (f"the camera's {'xyz'[axis]}" for axis in widest)
     rows = np.flatnonzero(np.isfinite(flat).all(axis=1))

@@ -22,6 +22,7 @@ from pipeline.editing.set_up import role_of
 from pipeline.editing.specimen_text import SpecimenText
 from pipeline.editing.toml_text import draft_lines
 from pipeline.errors import InputError
+from pipeline.run.check import unknown_keys
 from pipeline.run.draft import RECTANGLE, SECTION
 from pipeline.run.logs import log_files, relative_name
 from pipeline.units import UnitSystem
@@ -141,6 +142,7 @@ def page(desk: Desk, shot: Snapshot) -> str:
         rig=rig,
         hints=_HINTS | {each.key: each.meaning for each in rig.dimensions},
         guesses=[key for key, line in draft_lines(text.text).items() if line.guessed],
+        unknown=list(unknown_keys(text.data)),
         logs=logs,
         other_files=list(_other_files(desk.workspace.raw_folder(shot.name), text)),
         roles=roles,

@@ -43,6 +43,11 @@ class Editor:
         return SpecimenText(self.file, self._steps[-1][1].text) if self._steps else self.saved
 
     @property
+    def previous(self) -> SpecimenText:
+        """The text that one undo would give."""
+        return SpecimenText(self.file, self._steps[-2][1].text) if self._steps[1:] else self.saved
+
+    @property
     def edited_meanwhile(self) -> bool:
         return bool(self._steps) and self._on_disk() != self._content
 

@@ -36,7 +36,7 @@ def set_field(key: Key, typed: str, unit: str, units: UnitSystem) -> Edit:
             for size in sorted(set(SIZE_KEYS) - {*shape.keys, *shape.optional_keys}):
                 text = text.set((*table, size), None)
         is_blank = all(is_unknown(str(each)) for each in text.table(*table).values())
-        is_optional = table[1:] and table[0] == "section"
+        is_optional = table[:-1] == ("section",) or table[2:] == ("match",)
         return text.set(table, None) if is_optional and is_blank else text
 
     shown = f"{typed} {unit}".strip() if typed[-1:].isdigit() else typed

@@ -15,8 +15,9 @@ from pipeline.config.log_format import LogFormat
 from pipeline.editing.log_preview import LogPreview
 from pipeline.editing.specimen_text import SpecimenText
 from pipeline.errors import CftlabError, InputError
-from pipeline.quality import survey
-from pipeline.run.check import Trial, read_raw_log, try_specimen
+from pipeline.quality.signals.survey import surveyed
+from pipeline.run.archive import Archived
+from pipeline.run.check import Trial, find_source, read_source, try_specimen
 from pipeline.run.draft import is_unknown
 from pipeline.run.in_memory import summary_of
 from pipeline.run.logs import log_files
@@ -32,7 +33,7 @@ class Trials:
 
     def __init__(self, store: Store) -> None:
         self._store, self._lock = store, threading.RLock()
-        self._folder: Path | None = None
+        self._specimen = ""
         self._logs: dict[str, tuple[str, LogPreview]] = {}
         self._same_logs: tuple[str, dict[str, Any] | None] = ("", None)
         self._last: tuple[str, Trial] = ("", Trial())
@@ -58,7 +59,6 @@ class Trials:
 
     def logs(self, text: SpecimenText) -> tuple[dict[str, LogPreview], dict[str, Exception]]:
         """The logs that can be read, however unfinished the file is, and why the rest cannot."""
-        folder = self._store.workspace.raw_folder(text.file.stem)
         found: dict[str, LogPreview] = {}
         faults: dict[str, Exception] = {}
         for name in text.table("logs"):
@@ -70,7 +70,7 @@ class Trials:
             }
             try:
                 log = text.document.validate(Log, given, ("logs", name))
-                found[name] = self._preview(folder, name, log)
+                found[name] = self._preview(text.file.stem, name, log)
             except (CftlabError, OSError) as error:
                 faults[name] = error
         return found, faults
@@ -88,22 +88,26 @@ class Trials:
         except InputError as error:
             return Trial([error if error.file else error.at(place="procedure")])
 
-        def read(folder: Path, name: str, log: Log) -> xr.Dataset:
-            return self._preview(folder, name, log).log
+        def read(name: str, log: Log) -> xr.Dataset:
+            return self._preview(specimen.id, name, log).log
 
         flags = same_logs_flags(self._original(specimen.id))
         return try_specimen(workspace, specimen, procedure, flags, read)
 
-    def _preview(self, folder: Path, name: str, log: Log) -> LogPreview:
+    def _preview(self, specimen: str, name: str, log: Log) -> LogPreview:
         with self._lock:
-            if folder != self._folder:
-                self._folder, self._logs = folder, {}
+            if specimen != self._specimen:
+                self._specimen, self._logs = specimen, {}
             options = log.model_dump(mode="json", include=set(LogFormat.model_fields))
-            files = log_files(folder, name, log)
+            source = find_source(self._store, specimen, name, log)
+            files = [self._store.log_file(source.key)] if isinstance(source, Archived) else source
             state = digest([list(map(str, files)), _signatures(files), options])
             if name not in self._logs or self._logs[name][0] != state:
-                parsed = read_raw_log(folder, name, log)
-                self._logs[name] = state, LogPreview(name, parsed.assign(survey(parsed)))
+                parsed = read_source(self._store, source, name, log)
+                self._logs[name] = (
+                    state,
+                    LogPreview(name, parsed.assign(surveyed(parsed).data_vars)),
+                )
             return self._logs[name][1]
 
     def _original(self, specimen: str) -> dict[str, Any] | None:

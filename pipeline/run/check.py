@@ -21,15 +21,17 @@ from pipeline.errors import CftlabError, InputError
 from pipeline.ingest.messages import NoReadingsError, listed
 from pipeline.quality.channels.calibration import calibrated
 from pipeline.results import Flag
+from pipeline.run.archive import Archived, check_parsed, find_logs
 from pipeline.run.draft import is_unknown
 from pipeline.run.faults import describe
 from pipeline.run.in_memory import build_revision, summary_of
-from pipeline.run.logs import log_files
 from pipeline.run.same_logs import SameLogs, same_logs_flags
+from pipeline.store import netcdf
+from pipeline.store.fingerprint import RawHashes
 from pipeline.store.layout import Store
 
-LogReader = Callable[[Path, str, Log], xr.Dataset]
-"""Takes a specimen's raw folder, the name of one of its logs, and that log's table."""
+LogReader = Callable[[str, Log], xr.Dataset]
+"""Takes the name of one of a specimen's logs, and that log's table."""
 _NOISE_WIDTH = 10
 """The range of a channel that is at rest, in standard deviations of its noise."""
 
@@ -67,33 +69,47 @@ def check(workspace: Workspace, name: str, same_logs: SameLogs | None = None) ->
 
     ``same_logs`` may be shared by the checks of one workspace, so that each file is read once.
     """
-    findings, file = Findings(name), None
+    findings, file, store = Findings(name), None, Store(workspace)
     try:
         file = workspace.specimen_file(name)
         if not file.is_file():
             raise workspace.no_such_specimen(name)
         specimen = load_specimen(file)
         procedure = load_procedure(specimen.procedure, workspace.procedures)
-        original = (same_logs or SameLogs(Store(workspace))).original_of(name)
+        original = (same_logs or SameLogs(store)).original_of(name)
     except (CftlabError, OSError) as error:
         findings.errors.append(describe(_still_to_fill(file) or error, file))
         return findings
-    trial = try_specimen(workspace, specimen, procedure, same_logs_flags(original))
+
+    def read(key: str, log: Log) -> xr.Dataset:
+        return read_source(store, find_source(store, name, key, log), key, log)
+
+    trial = try_specimen(workspace, specimen, procedure, same_logs_flags(original), read)
     findings.errors = [describe(error, file) for error in trial.errors]
     findings.add(trial.flags)
     return findings
 
 
-def read_raw_log(folder: Path, name: str, log: Log) -> xr.Dataset:
-    return ingest.read_log(log_files(folder, name, log), log, allow_empty=True)
+def find_source(store: Store, specimen: str, name: str, log: Log) -> list[Path] | Archived:
+    """The files of one log or, as in a run, its parsed copy if they have been archived."""
+    hashes = RawHashes(store.raw_hashes, store.workspace.root)
+    return find_logs(store, specimen, {name: log}, hashes)[name]
+
+
+def read_source(store: Store, source: list[Path] | Archived, name: str, log: Log) -> xr.Dataset:
+    if not isinstance(source, Archived):
+        return ingest.read_log(source, log, allow_empty=True)
+    check_parsed(name, parsed := store.log_file(source.key))
+    with netcdf.reading(parsed), netcdf.open_dataset(parsed) as stored:
+        return stored.load()
 
 
 def try_specimen(
     workspace: Workspace,
     specimen: Specimen,
     procedure: Procedure,
-    flags: Sequence[Flag] = (),
-    read: LogReader = read_raw_log,
+    flags: Sequence[Flag],
+    read: LogReader,
 ) -> Trial:
     """Run a specimen in memory, as far as its logs allow. ``flags`` are those already known."""
     trial = Trial()
@@ -131,7 +147,7 @@ def _read_logs(
     empty: list[CftlabError] = []
     for key, log in specimen.logs.items():
         try:
-            logs[key] = read(folder, key, log)
+            logs[key] = read(key, log)
         except NoReadingsError as error:
             error.remedy = f"{error.remedy}. Its columns could not be checked"
             empty.append(error)

@@ -184,7 +184,7 @@ def test_a_bad_stretch_is_found_excluded_and_saved(tab, serve, lab, process):
     drag(tab, "exclude", 100.5, 115.5)
     give_reason(tab, HOSTILE)
     moved = tab.locator("#main-moves tr", has_text="Positive peak shear").locator("td.number")
-    assert moved.all_inner_texts() == ["97.40", "60.00", "-38.40%"]
+    assert moved.all_inner_texts() == ["97.40", "60.00", "-38.4%"]
     assert span(tab) == [left, right]
     assert max(filter(None, drawn(tab, "as used")["y"])) < 60 < max(drawn(tab, "as logged")["y"])
     assert HOSTILE in tab.locator("#mends").inner_text()
@@ -216,7 +216,9 @@ def test_zoom_trim_point_and_zero_and_a_file_edited_meanwhile(tab, serve, lab):
     at = points["text"].index("B+")
     assert (points["x"][at], points["y"][at]) == pytest.approx((7.5, 40.5))
 
-    click(tab, "#whole")
+    click(tab, "[name=tool][value=zoom]")
+    tab.locator("#histories .nsewdrag").first.dblclick()
+    tab.locator("#detail", has_text="241").wait_for()
     drag(tab, "zero", 9.5, 14.5)  # The force rises by 1.35 kN a second, so its median is 16.2 kN.
     give_reason(tab, "To see it move")
     assert result(tab, "Peak shear") == "43.80"

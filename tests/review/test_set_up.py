@@ -62,11 +62,13 @@ def test_columns_are_summed_turned_calibrated_and_parted_again(serve, jacks):
     site.act("S1", "add_column", key=force, log="test", value="3")
     site.act("S1", "reverse", key=[*force, "sum", 1])
     assert result(site.page("S1"), "Peak shear") == "60.00"
+    assert re.search("With the last change, these move.*>60.00<", site.page("S1"), re.S)
     site.act("S1", "combine", key=force, value="mean")
     assert result(site.page("S1"), "Peak shear") == "30.00"
     site.act("S1", "remove", key=[*force, "mean", 0])
     site.act("S1", "column", key=["channels", "displacement"], log="test", value="4")
     assert "Fill this in" in told(site.page("S1"), "channels.displacement.calibration")
+    assert "Leave it out" in site.page("S1")
     site.act("S1", "set", key=["channels", "displacement", "calibration"], value="20 mm/V")
     page = site.page("S1")
     assert result(page, "Displacement at peak") == "80.00"
@@ -145,3 +147,14 @@ def test_a_broken_file_gets_a_page_that_says_what_to_do(serve, lab, typed):
     for page in ("", "inspect"):
         answer = site.client.get(f"/specimens/S1/{page}", follow_redirects=True)
         assert re.search("line 1|Close every|Which rig|to fill in or fix|no record", answer.text)
+
+
+def test_archived_logs_can_still_be_checked_looked_at_and_mended(serve, lab, process, cftlab):
+    write_curve(lab, "S1")
+    process(lab)
+    shutil.rmtree(lab / "raw" / "S1")
+    assert cftlab("check", "--json", "-w", lab).json()[0]["warnings"] == []
+    site = serve(lab)
+    assert "0 to 60 kN" in site.page("S1")
+    site.act("S1", "trim", end=120, reason="Stopped")
+    assert result(site.page("S1", "inspect"), "Peak shear") == "58.00"

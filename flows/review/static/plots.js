@@ -91,6 +91,7 @@ one("#zoom-out").addEventListener("click", () => goTo(...(span ?? drawn.whole)))
 one("#cycle").addEventListener("change", ({ target }) => {
   const { start, end } = target.selectedOptions[0].dataset;
   if (start) show(Number(start), Number(end));
+  target.value = "";
 });
 document.addEventListener("click", ({ target }) => {
   if (!target.closest("#shown")) one("#shown").open = false;

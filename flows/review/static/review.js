@@ -121,7 +121,14 @@ function pickMarker(dot) {
   if (roles[index + 1]) roles[index + 1].checked = true;
 }
 
-document.addEventListener("click", ({ target }) => {
+document.addEventListener("click", (event) => {
+  const { target } = event;
+  const link = target.closest("a[href]:not([target])");
+  if (link && sending) {
+    // The click ended some typing, and that change must arrive before the page is left.
+    event.preventDefault();
+    queue.then(() => location.assign(link.href));
+  }
   const button = target.closest("button, [data-marker], #refusal");
   if (!button) return;
   const data = button.dataset;
