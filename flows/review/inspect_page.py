@@ -1,6 +1,6 @@
 """The page on which a record is looked at and mended."""
 
-from typing import Any, NamedTuple, get_args
+from typing import NamedTuple, get_args
 
 import xarray as xr
 
@@ -12,7 +12,7 @@ from pipeline.config.accept import Accepted
 from pipeline.config.edits import PointByEye
 from pipeline.editing.histories import History, histories_of
 from pipeline.editing.mends import mends_in
-from pipeline.editing.places import Phrase, key_of, phrases
+from pipeline.editing.places import Phrase, Span, gap_of, key_of, phrases
 from pipeline.report.stored import LETTERS, group_of, has, tested
 from pipeline.results import Flag
 from pipeline.run.check import Trial
@@ -23,14 +23,12 @@ class Notice(NamedTuple):
 
     flag: Flag
     phrases: list[Phrase]
+    span: Span | None
+    """The first place that it tells of."""
     history: str
     """The history that it is about, if any."""
     key: str
     """The dotted key that is its likely cause, if any."""
-
-    @property
-    def first(self) -> Phrase | None:
-        return next((phrase for phrase in self.phrases if phrase.start is not None), None)
 
     @property
     def can_be_accepted(self) -> bool:
@@ -73,12 +71,15 @@ def _notice(flag: Flag, tree: xr.DataTree, histories: dict[str, History]) -> Not
     logs = [h for h in sensors.values() if repr(h.variable.attrs["log"]) in flag.message]
     counted_in = [*(sensors[role] for role in about), *logs]
     clock = counted_in[0].time if counted_in else group_of(tree, "response")["time"].values
-    return Notice(flag, phrases(flag.message, clock), next(iter(about), ""), key_of(flag.code))
+    parts = phrases(flag.message, clock, _cycles(tree))
+    named = ((p.start, p.end) for p in parts if p.start is not None and p.end is not None)
+    span = next(named, None) or gap_of(flag.code, tree)
+    return Notice(flag, parts, span, next(iter(about), ""), key_of(flag.code))
 
 
-def _cycles(tree: xr.DataTree) -> list[tuple[Any, ...]]:
+def _cycles(tree: xr.DataTree) -> dict[int, Span]:
     if not has(tree, "cycles", "start_time", "end_time"):
-        return []
+        return {}
     cycles = group_of(tree, "cycles")
     columns = (cycles[name].values.tolist() for name in ("number", "start_time", "end_time"))
-    return list(zip(*columns, strict=True))
+    return {number: (start, end) for number, start, end in zip(*columns, strict=True)}

@@ -55,11 +55,12 @@ def test_a_narrow_window_has_every_sample(million):
         ("Excluded all readings from 610 s to 655 s: pump", [(610, 655)]),
         ("jumps by up to 4 mm at 1.7e+09 s while the force does not", [(1.7e9, 1.7e9)]),
         ("is frozen in 4 samples (sample 3 to 5, sample 9)", [(102, 104), (108, 108)]),
+        ("in 3 of the large cycles, first in cycle 2, and not in cycle 9", [(110, 120)]),
         ("between sample 2 and sample 4.", [(101, 103)]),
         ("Log 'camera' starts 8.30 s before it, and paused for 12 s, in 31 samples", []),
     ],
 )
 def test_the_times_that_a_message_names_are_found_and_durations_are_not(message, places):
-    found = phrases(message, np.arange(100.0, 200.0))
+    found = phrases(message, np.arange(100.0, 200.0), {2: (110, 120)})
     assert [(each.start, each.end) for each in found if each.start is not None] == places
     assert "".join(each.text for each in found) == message

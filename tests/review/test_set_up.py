@@ -158,3 +158,13 @@ def test_archived_logs_can_still_be_checked_looked_at_and_mended(serve, lab, pro
     assert "0 to 60 kN" in site.page("S1")
     site.act("S1", "trim", end=120, reason="Stopped")
     assert result(site.page("S1", "inspect"), "Peak shear") == "58.00"
+
+
+def test_a_warning_of_gaps_that_names_no_time_leads_to_the_longest(serve, lab):
+    write_curve(lab, "S1")
+    site = serve(lab)
+    for start, end in ((20, 22), (60, 110)):
+        site.act("S1", "exclude", start=start, end=end, reason="Pump")
+    notices = site.page("S1", "inspect").split("<li")
+    (notice,) = (each for each in notices if "Gaps are bridged" in each)
+    assert 'data-start="60.0" data-end="110.0"' in notice
