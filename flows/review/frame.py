@@ -1,5 +1,6 @@
 """What a specimen's pages share: its unsaved changes, the numbers that they move, and its run."""
 
+import math
 import re
 from typing import Any, NamedTuple
 
@@ -53,7 +54,10 @@ def frame(desk: Desk, shot: Snapshot) -> dict[str, Any]:
 
 
 def _main(changes: list[Change], summary: dict[str, Any]) -> list[Change]:
-    """The key points and the energy, then the ratios that head the report. A dozen move alike."""
+    """The key points and the energy, the largest change first, and then the report's main ratios.
+
+    The other ratios are left out, since a dozen of them move alike.
+    """
     ratios = [f"predictions.{name}.ratio" for name in headline_ratios(summary)]
     measured = [
         change
@@ -61,6 +65,8 @@ def _main(changes: list[Change], summary: dict[str, Any]) -> list[Change]:
         if (change.headline and not change.name.startswith("predictions."))
         or change.name.endswith(".peak_shear.shear")
     ]
+    # A value that comes or goes has no percentage, and matters most.
+    measured.sort(key=lambda change: -math.inf if change.percent is None else -abs(change.percent))
     return [*measured, *(change for change in changes if change.name in ratios)]
 
 
@@ -72,5 +78,11 @@ def _moved(change: Change, units: UnitSystem) -> Moved:
         else name.removeprefix("points.").replace("shear.shear", "shear").replace(".", " ")
     )
     before, after = (cell(v, change.kind, units).text for v in (change.before, change.after))
-    percent = "" if change.percent is None else f"{change.percent:+.3g}%"
-    return Moved(in_words(label), before, after, unit_text(change.kind, units), percent)
+    unit = unit_text(change.kind, units)
+    return Moved(in_words(label), before, after, unit, _percent(change.percent))
+
+
+def _percent(change: float | None) -> str:
+    if change is None:
+        return ""
+    return "< 0.1%" if abs(change) < 0.1 else f"{change:+.1f}%"
