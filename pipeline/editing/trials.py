@@ -15,7 +15,7 @@ from pipeline.config.log_format import LogFormat
 from pipeline.editing.log_preview import LogPreview
 from pipeline.editing.specimen_text import SpecimenText
 from pipeline.errors import CftlabError, InputError
-from pipeline.quality.signals.survey import surveyed
+from pipeline.quality.signals.survey import stored_or_new_survey
 from pipeline.run.archive import Archived
 from pipeline.run.check import Trial, find_source, read_source, try_specimen
 from pipeline.run.draft import is_unknown
@@ -106,7 +106,7 @@ class Trials:
                 parsed = read_source(self._store, source, name, log)
                 self._logs[name] = (
                     state,
-                    LogPreview(name, parsed.assign(surveyed(parsed).data_vars)),
+                    LogPreview(name, parsed.assign(stored_or_new_survey(parsed).data_vars)),
                 )
             return self._logs[name][1]
 
