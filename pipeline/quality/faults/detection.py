@@ -242,14 +242,16 @@ def _check_swings(trace: Trace, sensors: TraceGroup, settings: QualitySettings) 
 def _check_strokes(trace: Trace, sensors: TraceGroup) -> None:
     """Mark what no specimen does, where no single departure shows which reading is wrong."""
     force = sensors.force
-    kept = np.flatnonzero(trace.seen & ~np.isnan(at_samples_of(trace, force, force.values[0])))
+    loaded = ~np.isnan(at_samples_of(trace, force, force.values[0]))
+    kept = np.flatnonzero(trace.seen & loaded & ~trace.marked(Mark.TRIMMED))
     if len(kept) >= _FEWEST_SAMPLES and (partners := _partners(trace, "movement", sensors, kept)):
         moved = _signal(trace, load_axis(trace)[0], kept)
         partner = _with_matching_sign(partners[0], moved, "movement")
-        contrary, unearned = (
-            swings_against_force(moved, partner),
-            peaks_outside_envelope(moved, partner),
-        )
+        contrary = swings_against_force(moved, partner)
+        unearned = peaks_outside_envelope(moved, partner)
+        # Strokes cannot be compared across a jump between two parts of the log.
+        jumps = np.abs(np.diff(moved.values))[np.isin(kept[1:], trace.timeline.joins)]
+        unearned &= jumps.max(initial=0) < 0.05 * np.ptp(moved.values)
         # Either channel may be at fault.
         trace.mark(_on_all_samples(contrary, kept, trace), Mark.SUSPECT)
         if (either := _on_all_samples(contrary | unearned, kept, trace)).any():
