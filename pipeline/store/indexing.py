@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -78,12 +79,22 @@ def index_references(connection: sqlite3.Connection, store: Store) -> None:
                 "(SELECT specimen FROM specimens WHERE origin = ?)",
                 [origin],
             )
-        records = published_records() if origin == "published" else _imported(connection, store)
-        for record in records:
-            summary = summarise_record(record, compare_record(record))
-            _insert(connection, record.id, schema.rows(summary))
-            write_checksum(connection, record.id)
+        published = origin == "published"
+        found = _published_rows() if published else map(_rows, _imported(connection, store))
+        for specimen, rows in found:
+            _insert(connection, specimen, rows)
+            write_checksum(connection, specimen)
         write_stamp(connection, origin, stamp)
+
+
+@cache
+def _published_rows() -> list[tuple[str, Any]]:
+    """They take over a second, which a reader of an outdated catalog would pay on every call."""
+    return [_rows(record) for record in published_records()]
+
+
+def _rows(record: Record) -> tuple[str, Any]:
+    return record.id, schema.rows(summarise_record(record, compare_record(record)))
 
 
 def _imported(connection: sqlite3.Connection, store: Store) -> list[Record]:
