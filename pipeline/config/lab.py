@@ -48,6 +48,8 @@ class Lab(Settings):
     """How many specimens run at once. By default, one for each core, up to 4."""
     schedule: Schedule = Field(default_factory=Schedule)
     """The overnight runs."""
+    compact: bool = False
+    """Whether each run shrinks the revisions that it supersedes, as ``prune --compact`` does."""
 
 
 def load_lab(workspace: Path) -> Lab:

@@ -16,6 +16,7 @@ _LAB = """\
 units = "us"    # results in kip, in and ksi; "si" gives kN, mm and MPa
 # name = ""     # the lab's name, for the report
 # workers = 2   # specimens at once; by default one a core, up to four
+# compact = false   # true shrinks superseded revisions after each run
 
 [schedule]      # for `cftlab serve`
 # cron = "0 22 * * *"         # new tests, at 22:00

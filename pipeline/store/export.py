@@ -1,7 +1,6 @@
 """A revision as CSV, Excel, MATLAB or netCDF."""
 
 import re
-import shutil
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -43,8 +42,7 @@ def export(
         source = store.revision_file(specimen, store.find(specimen, shown["revision"]))
     with replacing(target) as temporary:
         if source and ending == ".nc":
-            netcdf.check_seal(source)
-            shutil.copyfile(source, temporary)
+            temporary.write_bytes(netcdf.whole_file(source))
             if shown["stale"]:
                 netcdf.add_attrs(temporary, {"stale": shown["stale"]})
             return shown

@@ -12,7 +12,7 @@ class _Unfiltered:
     """A netCDF variable that is not asked how it is compressed.
 
     To answer, the library searches its plug-ins once for each variable and each kind of
-    compression, which can take a minute a file on Windows. Nothing of ours is compressed.
+    compression, which can take a minute a file on Windows. Reading needs no answer.
     Switching plug-ins off instead would break a notebook's other files.
     """
 

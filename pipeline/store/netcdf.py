@@ -1,27 +1,28 @@
 """Every netCDF call that cftlab makes, under one lock: the C library is not thread-safe."""
 
 import errno
-import math
 import os
 import shutil
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import chdir, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pipeline.errors import StoreError
 from pipeline.store.seal import SEAL_ATTRS, is_intact, seal
-from pipeline.store.version import check_format
+from pipeline.store.version import COMPACT_FORMAT_VERSION, FORMAT_VERSION, check_format
 
 if TYPE_CHECKING:
     import xarray as xr
 
 LOCK = threading.RLock()
 _CHANGING_FOLDER = threading.Lock()
-_CHUNK_SAMPLES = 2**18
-_LEAST_SAMPLES = 32
+_MOST_READ_AT_ONCE = 2**18
 _HEADROOM = 2**20
+BASE = "cftlab_base"
+"""The root attribute in which a compact revision names the file that it is a patch on."""
 MEND = "Restore it from a backup, or run 'cftlab process --force' on its specimen"
 
 
@@ -43,6 +44,12 @@ def _open(path: Path, mode: str = "r") -> Any:
         raise
 
 
+def _open_in_memory(content: bytes, path: Path, mode: str) -> Any:
+    import netCDF4
+
+    return netCDF4.Dataset(path.name, mode, memory=content)  # type: ignore[arg-type]
+
+
 def write_groups(
     path: Path, groups: "Mapping[str, xr.Dataset]", attrs: Mapping[str, Any] | None = None
 ) -> None:
@@ -50,26 +57,17 @@ def write_groups(
 
     The write that gives a file its format version is its last, and seals it.
     """
+    from pipeline.store.writer import add_groups
+
     is_last = any("cftlab_format" in a for a in (attrs or {}, *(g.attrs for g in groups.values())))
     # HDF5 copes badly with a full disk, so look before writing.
     needed = sum(dataset.nbytes for dataset in groups.values()) + _HEADROOM
     if shutil.disk_usage(path.parent).free < needed:
         raise OSError(errno.ENOSPC, f"the disk has less than the {needed / 1e6:.0f} MB needed")
     try:
-        with LOCK, _open(path, "a" if path.exists() else "w") as root:
-            root.set_fill_off()
-            root.setncatts({**(attrs or {}), **(SEAL_ATTRS if is_last else {})})
-            # xarray's own writer defines and fills by turns, and each turn flushes the whole
-            # file's metadata. Defining everything first is three times as fast.
-            defined = [
-                pair
-                for name, dataset in groups.items()
-                for pair in _define(root if name == "/" else root.createGroup(name), dataset)
-            ]
-            for stored, values in defined:
-                if values.size:
-                    stored[...] = values if values.ndim else values.item()
-    except RuntimeError as error:  # how the library reports any failed write
+        with LOCK:
+            add_groups(path, groups, {**(attrs or {}), **(SEAL_ATTRS if is_last else {})})
+    except RuntimeError as error:  # This is how the library reports some failed writes.
         # It hides the system's reason. One more write, to a draft that is lost anyway, gives it.
         with path.open("ab") as file:
             file.write(bytes(min(needed, 8 * _HEADROOM)))
@@ -81,57 +79,6 @@ def write_groups(
 def add_attrs(path: Path, attrs: Mapping[str, Any]) -> None:
     """To a copy of a stored file, which is then sealed again."""
     write_groups(path, {}, {**attrs, "cftlab_format": read_attrs(path)["cftlab_format"]})
-
-
-def _define(group: Any, dataset: "xr.Dataset") -> Iterator[tuple[Any, Any]]:
-    """Each of the dataset's variables as made in the group, with the values to fill it."""
-    others = [str(name) for name in dataset.coords if name not in dataset.dims]
-    group.setncatts(dataset.attrs | ({"coordinates": " ".join(others)} if others else {}))
-    for dimension, size in dataset.sizes.items():
-        group.createDimension(dimension, size)
-    for name, variable in dataset.variables.items():
-        values, attrs, dims = variable.values, variable.attrs, variable.dims
-        if values.dtype.kind == "b":  # netCDF has no such type; this is how xarray marks one
-            values, attrs = values.astype("i1"), attrs | {"dtype": "bool"}
-        elif values.dtype.kind not in "fiu":
-            values, attrs = _characters(values), attrs | {"_Encoding": "utf-8"}
-            dims = (*dims, f"characters_{values.shape[-1]}")
-            if dims[-1] not in group.dimensions:
-                group.createDimension(dims[-1], values.shape[-1])
-        stored = group.createVariable(name, values.dtype, dims, **_checksum(values))
-        stored.set_auto_chartostring(False)
-        stored.setncatts(attrs)
-        stored.set_auto_maskandscale(False)
-        yield stored, values
-
-
-def _characters(texts: Any) -> Any:
-    """Text as rows of UTF-8 bytes, which xarray reads back as strings.
-
-    With netCDF's own string type, having one file open twice, as notebooks do, can crash the
-    interpreter (netcdf4-python issue 1444).
-    """
-    import numpy as np
-
-    encoded = [str(text).encode(errors="replace") for text in texts.ravel().tolist()]
-    width = max([1, *map(len, encoded)])
-    return np.array(encoded, f"S{width}").view("S1").reshape(*texts.shape, width)
-
-
-def _checksum(values: Any) -> dict[str, Any]:
-    """With a checksum, a damaged history is an error in any reader and not a wrong curve.
-
-    Nothing is compressed: zlib costs four times the parsing, and zstd is not in every build.
-    """
-    if values.dtype.kind == "S" or values.size < _LEAST_SAMPLES:
-        return {}
-    if values.shape[-1] < _LEAST_SAMPLES:
-        return {"fletcher32": True}
-    # Equal chunks, since the last one takes its full size on disk however little it holds.
-    pieces = math.ceil(values.shape[-1] / _CHUNK_SAMPLES)
-    chunk = (1,) * (values.ndim - 1) + (math.ceil(values.shape[-1] / pieces),)
-    # Each chunk is written once and whole, so a cache would only hold a second copy of it.
-    return {"fletcher32": True, "chunksizes": chunk, "chunk_cache": 1}
 
 
 @contextmanager
@@ -156,7 +103,19 @@ def damaged(path: Path, error: Exception | str) -> StoreError:
 
 
 def read_attrs(path: Path) -> dict[str, Any]:
-    """A stored file's root attributes, once its format version has been checked.
+    """A stored file's root attributes. Those of a compact revision are its whole file's."""
+    attrs, frames = _read_root(path)
+    if not frames:
+        return attrs
+    from pipeline.store.patch import unpack
+
+    if (whole := unpack(frames["header"])) is None:
+        raise damaged(path, "its header cannot be read")
+    return whole
+
+
+def _read_root(path: Path, frame: str = "header") -> tuple[dict[str, Any], dict[str, bytes]]:
+    """The root attributes and, of a compact revision, one frame. The format version is checked.
 
     Read as HDF5, which a netCDF4 file is: the netCDF library would first load the description of
     every variable, and that takes thirty times as long.
@@ -164,36 +123,86 @@ def read_attrs(path: Path) -> dict[str, Any]:
     import h5py
 
     def plain(value: Any) -> Any:
-        value = value.item() if getattr(value, "size", None) == 1 else value
+        value = value.tolist() if hasattr(value, "tolist") else value
+        value = value[0] if isinstance(value, list) and len(value) == 1 else value
         return value.decode(errors="replace") if isinstance(value, bytes) else value
 
     with path.open("rb") as file:  # so that the system's own faults are told from damage
         try:
             with h5py.File(file) as root:
                 attrs = {name: plain(value) for name, value in root.attrs.items()}
+                newest = COMPACT_FORMAT_VERSION if BASE in attrs else FORMAT_VERSION
+                check_format(attrs.get("cftlab_format"), path, newest)
+                return attrs, {frame: root[frame][()].tobytes()} if BASE in attrs else {}
         except (OSError, KeyError, RuntimeError, ValueError, OverflowError) as error:
             if getattr(error, "errno", None):
                 raise
             raise damaged(path, error) from None
-    check_format(attrs.get("cftlab_format"), path)
-    return attrs
+
+
+def base_of(path: Path) -> Path | None:
+    """The later revision that a compact one needs; None for a whole one."""
+    return _base_named(path, _read_root(path)[0])
+
+
+def _base_named(path: Path, attrs: dict[str, Any]) -> Path | None:
+    if BASE not in attrs:
+        return None
+    name = str(attrs[BASE])
+    # Only a later file of the same folder will do, so a chain of them always ends.
+    if Path(name).name != name or (len(name), name) <= (len(path.name), path.name):
+        raise damaged(path, "it names no later revision")
+    return path.with_name(name)
+
+
+def whole_file(path: Path) -> bytes:
+    """A revision's file as it was first written, even if it has been made compact since."""
+    from pipeline.store.patch import apply_patch
+
+    patches, last = [], path
+    try:
+        while True:
+            check_seal(last)
+            content = last.read_bytes()
+            attrs, frames = _read_root(last, "patch")
+            if (base := _base_named(last, attrs)) is None:
+                break
+            patches.append((last, frames["patch"]))
+            last = base
+    except (StoreError, FileNotFoundError) as error:
+        if last == path:
+            raise
+        raise _lost_base(path, last, "damaged" if last.exists() else "missing") from error
+    for file, patch in reversed(patches):
+        if (earlier := apply_patch(patch, content)) is None:
+            raise _lost_base(path, last, "not the one that it was made from")
+        content, last = earlier, file
+    return content
+
+
+def _lost_base(path: Path, base: Path, fault: str) -> StoreError:
+    problem = f"this compact revision needs the file {base.name}, which is {fault}"
+    return StoreError(problem, file=path, remedy="Restore that file from a backup")
 
 
 def check_seal(path: Path) -> bool:
     """Raises if any bit of the file has changed. False for an older file, which has no seal."""
     intact = is_intact(path)  # This comes first, since HDF5 can crash on a damaged file.
-    if intact is False or (SEAL_ATTRS.keys() <= read_attrs(path).keys() and not intact):
+    if intact is False or (SEAL_ATTRS.keys() <= _read_root(path)[0].keys() and not intact):
         raise damaged(path, "its checksum is wrong")
     return bool(intact)
 
 
 def open_tree(path: Path) -> "xr.DataTree":
-    """A revision, lazily."""
+    """A revision, lazily. A compact one is first made whole in memory."""
     from pipeline.store.lazy import open_lazily
 
     check_seal(path)
+    opener: Callable[..., Any] = _open
+    if base_of(path):
+        opener = partial(_open_in_memory, whole_file(path))
     with reading(path):
-        return open_lazily(_open, path, cache=True)
+        return open_lazily(opener, path, cache=True)
 
 
 def open_dataset(path: Path) -> "xr.Dataset":
@@ -218,6 +227,6 @@ def read_everything(path: Path) -> None:
     with reading(path), _open(path) as root:
         for group in (root, *root.groups.values()):
             for variable in group.variables.values():
-                large = variable.ndim > 1 and variable.size > _CHUNK_SAMPLES
+                large = variable.ndim > 1 and variable.size > _MOST_READ_AT_ONCE
                 for index in range(len(variable)) if large else [...]:
                     variable[index]

@@ -19,7 +19,9 @@ def sound_header(store: Store, specimen: str, revision: str) -> Header:
     path = store.revision_file(specimen, revision)
     sealed = netcdf.check_seal(path)
     header = read_header(path)
-    if not sealed:
+    if netcdf.base_of(path):
+        netcdf.whole_file(path)
+    elif not sealed:
         netcdf.read_everything(path)
         _check_against_summary(path, header.summary)
     if (header.specimen, header.revision) != (specimen, revision):

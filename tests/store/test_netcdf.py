@@ -1,3 +1,4 @@
+import h5py
 import netCDF4
 import numpy as np
 import xarray as xr
@@ -33,3 +34,31 @@ def test_no_stored_variable_has_the_string_type_that_crashes_a_second_reader(pro
         with netCDF4.Dataset(file) as root:
             groups = (root, *root.groups.values())
             assert [n for g in groups for n, v in g.variables.items() if v.dtype is str] == []
+
+
+def test_size_grows_in_step_with_the_number_of_channels(tmp_path):
+    def size(channels):
+        histories = {f"gauge_{number}": ("time", np.arange(50.0)) for number in range(channels)}
+        write_groups(tmp_path / f"{channels}.nc", {"channels": xr.Dataset(histories)})
+        return (tmp_path / f"{channels}.nc").stat().st_size
+
+    # So many that their list passes the 64 kB which an attribute may have in a header.
+    assert size(4500) < 10.5 * size(450)
+
+
+def test_flags_take_no_room_and_histories_keep_a_checksum(tmp_path):
+    flags = xr.Dataset({"flag": ("time", np.zeros(10**6, np.uint16))})
+    write_groups(tmp_path / "flags.nc", {"/": flags})
+    assert (tmp_path / "flags.nc").stat().st_size < 30_000
+    write_groups(tmp_path / "a.nc", {"/": xr.Dataset({"force": ("time", np.arange(100.0))})})
+    with netCDF4.Dataset(tmp_path / "a.nc") as root:
+        assert root["force"].filters()["fletcher32"]
+
+
+def test_other_readers_of_hdf5_find_each_variables_dimensions(tmp_path):
+    group = xr.Dataset({"grid": (("row", "time"), np.ones((2, 3)))}, {"time": [0.0, 1.0, 2.0]})
+    write_groups(tmp_path / "a.nc", {"first": group})
+    with h5py.File(tmp_path / "a.nc") as root:
+        grid = root["first/grid"]
+        assert [axis[0].name for axis in grid.dims] == ["/first/row", "/first/time"]
+        assert h5py.h5ds.is_attached(grid.id, root["first/time"].id, 1)

@@ -1,0 +1,179 @@
+"""Writes netCDF-4 groups as the HDF5 that they are, by the netCDF file format specification.
+
+The netCDF library ties one variable at a time to its dimension, and each time rewrites the list
+of all that are tied already. Time and size then grow with the square of the number of channels.
+Here that list is written once.
+"""
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+import xarray as xr
+from h5py import h5a, h5d, h5p, h5r, h5s, h5t
+from numpy.typing import NDArray
+
+_CHUNK_SAMPLES = 2**18
+_LEAST_SAMPLES = 32
+_BYTES = (np.dtype("S1"), np.dtype(np.uint8))
+_ONLY_A_DIMENSION = "This is a netCDF dimension but not a netCDF variable.{:10d}"
+_USER = np.dtype([("dataset", h5py.ref_dtype), ("dimension", np.uint32)])
+_SPECIAL_TYPES = {
+    name: (h5t.py_create(dtype, logical=True), h5t.py_create(dtype))
+    for name, dtype in (
+        ("links", h5py.vlen_dtype(h5py.ref_dtype)),
+        ("users", _USER),
+        ("texts", h5py.string_dtype()),
+    )
+}
+"""Each as it is in the file, and in memory."""
+_ATTRIBUTES_IN_HEADER = 64
+"""Beyond this many, HDF5 gives a variable's attributes an index of some kilobytes."""
+
+
+def add_groups(path: Path, groups: Mapping[str, xr.Dataset], attrs: Mapping[str, Any]) -> None:
+    """Add groups (``"/"`` for the root) and root attributes to a file, making it if need be."""
+    # The format of HDF5 1.8 opens everywhere. Each chunk is written once, so it needs no cache.
+    options = {"libver": ("v108", "v108"), "rdcc_nbytes": 0, "track_order": True, "locking": False}
+    with h5py.File(path, "r+" if path.exists() else "w", **options) as root:
+        _add(root, groups, attrs)
+
+
+def _add(root: h5py.File, groups: Mapping[str, xr.Dataset], attrs: Mapping[str, Any]) -> None:
+    # Dimensions are numbered through the whole file, and stand first in each group.
+    present = [root, *(item for item in root.values() if isinstance(item, h5py.Group))]
+    count = sum(len(list(takewhile(_is_dimension, group.values()))) for group in present)
+    for name in attrs.keys() & root.attrs.keys():
+        del root.attrs[name]
+    _set_attributes(root["/"].id, attrs)
+    for name, dataset in groups.items():
+        group = root[name] if name == "/" else root.create_group(name, track_order=True)
+        count += _fill(group.id, dataset, count)
+
+
+def _is_dimension(item: Any) -> bool:
+    return "_Netcdf4Dimid" in item.attrs
+
+
+def _fill(group: Any, dataset: xr.Dataset, first_number: int) -> int:
+    """Write the dataset into the group, and give the number of its dimensions."""
+    others = [str(name) for name in dataset.coords if name not in dataset.dims]
+    _set_attributes(group, dataset.attrs | ({"coordinates": " ".join(others)} if others else {}))
+    variables = {str(name): _storable(variable) for name, variable in dataset.variables.items()}
+    sizes = {str(name): size for v in variables.values() for name, size in v.sizes.items()}
+    numbers = {name: np.int32(first_number + index) for index, name in enumerate(sizes)}
+
+    def create(name: str, variable: xr.Variable) -> Any:
+        stored = _create(group, name, variable.shape, variable.dtype)
+        if variable.size:
+            stored.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(variable.values))
+        places = {"_Netcdf4Coordinates": [numbers[str(name)] for name in variable.dims]}
+        _set_attributes(stored, variable.attrs | (places if variable.ndim else {}))
+        return stored
+
+    scales = {}
+    for name, size in sizes.items():
+        if name in variables:
+            scales[name], label = create(name, variables.pop(name)), name
+        else:
+            scales[name] = _create(group, name, (size,), np.dtype(np.float32))
+            label = _ONLY_A_DIMENSION.format(size)
+        h5py.h5ds.set_scale(scales[name], label.encode())
+        number = h5a.create(scales[name], b"_Netcdf4Dimid", h5t.NATIVE_INT32, _space(()))
+        number.write(np.array(numbers[name]))
+    users: dict[str, list[tuple[Any, int]]] = {name: [] for name in sizes}
+    links = {name: np.array([_reference(scale)], h5py.ref_dtype) for name, scale in scales.items()}
+    for name, variable in variables.items():
+        stored, axes = create(name, variable), np.empty(variable.ndim, object)
+        for axis, dimension in enumerate(map(str, variable.dims)):
+            axes[axis] = links[dimension]
+            users[dimension].append((_reference(stored), axis))
+        if variable.ndim:
+            _set_array(stored, "DIMENSION_LIST", axes, "links")
+    for name, tied in users.items():
+        if tied:
+            _set_array(scales[name], "REFERENCE_LIST", np.array(tied, _USER), "users")
+    return len(sizes)
+
+
+def _storable(variable: xr.Variable) -> xr.Variable:
+    """In one of netCDF's types, and marked so that xarray gives back the original.
+
+    Text becomes rows of UTF-8 bytes. With netCDF's own string type, having one file open twice, as
+    notebooks do, can crash the interpreter (netcdf4-python issue 1444).
+    """
+    values, attrs, dims = variable.values, variable.attrs, variable.dims
+    if values.dtype.kind in "fiu":
+        return variable
+    if values.dtype.kind == "b":
+        return xr.Variable(dims, values.astype("i1"), attrs | {"dtype": "bool"})
+    encoded = [str(text).encode(errors="replace") for text in values.ravel().tolist()]
+    width = max([1, *map(len, encoded)])
+    characters = np.array(encoded, f"S{width}").view("S1").reshape(*values.shape, width)
+    return xr.Variable((*dims, f"characters_{width}"), characters, attrs | {"_Encoding": "utf-8"})
+
+
+def _create(group: Any, name: str, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Any:
+    return h5d.create(group, name.encode(), _type(dtype), _space(shape), _layout(shape, dtype))
+
+
+@lru_cache
+def _layout(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Any:
+    """A history gets a checksum, so that damage is an error in any reader and not a wrong curve.
+
+    Only whole numbers, which are flags and counters, are compressed. For readings, zlib costs four
+    times the parsing, and zstd is not in every build of netCDF.
+    """
+    options = h5p.create(h5p.DATASET_CREATE)
+    options.set_fill_time(h5d.FILL_TIME_NEVER)
+    options.set_obj_track_times(False)
+    options.set_attr_creation_order(h5p.CRT_ORDER_TRACKED | h5p.CRT_ORDER_INDEXED)
+    options.set_attr_phase_change(_ATTRIBUTES_IN_HEADER, _ATTRIBUTES_IN_HEADER // 2)
+    if not all(shape):  # netCDF knows a length of nought only as one that may grow.
+        options.set_chunk(tuple(length or 1 for length in shape))
+    elif dtype not in _BYTES and math.prod(shape) >= _LEAST_SAMPLES:
+        # Equal chunks, since the last one takes its full size on disk however little it holds.
+        length = math.ceil(shape[-1] / math.ceil(shape[-1] / _CHUNK_SAMPLES))
+        rows = shape[:-1] if length < _LEAST_SAMPLES else (1,) * (len(shape) - 1)
+        options.set_chunk((*rows, length))
+        options.set_fletcher32()
+        if dtype.kind != "f":
+            options.set_deflate(1)
+    return options
+
+
+def _set_attributes(owner: Any, attrs: Mapping[str, Any]) -> None:
+    """With h5py's low-level calls, which take a fifth of the time of its ``attrs``."""
+    for name, value in attrs.items():
+        if isinstance(value, str) and value.isascii():
+            value = np.array(value.encode() or b"\0")
+        elif (value := np.atleast_1d(value)).dtype.kind == "U":
+            texts = [text.encode(errors="replace").replace(b"\0", b"") for text in value.tolist()]
+            _set_array(owner, name, np.array(texts, object), "texts")
+            continue
+        kind = _type(value.dtype)
+        h5a.create(owner, name.encode(), kind, _space(value.shape)).write(value, kind)
+
+
+def _set_array(owner: Any, name: str, values: NDArray[Any], special_type: str) -> None:
+    in_file, in_memory = _SPECIAL_TYPES[special_type]
+    h5a.create(owner, name.encode(), in_file, _space(values.shape)).write(values, in_memory)
+
+
+def _reference(stored: Any) -> Any:
+    return h5r.create(stored, b".", h5r.OBJECT)
+
+
+@lru_cache
+def _type(dtype: np.dtype[Any]) -> Any:
+    return h5t.py_create(dtype)
+
+
+@lru_cache
+def _space(shape: tuple[int, ...]) -> Any:
+    return h5s.create_simple(shape, tuple(length or h5s.UNLIMITED for length in shape))
