@@ -1,5 +1,6 @@
 """The Prefect flow of the main job."""
 
+from contextlib import AbstractContextManager
 from typing import Literal
 
 from prefect import flow
@@ -10,6 +11,7 @@ from flows import tasks
 from flows.flow_log import FlowLog
 from pipeline.config.workspace import Workspace
 from pipeline.errors import CftlabError
+from pipeline.run.engine import Engine
 from pipeline.run.faults import describe, retrying
 from pipeline.run.process import Request, process
 from pipeline.store.layout import Store
@@ -57,7 +59,10 @@ def process_flow(
         tuple(specimens or ()), only, procedure, force, dry_run, report, scheduled, workers, units
     )
     log = FlowLog()
-    engine = (lambda _: tasks.on_dask(dask)) if dask else tasks.local
+
+    def engine(count: int) -> AbstractContextManager[Engine]:
+        return tasks.on_dask(dask) if dask else tasks.local(count, request.draws_pages)
+
     outcome = process(store, request, engine, log, _notify if scheduled else None)
     text = summary(open_items(store, outcome), [outcome])
     create_markdown_artifact(text, key="cftlab-summary", description=outcome.headline())

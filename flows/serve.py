@@ -28,10 +28,12 @@ from tzlocal import get_localzone_name
 
 from flows.process import process_flow
 from flows.server import prefect_api
+from flows.serving import announced
 from pipeline.config.lab import Schedule
 from pipeline.config.workspace import Workspace
 from pipeline.errors import InputError
 from pipeline.store.fingerprint import digest
+from pipeline.store.layout import Store
 
 _STOP_SECONDS = 10
 
@@ -46,7 +48,7 @@ def serve_workspace(
         ("stale-reruns", "processed"): _cron(schedule.rerun_cron, zone, "rerun_cron"),
     }
     note("Starting Prefect.")
-    with prefect_api(port) as url:
+    with prefect_api(port) as url, announced(Store(workspace), url):
         ours = psutil.Process().children()
         deployments = []
         parameters = {

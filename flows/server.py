@@ -9,15 +9,17 @@ import tempfile
 import time
 import urllib.request
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
+from http import HTTPStatus
+from http.client import HTTPConnection, HTTPException
 from typing import IO
-
-import httpx
+from urllib.parse import urlsplit
 
 from pipeline.errors import CftlabError, InputError
 
 _START_SECONDS = 300
 _STOP_SECONDS = 15
+_ANSWER_SECONDS = 5
 
 
 def quiet_console() -> None:
@@ -27,33 +29,54 @@ def quiet_console() -> None:
 
 @contextmanager
 def prefect_api(
-    port: int | None = None, meanwhile: Callable[[], object] = lambda: None
+    port: int | None = None,
+    meanwhile: Callable[[Callable[[], bool]], object] = lambda is_up: None,
+    running: str | None = None,
 ) -> Iterator[str]:
-    """The URL of the server that the user has set, or else of one started here.
+    """The URL of the server that the user has set, or of one ``running`` here, or of a new one.
 
-    With a ``port`` that one is a full server, with scheduler and dashboard. Without, it is a
-    temporary one. ``meanwhile`` is called while it starts.
+    With a ``port`` the new one is a full server, with scheduler and dashboard. Without, it is a
+    temporary one. While it starts, ``meanwhile`` is called with a test of whether it is up.
     """
-    from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+    with ExitStack() as held:
+        output = held.enter_context(tempfile.TemporaryFile())
+        url, server = running or "", None
+        if port is None and not running and not os.environ.get("PREFECT_API_URL"):
+            # Reading Prefect's settings takes a second. This ends by itself if they name a server.
+            free = _free_port(0)
+            url, server = local_url(free), held.enter_context(_server(free, output, "--temporary"))
+        from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
-    if configured := get_current_settings().api.url:
-        _check_reachable(configured)
-        yield configured
-        return
-    arguments = [str(_free_port(port or 0)), *([] if port is not None else ["--temporary"])]
-    url = f"http://127.0.0.1:{arguments[0]}/api"
-    with (
-        _environment(PREFECT_API_URL=url, **proxy_settings()),
-        temporary_settings({PREFECT_API_URL: url}),
-        tempfile.TemporaryFile() as output,
-        _server(arguments, output) as server,
-    ):
-        meanwhile()
-        _wait_until_up(url, server, output)
+        if configured := get_current_settings().api.url:
+            _check_reachable(configured)
+            yield configured
+            return
+        url = url or local_url(port := _free_port(port or 0))
+        held.enter_context(_environment(PREFECT_API_URL=url, **proxy_settings()))
+        held.enter_context(temporary_settings({PREFECT_API_URL: url}))
+        if port:
+            server = held.enter_context(_server(port, output))
+        if server:
+            meanwhile(lambda: answers(url))
+            _wait_until_up(url, server, output)
         try:
             yield url
         finally:
             _send_last_logs()
+
+
+def local_url(port: int) -> str:
+    return f"http://127.0.0.1:{port}/api"
+
+
+def answers(url: str) -> bool:
+    """Whether a server of this machine is up. No proxy is asked."""
+    try:
+        with closing(HTTPConnection(urlsplit(url).netloc, timeout=_ANSWER_SECONDS)) as connection:
+            connection.request("GET", "/api/health")
+            return connection.getresponse().status == HTTPStatus.OK
+    except (OSError, HTTPException):
+        return False
 
 
 def proxy_settings() -> dict[str, str]:
@@ -85,9 +108,9 @@ def _system_exceptions() -> list[str]:
 
 
 @contextmanager
-def _server(arguments: list[str], output: IO[bytes]) -> Iterator["subprocess.Popen[bytes]"]:
+def _server(port: int, output: IO[bytes], *flags: str) -> Iterator["subprocess.Popen[bytes]"]:
     server = subprocess.Popen(
-        [sys.executable, "-P", "-m", "flows.server_process", *arguments],
+        [sys.executable, "-P", "-m", "flows.server_process", str(port), *flags],
         stdin=subprocess.PIPE,
         stdout=output,
         stderr=output,
@@ -107,14 +130,10 @@ def _server(arguments: list[str], output: IO[bytes]) -> Iterator["subprocess.Pop
 
 def _wait_until_up(url: str, server: "subprocess.Popen[bytes]", output: IO[bytes]) -> None:
     deadline = time.monotonic() + _START_SECONDS
-    with httpx.Client(trust_env=False) as client:
-        while server.poll() is None and time.monotonic() < deadline:
-            try:
-                if client.get(f"{url}/health").is_success:
-                    return
-            except httpx.TransportError:
-                pass
-            time.sleep(0.1)
+    while server.poll() is None and time.monotonic() < deadline:
+        if answers(url):
+            return
+        time.sleep(0.05)
     output.seek(0)
     last_line = ["no answer", *output.read().decode(errors="replace").strip().splitlines()][-1]
     raise CftlabError(

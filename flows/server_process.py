@@ -8,6 +8,8 @@ import sys
 import threading
 import time
 
+from pipeline.startup import start_lean
+
 _GRACE_SECONDS = 10
 
 
@@ -15,10 +17,19 @@ def main() -> None:
     stopping = threading.Event()
     threading.Thread(target=_watch_parent, args=[take_input(), stopping], daemon=True).start()
 
+    temporary = "--temporary" in sys.argv
+    start_lean()
+    if temporary:  # It has no dashboard in which to choose among the kinds of block.
+        os.environ.setdefault("PREFECT_API_BLOCKS_REGISTER_ON_START", "false")
+        os.environ.setdefault("PREFECT_MEMOIZE_BLOCK_AUTO_REGISTRATION", "false")
+    from prefect.settings import get_current_settings
+
+    if temporary and get_current_settings().api.url:
+        os._exit(0)  # The parent will use that server.
     import uvicorn
     from prefect.server.api.server import create_app
 
-    app = create_app(ephemeral="--temporary" in sys.argv, final=True)
+    app = create_app(ephemeral=temporary)
     config = uvicorn.Config(app, host="127.0.0.1", port=int(sys.argv[1]), log_level="error")
     server = uvicorn.Server(config)
 

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any, get_args
 
 from prefect import Task, get_run_logger
@@ -11,10 +12,9 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 
 from pipeline.errors import CftlabError, InputError
-from pipeline.run.engine import Engine, StageName, run_stage
+from pipeline.run.engine import Engine, StageName, on_this_machine, run_stage
 from pipeline.run.faults import RETRY_WAITS, WorkerDiedError, is_passing
 from pipeline.run.plan import Job
-from pipeline.run.workers import Workers
 
 _CONNECT_SECONDS = 30
 _POLL_SECONDS = 2
@@ -47,20 +47,20 @@ TASKS: dict[str, Task[..., Any]] = {
 
 
 @contextmanager
-def local(count: int) -> Iterator[Engine]:
+def local(count: int, pages: bool = False) -> Iterator[Engine]:
     """Tasks run in the flow's process and hand their work to plain worker processes.
 
     So no worker pays for importing Prefect, and none can start a server of its own.
     """
-    with Workers(count) as workers:
+    with on_this_machine(count, pages) as engine:
 
         def call(stage: StageName, job: Job, *arguments: Any) -> Any:
             def work() -> Any:
-                return workers.call(run_stage, stage, job, *arguments)
+                return engine.call(stage, job, *arguments)
 
             return TASKS[stage](job.specimen.id, work)
 
-        yield Engine(call, count)
+        yield replace(engine, call=call)
 
 
 @contextmanager

@@ -1,34 +1,19 @@
-"""Shortens the start of a process that is cftlab's own. Never for a user's Python session."""
+"""What only a process that is cftlab's own may do. Never for a user's Python session."""
 
 import gc
-import sys
-from importlib.machinery import ModuleSpec, PathFinder
-from typing import Any
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
-
-
-class _PathFinderWithoutDask(PathFinder):
-    """Makes Dask look just as it does where it is not installed.
-
-    Where it is, xarray and pint import it, and scipy with it, only to learn that our arrays are
-    not its kind. That costs a second, as much as parsing a large log.
-    """
-
-    @classmethod
-    def find_spec(cls, fullname: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        return None if fullname == "dask" else PathFinder.find_spec(fullname, path, target)
+_own_process = False
 
 
 def start_lean() -> None:
-    _swap_finder(PathFinder, _PathFinderWithoutDask)
-    # Importing makes many objects and no garbage.
+    """Call first in a process that does nothing but cftlab's work."""
+    global _own_process
+    _own_process = True
+    # Importing makes many objects and no garbage. docs/performance.md has what this saves.
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
 
 
-def allow_dask() -> None:
-    _swap_finder(_PathFinderWithoutDask, PathFinder)
-
-
-def _swap_finder(old: Any, new: Any) -> None:
-    sys.meta_path[:] = [new if finder is old else finder for finder in sys.meta_path]
+def is_own_process() -> bool:
+    """Whether a helper may be spawned, which in a user's script would run that script again."""
+    return _own_process

@@ -1,5 +1,6 @@
 import importlib
 import warnings
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn, cast
@@ -16,7 +17,6 @@ from flows.cli.common import (
 )
 from flows.cli.terminal import print_json, say
 from pipeline.errors import CftlabWarning
-from pipeline.startup import allow_dask
 
 if TYPE_CHECKING:
     from pipeline.run.engine import Listener
@@ -53,8 +53,6 @@ def command(
     """Process every specimen that is new or stale."""
     if dask and direct:
         raise typer.BadParameter("--dask runs through Prefect, so it cannot go with --direct")
-    if dask:
-        allow_dask()
     from flows.cli.progress import ProgressDisplay, print_failures, print_outcome
     from pipeline.run.faults import retrying
     from pipeline.run.process import Request, process
@@ -114,15 +112,20 @@ def _through_prefect(
     store: "Store", request: "Request", dask: str | None, display: "Listener"
 ) -> "RunOutcome":
     from flows.server import prefect_api, quiet_console
-    from pipeline.run.process import process
+    from flows.serving import served_url
+    from pipeline.run.process import parse_ahead, process
+
+    def meanwhile(is_up: Callable[[], bool]) -> None:
+        importlib.import_module("flows.process")
+        if not dask:
+            parse_ahead(store, request, is_up)
 
     quiet_console()
-    display.note("Starting Prefect (--direct does without it).")
+    if not (running := served_url(store)):
+        display.note("Starting Prefect (--direct does without it).")
     with ExitStack() as started:
         try:
-            started.enter_context(
-                prefect_api(meanwhile=lambda: importlib.import_module("flows.process"))
-            )
+            started.enter_context(prefect_api(meanwhile=meanwhile, running=running))
         except Exception as error:
             if not request.scheduled:
                 raise

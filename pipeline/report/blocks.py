@@ -74,9 +74,11 @@ class Part:
     text: list[str] = field(default_factory=list)
     items: list[str] = field(default_factory=list)
     """A list that follows the text."""
+    html: Markup | None = None
+    """The whole section, if it has been rendered already."""
 
     def __bool__(self) -> bool:
-        return bool(self.pictures or self.text or any(table.rows for table in self.tables))
+        return bool(self.html or self.pictures or self.text or any(t.rows for t in self.tables))
 
 
 def cell(value: Any, kind: str, units: UnitSystem) -> Cell:

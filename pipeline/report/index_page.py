@@ -6,13 +6,13 @@ from typing import Any
 from pipeline.comparison.specimen import basis_of
 from pipeline.config.workspace import is_plain_id, natural
 from pipeline.errors import counted
+from pipeline.report import statistics
 from pipeline.report.blocks import Cell, Column, Part, Table, ratio_cell, table
 from pipeline.report.markup import local_time, render
 from pipeline.report.outlines import programmes
 from pipeline.report.overview import Verdict
 from pipeline.report.places import page_link
 from pipeline.report.saving import house_style
-from pipeline.report.statistics import statistics
 from pipeline.store import sql
 from pipeline.store.layout import Store
 from pipeline.store.morning import Item, open_items
@@ -72,7 +72,7 @@ def index_page(store: Store, units: UnitSystem, lab: str, problems: Sequence[str
         parts = [
             Part("specimens", "Specimens", tables=[specimens]),
             programmes(store, list(own.values()), units),
-            statistics(store, units),
+            Part(*statistics.HEADING, html=statistics.statistics(store, units)),
             Part("published", "Published and imported", tables=[_references(rows, units)]),
         ]
     return render(

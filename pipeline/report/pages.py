@@ -5,6 +5,7 @@ page, so the two cannot disagree. Nothing heavy is imported until a page has to 
 """
 
 import os
+import shutil
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -14,13 +15,18 @@ from typing import Any
 from pipeline.atomic import read_json, write_json, write_text
 from pipeline.config.lab import load_lab
 from pipeline.errors import CftlabError
-from pipeline.report.places import index_file, outline_file, outlines_folder, page_file
-from pipeline.store.fingerprint import REFERENCE_CODE, code_digest, digest, signature
+from pipeline.report.cache import REPORT_CODE
+from pipeline.report.places import (
+    cache_folder,
+    index_file,
+    outline_file,
+    outlines_folder,
+    page_file,
+)
+from pipeline.store.fingerprint import code_digest, digest, signature
 from pipeline.store.layout import Store
 from pipeline.store.staleness import Stale, stale_results
 from pipeline.units import UnitSystem
-
-_CODE = (("report",), REFERENCE_CODE)
 
 
 @dataclass
@@ -126,12 +132,14 @@ def _refresh_index(
         return False
     from pipeline.report.index_page import index_page
 
+    if force:
+        shutil.rmtree(cache_folder(store), ignore_errors=True)
     write_text(index_file(store), head + index_page(store, units, lab, problems))
     return True
 
 
 def _head(*sources: Any) -> str:
-    return f"<!DOCTYPE html>\n<!-- {digest([*map(code_digest, _CODE), *sources])} -->\n"
+    return f"<!DOCTYPE html>\n<!-- {digest([*map(code_digest, REPORT_CODE), *sources])} -->\n"
 
 
 def _starts_with(page: Path, head: str) -> bool:

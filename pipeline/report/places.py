@@ -23,6 +23,10 @@ def page_link(specimen: str) -> str:
     return f"{_PAGES}/{quote(specimen, safe='')}.html"
 
 
+def cache_folder(store: Store) -> Path:
+    return store.root / ".drawn"
+
+
 def outlines_folder(store: Store) -> Path:
     return store.root / ".outlines"
 

@@ -1,20 +1,36 @@
 """The index's test/predicted statistics, as ``cftlab compare`` gives them."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import pandas as pd
+from markupsafe import Markup
 from matplotlib.axes import Axes
 
 from pipeline.comparison.statistics import compare
 from pipeline.errors import counted
-from pipeline.report.blocks import Column, Part, Table, named_columns, picture, ratio_cell, table
+from pipeline.report.blocks import (
+    Column,
+    Part,
+    Picture,
+    Table,
+    named_columns,
+    picture,
+    ratio_cell,
+    table,
+)
+from pipeline.report.cache import cached
 from pipeline.report.comparison_figures import plot_interaction, plot_ratios
 from pipeline.report.drawing import add_legend
+from pipeline.report.markup import render
+from pipeline.report.saving import house_style
 from pipeline.store.database import Database
+from pipeline.store.fingerprint import digest
 from pipeline.store.layout import Store
 from pipeline.units import UnitSystem
 
+HEADING = ("statistics", "Test / predicted")
 _PLOTTED = {
     "moment.psdm": ("Flexure against D/t", "d_over_t"),
     "shear.wsdot-2012": ("Shear against a/D", "a_over_d"),
@@ -37,26 +53,47 @@ _BASES = (
 )
 
 
-def statistics(store: Store, units: UnitSystem) -> Part:
+def statistics(store: Store, units: UnitSystem) -> Markup:
+    """The section of the index, which is made again only if a ratio has changed."""
     frame = Database(store.workspace.root).tested()
+
+    def make() -> str:
+        with house_style():
+            return render("section.html", part=_part(store, frame, units))
+
+    return Markup(cached(store, "statistics", [_digest(frame), units], make))
+
+
+def _digest(frame: pd.DataFrame) -> str:
+    return digest(frame.to_json(orient="values", double_precision=15))
+
+
+def _part(store: Store, frame: pd.DataFrame, units: UnitSystem) -> Part:
     compared = compare(frame, units=units)
     ratios = compared.ratios
     own = ratios[ratios["origin"] == "processed"]
-    part = Part("statistics", "Test / predicted")
+    part = Part(*HEADING)
     part.text = [
         f"Over {counted(ratios['specimen'].nunique(), 'specimen')}, of which "
         f"{own['specimen'].nunique()} were processed here. Those left out "
         f"({len(compared.left_out)}) are listed below. 'cftlab compare' selects and groups them."
     ]
     groups = _groups(ratios)
+
+    def add_picture(name: str, title: str, draw: Callable[..., None], rows: pd.DataFrame) -> None:
+        def make() -> Picture:
+            return picture(name, title, partial(draw, rows=rows, groups=groups))
+
+        # A new specimen changes only the figures that it is in.
+        sources = [_digest(rows.assign(group=groups)), list(groups.cat.categories), units]
+        drawn = Picture(*cached(store, name, sources, make))
+        part.pictures.append(drawn._replace(svg=drawn.svg and Markup(drawn.svg)))
+
     for index, (model, (title, against)) in enumerate(_PLOTTED.items()):
-        rows = ratios[ratios["prediction"] == model]
-        if rows.empty:
-            continue
-        draw = partial(_ratios, rows=rows, against=against, groups=groups, units=units)
-        part.pictures.append(picture(f"ratios-{index}", title, draw))
-    draw_curves = partial(_interaction, rows=ratios, groups=groups)
-    part.pictures.append(picture("interaction", "Peak moments on their P-M curves", draw_curves))
+        if len(rows := ratios[ratios["prediction"] == model]):
+            draw = partial(_ratios, against=against, units=units)
+            add_picture(f"ratios-{index}", title, draw, rows)
+    add_picture("interaction", "Peak moments on their P-M curves", _interaction, ratios)
     if len(own):
         part.tables.append(_table("Processed here", compare(own, units=units).statistics, units))
     part.tables.append(_table("All specimens", compared.statistics, units))

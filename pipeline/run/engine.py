@@ -1,13 +1,17 @@
 """How a run calls its stages, and how it tells of its progress."""
 
+import importlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal
 
+from pipeline.cores import cores
 from pipeline.run.faults import retrying
 from pipeline.run.plan import Job
 from pipeline.run.workers import Workers
+from pipeline.startup import is_own_process
 from pipeline.store.runs import SpecimenOutcome
 
 StageName = Literal["ingest", "analysis", "comparison", "report"]
@@ -19,6 +23,8 @@ class Engine:
     """Takes what ``run_stage`` takes, and returns when the stage is done."""
     width: int
     """How many specimens it can work on at once."""
+    draws_apart: bool = False
+    """Whether pages are drawn in other processes, so that this one is free meanwhile."""
 
 
 class Listener:
@@ -39,18 +45,41 @@ def run_stage(stage: StageName, job: Job, *arguments: Any) -> Any:
         from pipeline.report import write_specimen_page
 
         return write_specimen_page(job.store, job.specimen.id, *arguments)
+    if stage == "ingest":
+        from pipeline.run.parsing import ingest_logs
+
+        return ingest_logs(job)
     from pipeline.run import stages
 
-    functions: dict[str, Callable[..., Any]] = {
-        "ingest": stages.ingest_logs,
-        "analysis": stages.analyse,
-        "comparison": stages.compare,
-    }
-    return functions[stage](job, *arguments)
+    function: Callable[..., Any] = stages.analyse if stage == "analysis" else stages.compare
+    return function(job, *arguments)
 
 
 @contextmanager
-def direct(count: int) -> Iterator[Engine]:
+def on_this_machine(count: int, pages: bool = False) -> Iterator[Engine]:
+    """An engine of ``count`` workers, which tries nothing twice.
+
+    A single worker is this process. If there are ``pages`` to draw and a core to spare, another
+    process then loads the drawing code while the logs are read, and draws them.
+    """
+    aside = pages and count == 1 and cores() > 1 and is_own_process()
+    with Workers(count) as workers, Workers(1, apart=aside) as drawer:
+        drawer.warm_up(_load_drawing_code)
+
+        def call(stage: StageName, *arguments: Any) -> Any:
+            chosen = drawer if aside and stage == "report" else workers
+            return chosen.call(run_stage, stage, *arguments)
+
+        yield Engine(call, count, aside or count > 1)
+
+
+def _load_drawing_code() -> None:
+    for name in ("pipeline.report.specimen_page", "pipeline.store.lazy", "netCDF4", "h5py"):
+        importlib.import_module(name)
+
+
+@contextmanager
+def direct(count: int, pages: bool = False) -> Iterator[Engine]:
     """Without Prefect."""
-    with Workers(count) as workers:
-        yield Engine(lambda *arguments: retrying(workers.call, run_stage, *arguments), count)
+    with on_this_machine(count, pages) as engine:
+        yield replace(engine, call=partial(retrying, engine.call))

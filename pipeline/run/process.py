@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, suppress
 from contextvars import copy_context
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,7 +15,8 @@ from pipeline.config.lab import Lab, Schedule, load_lab
 from pipeline.config.load import load_procedure
 from pipeline.cores import cores, using_cores
 from pipeline.errors import CftlabError, InputError
-from pipeline.run.engine import Engine, Listener, StageName, direct
+from pipeline.run.drawing import Draw, drawing_pages
+from pipeline.run.engine import Engine, Listener, StageName, direct, run_stage
 from pipeline.run.faults import describe
 from pipeline.run.plan import Standing, plan, results_without_file, without_specimen_file
 from pipeline.run.publisher import Publisher
@@ -48,20 +50,26 @@ class Request:
     workers: int | None = None
     units: UnitSystem | None = None
 
+    @property
+    def draws_pages(self) -> bool:
+        return self.report and not self.dry_run
+
 
 def process(
     store: Store,
     request: Request,
-    start_engine: Callable[[int], AbstractContextManager[Engine]] = direct,
+    start_engine: Callable[[int], AbstractContextManager[Engine]] | None = None,
     listener: Listener | None = None,
     notify: Notify | None = None,
     problems: Sequence[str] = (),
 ) -> RunOutcome:
     """``start_engine`` is given the number of workers, and only if there is work for them.
 
-    A scheduled run is told through ``notify``. ``problems`` are those met before it began.
+    By default the stages run here, without Prefect. A scheduled run is told through ``notify``.
+    ``problems`` are those met before it began.
     """
     listener, outcome = listener or Listener(), RunOutcome(now(), {}, problems=list(problems))
+    start_engine = start_engine or partial(direct, pages=request.draws_pages)
     lab = _lab(store, request, outcome)
     units = request.units or lab.units
     outcome.units = {kind: display_unit(kind, units) for kind in ("force", "moment")}
@@ -89,11 +97,40 @@ def process(
             reporter.say_begun()
         with noting_faults(outcome), using_cores(request.workers or lab.workers):
             run.everything(names, start_engine, request.workers or lab.workers)
+        for done in outcome.having("processed") if lab.compact else ():
+            with noting_faults(outcome):
+                _compact(store, done.specimen)
         order = {name: index for index, name in enumerate(names)}
         outcome.specimens.sort(key=lambda found: order[found.specimen])
         if not request.dry_run:
             reporter.tell(always=request.scheduled)
     return outcome
+
+
+def _compact(store: Store, specimen: str) -> None:
+    from pipeline.store.compact import compact_revisions
+
+    compact_revisions(store, specimen)
+
+
+def parse_ahead(store: Store, request: Request, enough: Callable[[], bool]) -> None:
+    """Parse the logs that a run will need, one specimen after another, until it is ``enough``.
+
+    That takes no lock, since a parsed log is stored under its content and appears whole. Any
+    fault is left for the run itself to meet and report.
+    """
+    if request.force or request.dry_run or request.scheduled:
+        return
+    with (
+        suppress(Exception),
+        using_cores(request.workers or load_lab(store.workspace.root).workers),
+    ):
+        for standing in plan(store, _chosen(store, request), procedure=request.procedure):
+            if enough():
+                return
+            if standing.job:
+                with suppress(Exception):
+                    run_stage("ingest", standing.job)
 
 
 def _lab(store: Store, request: Request, outcome: RunOutcome) -> Lab:
@@ -164,17 +201,18 @@ class _Run:
         count = min(workers or min(cores(), _MOST_DEFAULT_WORKERS), len(stale))
         with noting_faults(outcome), start_engine(count) as engine:
             self.listener.begin([standing.specimen for standing in stale])
-            done = self.all(stale, engine)
+            with drawing_pages(store, engine, self.units, request.draws_pages) as draw:
+                done = self.all(stale, engine, draw)
         outcome.specimens += done
 
-    def all(self, stale: list[Standing], engine: Engine) -> list[SpecimenOutcome]:
+    def all(self, stale: list[Standing], engine: Engine, draw: Draw) -> list[SpecimenOutcome]:
         if engine.width == 1:
-            return [self.one(standing, engine) for standing in stale]
+            return [self.one(standing, engine, draw) for standing in stale]
         # One more than the workers, so that none stands idle while a draft is flushed to disk.
         threads = ThreadPoolExecutor(engine.width + 1)
         try:
             # The copied context is how a task in a thread knows the flow run that it is part of.
-            futures = [threads.submit(copy_context().run, self.one, s, engine) for s in stale]
+            futures = [threads.submit(copy_context().run, self.one, s, engine, draw) for s in stale]
             return [future.result() for future in futures]
         except BaseException:
             self.publisher.close()  # interrupted: the lock is about to go, threads or no threads
@@ -182,7 +220,7 @@ class _Run:
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
 
-    def one(self, standing: Standing, engine: Engine) -> SpecimenOutcome:
+    def one(self, standing: Standing, engine: Engine, draw: Draw) -> SpecimenOutcome:
         name, job = standing.specimen, standing.job
         assert job is not None
         draft = beside(self.store.revision_file(name, job.revision))
@@ -205,9 +243,9 @@ class _Run:
             outcome = self.failed(standing, message, error)
         else:
             outcome = _succeeded(standing, header, self.request.dry_run, self.units)
-            if self.request.report and not self.request.dry_run:
-                with suppress(Exception):  # The page is tried again at the end, and reported then.
-                    stage("report", self.units)
+            if self.request.draws_pages:
+                self.listener.stage(name, "report")
+                draw(job)
         finally:
             with suppress(OSError):
                 draft.unlink(missing_ok=True)

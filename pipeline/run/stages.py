@@ -1,44 +1,39 @@
-"""The stages of one specimen. Prefect's tasks and ``--direct`` both call these.
+"""The stages of one specimen, after parsing. Prefect's tasks and ``--direct`` both call these.
 
 They hand on paths and small tables, never histories, and change nothing that a reader sees:
 the run's parent process publishes the finished draft.
 """
 
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from pipeline import ingest
 from pipeline.analysis.dynamic import analyse_dynamic
 from pipeline.analysis.finite_element import analyse_models
 from pipeline.analysis.instruments import analyse_instruments
-from pipeline.atomic import replacing
 from pipeline.comparison import Comparison
 from pipeline.comparison.processed import normalised_response
 from pipeline.comparison.verdict import judge
 from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
-from pipeline.errors import InputError, StoreError
-from pipeline.quality.signals.survey import survey
+from pipeline.errors import InputError
 from pipeline.results import Flag, Results, described
 from pipeline.rigs.unused import unused_column_flags
-from pipeline.run.archive import archive_flags, check_parsed
+from pipeline.run.archive import archive_flags
 from pipeline.run.main_curve import analyse_main_curve
 from pipeline.run.materials import with_materials
-from pipeline.run.plan import Job, LogSource
+from pipeline.run.plan import Job
 from pipeline.run.same_logs import SAME_LOGS, same_logs_flags
 from pipeline.store import netcdf
-from pipeline.store.fingerprint import signature
 from pipeline.store.names import NO_TIME
 from pipeline.store.revision import Header
 from pipeline.store.runs import now
 from pipeline.store.summary import summarise
-from pipeline.store.version import FORMAT_VERSION
 from pipeline.version import __version__
 
 
@@ -49,32 +44,6 @@ class Analysed:
     tables: dict[str, xr.Dataset]
     """The draft's groups without their histories."""
     flags: list[Flag]
-
-
-def ingest_logs(job: Job) -> None:
-    """Parse the logs that the store does not hold yet."""
-    for name, source in job.logs.items():
-        target = job.store.log_file(source.key)
-        if not source.files:
-            check_parsed(name, target)
-            continue
-        if target.is_file() and not job.force:
-            with suppress(StoreError):  # A damaged one is parsed again.
-                netcdf.check_seal(target)
-                continue
-        log = ingest.read_log(source.files, job.specimen.logs[name])
-        _check_unchanged(source)
-        log = log.assign(survey(log)).assign_attrs(cftlab_format=FORMAT_VERSION)
-        try:
-            with replacing(target) as temporary:
-                netcdf.write_groups(temporary, {"/": log})
-        except PermissionError:
-            # Windows replaces no file that a notebook or another worker has open. One that is
-            # sound will do, for its key is its content.
-            if not target.is_file():
-                raise
-            netcdf.read_everything(target)
-        del log  # before the next one is read
 
 
 def analyse(job: Job, draft: Path) -> Analysed:
@@ -177,15 +146,3 @@ def _predictions_group(comparisons: Sequence[Comparison]) -> xr.Dataset:
         labels = described(p.kind, f"predicted by {p.name}") | {"in_range": int(p.in_range)}
         scalars[p.name] = ((), float(p.value), labels | attrs | tested)
     return group.assign(scalars)
-
-
-def _check_unchanged(source: LogSource) -> None:
-    """What was parsed must be what was hashed, or the store would keep it under a false key."""
-    for file, before in zip(source.files, source.signatures, strict=True):
-        # Only the size and modification time: another machine may see another change time.
-        if signature(file)[:2] != before[:2]:
-            raise InputError(
-                "this file changed while it was being read",
-                file=file,
-                remedy="Run it again once the logger or the copy has finished",
-            )

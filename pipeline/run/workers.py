@@ -21,14 +21,15 @@ class Workers:
     """Runs calls from several threads, each in a process that is free.
 
     Each process is a pool of its own, since a shared pool fails every specimen in it when one
-    of them kills its process. With a count of one, calls run in the caller's process.
+    of them kills its process. With a count of one, calls run in the caller's process,
+    unless they are to be kept ``apart``.
     """
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, *, apart: bool = False) -> None:
         self.count, self._cores_each = count, max(cores() // count, 1)
         self._pools: list[ProcessPoolExecutor] = []
         self._free: queue.LifoQueue[ProcessPoolExecutor] = queue.LifoQueue()
-        for _ in range(count if count > 1 else 0):
+        for _ in range(count if count > 1 or apart else 0):
             self._free.put(self._new_pool())
 
     def __enter__(self) -> Self:
@@ -41,8 +42,13 @@ class Workers:
                     process.kill()
             pool.shutdown(wait=False, cancel_futures=True)
 
+    def warm_up(self, function: Callable[[], object]) -> None:
+        """Start each process now, and have it call ``function`` while it has nothing else to do."""
+        for pool in self._pools:
+            pool.submit(function)
+
     def call(self, function: Callable[..., _Result], *arguments: Any) -> _Result:
-        if self.count <= 1:
+        if not self._pools:
             return function(*arguments)
         pool = self._free.get()
         try:

@@ -23,7 +23,7 @@ PROCESSING_CODE = (
     *("units", "results.py", "reversals.py", "config", "models", "ingest", "quality", "rigs"),
     *("analysis", "published", "comparison", "store/summary.py", "store/names.py"),
     *(f"run/{name}.py" for name in ("stages", "main_curve", "materials")),
-    *(f"run/{name}.py" for name in ("logs", "same_logs", "archive")),
+    *(f"run/{name}.py" for name in ("parsing", "logs", "same_logs", "archive")),
 )
 REFERENCE_CODE = (*PROCESSING_CODE, "store")
 

@@ -11,7 +11,10 @@ from pathlib import Path
 import psutil
 import pytest
 
+from flows.serving import served_url
 from pipeline import Database
+from pipeline.config.workspace import Workspace
+from pipeline.store.layout import Store
 from tests.support.labs import (
     edit,
     environment,
@@ -257,6 +260,31 @@ def test_a_scheduled_run_processes_a_newly_dropped_test(served):
         pause=0.5,
     )
     assert (served.workspace / "processed" / "index.html").is_file()
+
+
+def test_a_command_uses_the_server_that_serves_its_workspace(served, prefect_home):
+    write_curve(served.workspace, "by-hand")
+    done = run("process", "by-hand", "--force", "-w", served.workspace, env=prefect_home)
+    assert (done.returncode, "Starting Prefect" in done.stderr) == (0, False)
+    runs = served.api("flow_runs/filter")
+    (found,) = (r for r in runs if r["parameters"].get("specimens") == ["by-hand"])
+    assert task_states(served, found, 4)["report by-hand"] == "COMPLETED"
+    assert (served.workspace / "processed/report/by-hand.html").is_file()
+
+
+def test_a_server_that_another_process_announced_is_not_used(served, tmp_path):
+    told = json.loads((served.workspace / "processed/.serving.json").read_text())
+    (tmp_path / "processed").mkdir()
+    for since, url in ((told["since"], served.url), (told["since"] - 60, None)):
+        (tmp_path / "processed/.serving.json").write_text(json.dumps(told | {"since": since}))
+        assert served_url(Store(Workspace(tmp_path))) == url
+
+
+def test_a_server_named_in_prefects_settings_is_used(served, prefect_home, tmp_path):
+    write_curve(tmp_path, "a")
+    (tmp_path / "prefect.toml").write_text(f'api.url = "{served.url}"')
+    assert run("process", "--no-report", env=prefect_home, cwd=tmp_path).returncode == 0
+    assert flow_run(served, tmp_path)["state_type"] == "COMPLETED"
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows cannot ask a process to stop by signal")

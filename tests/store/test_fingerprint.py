@@ -52,7 +52,7 @@ def imported_by(file):
 @pytest.mark.parametrize(
     ("parts", "entries"),
     [
-        (fingerprint.PROCESSING_CODE, ["run/stages.py"]),
+        (fingerprint.PROCESSING_CODE, ["run/parsing.py", "run/stages.py"]),
         (fingerprint.READING_CODE, ["ingest/read.py", "quality/signals/survey.py"]),
     ],
     ids=["processing", "reading"],
