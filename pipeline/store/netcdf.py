@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import shutil
 import threading
 from collections.abc import Callable, Iterator, Mapping
@@ -67,11 +68,12 @@ def write_groups(
     try:
         with LOCK:
             add_groups(path, groups, {**(attrs or {}), **(SEAL_ATTRS if is_last else {})})
-    except RuntimeError as error:  # This is how the library reports some failed writes.
-        # It hides the system's reason. One more write, to a draft that is lost anyway, gives it.
-        with path.open("ab") as file:
-            file.write(bytes(min(needed, 8 * _HEADROOM)))
-        raise OSError(errno.EIO, f"writing failed ({error})") from error
+    except (OSError, RuntimeError) as error:
+        # The library buries the system's reason in a page of its own details.
+        found = re.search(r"errno = (\d+)", str(error))
+        number = int(found[1]) if found else getattr(error, "errno", None)
+        reason = os.strerror(number) if number else f"writing failed ({error})"
+        raise OSError(number or errno.EIO, reason) from error
     if is_last:
         seal(path)
 

@@ -107,6 +107,7 @@ def test_out_of_disk_space(lab, finish, room):
     failed = run(*QUICK, "--workers", 1, "-w", lab, preexec_fn=limit)
     assert failed.returncode == 1, failed.stderr
     assert "disk" in failed.stderr
+    assert "errno" not in failed.stderr
     assert "Traceback" not in failed.stderr
     assert peaks(lab) == [60] * len(NAMES)
     finish(lab)
