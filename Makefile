@@ -25,9 +25,11 @@ docs: .venv/.installed-dev
 wheel-check: .venv/.installed-dev
 	$(BIN)/python .ci/check_wheel.py
 
-bench: .venv/.installed-dev
-	$(BIN)/python -m pip install --quiet -e ".[bench]"
-	$(BIN)/python -m benchmarks $(ONLY)
+# In an environment of its own, as users install it: Dask would add its import to every command.
+bench:
+	$(PYTHON) -m venv build/bench
+	build/bench/bin/python -m pip install --quiet -e ".[bench]"
+	build/bench/bin/python -m benchmarks $(ONLY)
 
 accuracy: .venv/.installed-dev
 	$(BIN)/python -m benchmarks.accuracy

@@ -12,6 +12,7 @@ from benchmarks.review import review
 
 BENCHMARKS = {
     "first": scenarios.first,
+    "disk": scenarios.disk,
     "twenty": scenarios.twenty,
     "large": scenarios.large,
     "many": scenarios.many,
@@ -19,7 +20,6 @@ BENCHMARKS = {
     "imported": scenarios.imported,
     "cycles": cycles,
     "review": review,
-    "prefect": scenarios.prefect,
 }
 
 
@@ -31,7 +31,7 @@ def main() -> None:
         parser.error(f"there is no benchmark {', '.join(unknown)}")
     system = f"{platform.system()} {platform.machine()}, Python {platform.python_version()}"
     print(f"{os.cpu_count()} cores, {system}\n")
-    print("| Measurement | Ratio | Target | Met | Seconds | Against, s | Peak memory, MB |")
+    print("| Measurement | Ratio | Target | Met | Measured, s | Against, s | Peak memory, MB |")
     print("|---|--:|---|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory(prefix="cftlab-bench-") as scratch:
         for name in names:

@@ -78,16 +78,21 @@ def side_by_side(*trials: Callable[[], Cost], rounds: int = 3) -> list[Cost]:
 
 
 def yardstick(raw: Path) -> Cost:
-    """A Python process that only reads the test's two logs with ``pandas.read_csv``."""
+    """A Python process that only reads the test's two logs with ``pandas.read_csv``.
+
+    pandas imports pyarrow where it is installed. So this is the faster of two processes, of which
+    one hides pyarrow.
+    """
     script = (
-        "import sys, pandas\n"
+        "import pandas\n"
         "a = pandas.read_csv(sys.argv[1], sep='\\t', skiprows={0})\n"
         "b = pandas.read_csv(sys.argv[2], skiprows={1}, header=None)\n"
         "assert a.shape[1] >= 65 and b.shape[1] >= 406 and (a.dtypes != object).all()"
     )
     logs = (raw / "daq.txt", raw / "camera.csv")
     script = script.format(*map(_lines_before_numbers, logs))
-    return cost([sys.executable, "-c", script, *logs])
+    starts = ("import sys\n", "import sys\nsys.modules['pyarrow'] = None\n")
+    return min(cost([sys.executable, "-c", start + script, *logs]) for start in starts)
 
 
 def _lines_before_numbers(log: Path) -> int:

@@ -8,6 +8,9 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 from benchmarks.made_up_table import write_made_up_table
 from benchmarks.measure import CFTLAB, Cost, Row, cost, side_by_side, yardstick
 from pipeline import Database
@@ -15,7 +18,7 @@ from pipeline.config.workspace import Workspace
 from pipeline.run.init import make_workspace
 from pipeline.store.layout import Store
 from pipeline.store.schema import TABLES
-from tests.support.labs import write_curve
+from tests.support.labs import environment, serving, write_curve
 from tests.support.simulate import write_usual_test
 
 _QUICK = ("--direct", "--no-report")
@@ -32,19 +35,30 @@ def usual_lab(scratch: Path) -> Path:
 
 
 def first(scratch: Path) -> Iterator[Row]:
-    lab = usual_lab(scratch)
-    stick, bare, paged, idle, help_ = side_by_side(
+    lab, home = usual_lab(scratch), str(scratch / "prefect")
+
+    def plain() -> Cost:
+        _empty(lab)
+        return cost([*CFTLAB, "process", "-w", lab], PREFECT_HOME=home)
+
+    very_first = plain()
+    stick, flow, direct, bare, idle, help_ = side_by_side(
         lambda: _yardstick(scratch),
-        lambda: _from_nothing(lab, *_QUICK),
+        plain,
         lambda: _from_nothing(lab, "--direct"),
-        lambda: _process(lab),
+        lambda: _from_nothing(lab, *_QUICK),
+        lambda: _process(lab, "--no-report"),
         lambda: cost([*CFTLAB, "--help"]),
         rounds=5,
     )
     yield _row("The yardstick", stick, stick, "")
-    yield _row("First `process --direct --no-report`", bare, stick, "<= 3")
-    added = Cost(paged.seconds - bare.seconds, paged.megabytes)
-    yield _row("What its page and the index add", added, stick, "<= 3")
+    yield _row("`process`", flow, stick, "<= 5.5")
+    yield _row("`process`, the first time that Prefect runs on a machine", very_first, stick, "")
+    with serving("--port", 0, "-w", lab, env=environment(PREFECT_HOME=home)):
+        stick_, served = side_by_side(lambda: _yardstick(scratch), plain, rounds=5)
+    yield _row("`process`, with `serve` running for that workspace", served, stick_, "<= 4")
+    yield _row("`process --direct`", direct, stick, "<= 2.75")
+    yield _row("`process --direct --no-report`", bare, stick, "<= 1.75")
     yield _row("`process`, nothing stale", idle, stick, "<= 1")
     yield _row("`--help`", help_, stick, "<= 0.25")
 
@@ -60,16 +74,19 @@ def twenty(scratch: Path) -> Iterator[Row]:
     )
     yield _speed_up("20 usual tests: two workers' speed over one's", two, one, ">= 1.6")
 
-    def rerun(*specimens: str) -> Cost:
-        procedure = f'extends = "standard"\n[points]\nfailure_level = 0.8{next(_procedures):03}\n'
-        (lab / "configs" / "procedures" / "standard.toml").write_text(procedure)
-        return _process(lab, *_QUICK, "--workers", 1, *specimens)
+    def rerun(*arguments: object) -> Cost:
+        _change_a_key_point_setting(lab)
+        return _process(lab, *_QUICK, *arguments)
 
-    stick, single, every = side_by_side(
-        lambda: _yardstick(scratch), lambda: rerun("usual-0"), rerun
-    )
-    further = Cost((every.seconds - single.seconds) / 19, every.megabytes)
-    yield _row("Re-run after a procedure change, each further specimen", further, stick, "<= 0.5")
+    for how, held in (("", ()), (", held to one core", ("--workers", 1))):
+        stick, few, every = side_by_side(
+            lambda: _yardstick(scratch),
+            partial(rerun, "usual-0", "usual-1", *held),
+            partial(rerun, *held),
+        )
+        further = Cost((every.seconds - few.seconds) / 18, every.megabytes)
+        yield _row(f"Each further specimen in a re-run{how}", further, stick, "<= 0.3")
+        cost([*CFTLAB, "prune", "--keep", 1, "-w", lab])
     shutil.rmtree(lab)
 
 
@@ -81,7 +98,7 @@ def large(scratch: Path) -> Iterator[Row]:
     usual, tenfold = side_by_side(
         lambda: _from_nothing(usual_lab(scratch), *_QUICK), lambda: _from_nothing(lab, *_QUICK)
     )
-    row = _row("Ten times the usual test: time over the usual test's", tenfold, usual, "<= 12")
+    row = _row("Ten times the usual test: time over the usual test's", tenfold, usual, "<= 11")
     yield row
     what = f"The same: memory over its logs' {size:.0f} MB"
     yield row._replace(what=what, ratio=tenfold.megabytes / size, target="<= 2.5")
@@ -146,20 +163,49 @@ def imported(scratch: Path) -> Iterator[Row]:
     shutil.rmtree(few)
 
 
-def prefect(scratch: Path) -> Iterator[Row]:
-    lab, home = usual_lab(scratch), str(scratch / "prefect")
+def disk(scratch: Path) -> Iterator[Row]:
+    lab = usual_lab(scratch)
 
-    def through_prefect() -> Cost:
-        _empty(lab)
-        return cost([*CFTLAB, "process", "--no-report", "-w", lab], PREFECT_HOME=home)
+    def sizes(workspace: Path) -> list[float]:
+        files = sorted(workspace.glob("processed/specimens/*/*.nc"))
+        return [file.stat().st_size / 1e6 for file in files]
 
-    very_first = through_prefect()
-    stick, direct, flow = side_by_side(
-        lambda: _yardstick(scratch), lambda: _from_nothing(lab, *_QUICK), through_prefect
-    )
-    for what, measured in (("", flow), (", the first time on a machine", very_first)):
-        added = Cost(measured.seconds - direct.seconds, measured.megabytes)
-        yield _row(f"What Prefect adds to a command{what}", added, stick, "")
+    def size_row(what: str, measured: float, against: float, target: str) -> Row:
+        return Row(f"{what} (MB)", measured / against, target, measured, against)
+
+    _from_nothing(lab, *_QUICK)
+    logs = sum(file.stat().st_size for file in lab.glob("raw/*/*")) / 1e6
+    yield size_row("A revision over its logs", sizes(lab)[0], logs, "")
+    for _ in range(3):
+        _change_a_key_point_setting(lab)
+        _process(lab, *_QUICK)
+    compacting = cost([*CFTLAB, "prune", "--compact", "-w", lab])
+    what = "Four revisions that differ in their points, compacted, over one"
+    yield size_row(what, sum(sizes(lab)), sizes(lab)[-1], "<= 1.25")
+    yield _row("`prune --compact` of those", compacting, _yardstick(scratch), "")
+    (lab / "configs" / "procedures" / "standard.toml").unlink()
+    found = []
+    for gauges in (2000, 200):
+        _write_gauged_curve(scratch / f"gauges-{gauges}", gauges)
+        _process(scratch / f"gauges-{gauges}", *_QUICK)
+        found += sizes(scratch / f"gauges-{gauges}")
+    yield size_row("A short test's revision with 2,000 gauges, over 200", *found, "<= 10")
+
+
+def _write_gauged_curve(lab: Path, gauges: int) -> None:
+    file = write_curve(lab, "gauged")
+    log = pd.read_csv(lab / "raw/gauged/test.csv")
+    noise = np.random.default_rng(1).normal(size=(len(log), gauges))
+    strains = pd.DataFrame(40 * log[["Force [kN]"]].to_numpy() + noise)
+    log = log.join(strains.rename(columns="SG{} [ue]".format))
+    log.to_csv(lab / "raw/gauged/test.csv", index=False, float_format="%.3f")
+    listed = ", ".join(f'{{ log = "test", column = "SG{number}" }}' for number in range(gauges))
+    file.write_text(f"{file.read_text()}yield_strain = [{listed}]\n")
+
+
+def _change_a_key_point_setting(lab: Path) -> None:
+    procedure = f'extends = "standard"\n[points]\nfailure_level = 0.8{next(_procedures):03}\n'
+    (lab / "configs" / "procedures" / "standard.toml").write_text(procedure)
 
 
 def _yardstick(scratch: Path) -> Cost:
@@ -176,8 +222,12 @@ def _from_nothing(lab: Path, *arguments: object) -> Cost:
 
 
 def _empty(lab: Path) -> None:
-    """As ``cftlab init`` leaves it."""
-    shutil.rmtree(lab / "processed")
+    """As ``cftlab init`` leaves it, but for the note by which a running ``serve`` is found."""
+    for path in (lab / "processed").iterdir():
+        if path.is_dir():
+            shutil.rmtree(path)
+        elif path.name != ".serving.json":
+            path.unlink()
     make_workspace(lab, examples=False)
 
 
