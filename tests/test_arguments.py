@@ -8,7 +8,16 @@ import pint
 import pydantic
 import pytest
 
-from pipeline import Conditions, InputError, Procedure, Section, load_specimen, plot, predict
+from pipeline import (
+    Conditions,
+    Database,
+    InputError,
+    Procedure,
+    Section,
+    load_specimen,
+    plot,
+    predict,
+)
 from pipeline import models as m
 from pipeline.comparison import compare, compare_record, fit_shear
 from pipeline.report import plot_kinds, save_figure
@@ -66,6 +75,7 @@ def test_lengths_and_sections_take_the_same_forms():
         (lambda: m.reference_shear(SECTION, shear_span="1 kN"), "shear_span: "),
         (lambda: m.ray_ratio("moment.psd", SECTION, Conditions(), 1e8), "mean 'moment.psdm'"),
         (lambda: m.conditions_of("S1.toml"), "specimen: .* load_specimen"),
+        (lambda: Database(5), "workspace: "),
         (lambda: load_specimen({}), "path: "),
         (lambda: parse_quantity("1 m", "lenght"), "Did you mean 'length'"),
         (lambda: to_base(1.0, "m", "lenght"), "Did you mean 'length'"),

@@ -111,6 +111,9 @@ class quantity:
     def __init__(self, kind: str, bound: Bound = "positive") -> None:
         self.kind, self.bound = kind, bound
 
+    def __repr__(self) -> str:  # This is what help() shows in a signature.
+        return f"quantity({self.kind!r})"
+
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
         dump = PlainSerializer(self._write, return_type=str, when_used="json")
         return handler.generate_schema(Annotated[float, BeforeValidator(self._read), dump])

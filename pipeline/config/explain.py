@@ -36,8 +36,8 @@ class ConfigError(InputError):
     others: tuple[InputError, ...] = ()
 
 
-class _ArgumentError(InputError, ValidationError):
-    """It is pydantic's error too, which is what programs written for release 0.1.0 catch."""
+class ArgumentError(InputError, ValidationError):
+    """A bad argument of a table. It is pydantic's error too, which older programs catch."""
 
     def __init__(self, *_: object) -> None:
         super().__init__("")
@@ -48,7 +48,7 @@ class _ArgumentError(InputError, ValidationError):
 
 def explain_arguments(error: ValidationError, arguments: Any) -> InputError:
     """Return the first fault in the arguments with which a table was built in Python."""
-    both = _ArgumentError.from_exception_data(error.title, error.errors())  # type: ignore[arg-type]
+    both = ArgumentError.from_exception_data(error.title, error.errors())  # type: ignore[arg-type]
     vars(both).update(vars(explain(error, arguments)))
     return both
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from pipeline.errors import InputError, is_share_gone, nearest
+from pipeline.errors import InputError, check_type, is_share_gone, nearest
 
 # What Windows or POSIX would read as a path, a drive or a device, or would quietly trim.
 _UNSAFE_ID = re.compile(
@@ -56,6 +56,7 @@ class Workspace:
         Workspace
             The workspace, with an absolute path.
         """
+        check_type("workspace", folder, str | os.PathLike, "the path of a folder")
         root = Path(os.path.abspath(Path(folder).expanduser()))  # noqa: PTH100 - keeps drive letters
         if not any((root / part).is_dir() for part in ("configs", "processed")):
             try:
