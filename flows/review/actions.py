@@ -23,7 +23,7 @@ class Action(BaseModel):
 
     do: str
     version: str
-    """Of the text that the page shows."""
+    """The version of the text that the page shows."""
     key: tuple[int | str, ...] = ()
     value: str = ""
     unit: str = ""

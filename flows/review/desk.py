@@ -23,7 +23,7 @@ STAGES: dict[StageName, str] = {
 
 @dataclass
 class Progress(Listener):
-    """Of the run that follows a save."""
+    """The progress of the run that follows a save."""
 
     step: int = 0
     words: str = "Starting"
@@ -61,7 +61,7 @@ class Desk:
         self._editors: dict[str, Editor] = {}
 
     def known(self, name: str) -> str:
-        """``name``, if it is a specimen or a raw folder. No other name ever becomes a path."""
+        """Return ``name`` if it is a specimen or a raw folder. No other name becomes a path."""
         self.workspace.specimen_file(name)  # refuses what is not a plain name
         folders = (path.name for path in self.workspace.raw.glob("*") if path.is_dir())
         if name not in (*self._editors, *self.workspace.specimen_ids(), *folders):

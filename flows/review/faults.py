@@ -20,7 +20,7 @@ class Fault(NamedTuple):
     """The field that it stands beside, or empty if it concerns none on the page."""
     message: str
     code: str = ""
-    """Of a flag that a person may accept."""
+    """The code of a flag that a person may accept."""
 
 
 def faults_of(
@@ -64,7 +64,7 @@ def faults_of(
 
 
 def _nearest(key: str, places: Collection[str]) -> str:
-    """The longest of ``places`` that is ``key`` or holds it."""
+    """Return the longest of ``places`` that is ``key`` or holds it."""
     holding = (place for place in places if f"{key}.".startswith((f"{place}.", f"{place}[")))
     return max(holding, key=len, default="")
 

@@ -37,7 +37,7 @@ class View(BaseModel):
 
 
 def loop_choices(histories: dict[str, History]) -> dict[str, tuple[History, History]]:
-    """The corrected curves that can be drawn, each as its x and y."""
+    """Return the corrected curves that can be drawn, each as its x and y."""
     own = {h.name: h for h in histories.values() if not h.is_sensor}
     pairs = [("displacement", "shear"), ("displacement", "force"), ("drift", "moment")]
     return {f"{y} and {x}": (own[x], own[y]) for x, y in pairs if x in own and y in own}
@@ -65,7 +65,7 @@ def figures(tree: xr.DataTree, view: View, units: UnitSystem) -> dict[str, Any]:
 
 
 def _row(name: str, history: History) -> dict[str, Any]:
-    """What the page needs, to offer the mends that suit a history."""
+    """Return what the page needs, to offer the mends that suit a history."""
     is_channel = history.is_sensor and not history.is_marker
     has_zero = is_channel and not any(f".{op}[" in name for op in ("sum", "mean", "difference"))
     log = history.variable.attrs.get("log")
@@ -134,7 +134,7 @@ def _traces(window: HistoryWindow, limits: tuple[float, float]) -> list[Figure]:
 def _shading(
     name: str, stretches: list[tuple[float, float]], limits: tuple[float, float], colour: str
 ) -> Figure:
-    """One trace for all, as hundreds of plotly's shapes are slow to draw."""
+    """Draw one trace for all, as hundreds of plotly's shapes are slow to draw."""
     low, high = limits
     return {
         "name": name,
@@ -156,7 +156,7 @@ def _limits(window: HistoryWindow) -> tuple[float, float]:
 
 
 def _cycle_marks(tree: xr.DataTree, start: float, end: float) -> dict[str, list[Figure]]:
-    """A line where each cycle starts and its number over it, or every few if they are many."""
+    """Draw a line where each cycle starts and its number over it, or every few if they are many."""
     marks: dict[str, list[Figure]] = {"shapes": [], "annotations": []}
     if not has(tree, "cycles", "start_time", "end_time"):
         return marks
@@ -179,7 +179,7 @@ def _cycle_marks(tree: xr.DataTree, start: float, end: float) -> dict[str, list[
 def _loops(
     x: History, y: History, points: dict[str, float], span: tuple[float, float], units: UnitSystem
 ) -> Figure:
-    """The whole curve, with the part that the histories show drawn over it."""
+    """Draw the whole curve, with the part that the histories show drawn over it."""
 
     def curve(name: str, part: slice, colour: str) -> Figure:
         across, up = x.variable.values[part], y.variable.values[part]
@@ -211,7 +211,7 @@ def _loops(
 
 
 def _key_points(tree: xr.DataTree) -> dict[str, float]:
-    """The time of each that was reached, by its letter and direction."""
+    """Return the time of each that was reached, by its letter and direction."""
     times = tree["points"]["time"].to_series().dropna() if has(tree, "points", "time") else {}
     return {
         LETTERS[point] + _SIGNS[direction]: float(time)

@@ -25,7 +25,7 @@ class Moved(NamedTuple):
 
 
 def frame(desk: Desk, shot: Snapshot) -> dict[str, Any]:
-    """The values of ``specimen_base.html``."""
+    """Return the values of ``specimen_base.html``."""
     # The saved text goes first, so that the histories that stay in memory are the current ones.
     saved = desk.trials.summary(shot.saved) if shot.edits else None
     # A new specimen has no saved results, so there the last change is shown by itself.
@@ -54,7 +54,8 @@ def frame(desk: Desk, shot: Snapshot) -> dict[str, Any]:
 
 
 def _main(changes: list[Change], summary: dict[str, Any]) -> list[Change]:
-    """The key points and the energy, the largest change first, and then the report's main ratios.
+    """Return the key points and the energy, the largest change first, and then the report's main
+    ratios.
 
     The other ratios are left out, since a dozen of them move alike.
     """

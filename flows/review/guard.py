@@ -23,7 +23,7 @@ _HEADERS = {
 
 
 class Guard:
-    """Stands in front of every route, so that none can be added without it."""
+    """It stands in front of every route, so that none can be added without it."""
 
     def __init__(self, app: ASGIApp, port: int, token: str) -> None:
         self._app, self._token = app, token
@@ -42,7 +42,7 @@ class Guard:
         await (self._answer(Request(scope)) or self._app)(scope, receive, send_guarded)
 
     def _answer(self, request: Request) -> Response | None:
-        """None lets the request through."""
+        """Return a refusal, or None to let the request through."""
         host = request.headers.get("host")
         # Another site's page can reach this port under its own name, or send requests to it.
         if host not in self._hosts or request.headers.get("origin") not in (None, f"http://{host}"):

@@ -22,7 +22,7 @@ def link(specimen: str, page: str = "") -> str:
 
 
 def in_words(name: object) -> str:
-    """A key as a label: ``base_length`` as "Base length"."""
+    """Write a key as a label: ``base_length`` as "Base length"."""
     words = str(name).replace("_", " ")
     return words if words == "ec" else sentence(words)  # A symbol, as fy is.
 

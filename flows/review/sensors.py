@@ -32,7 +32,7 @@ class ColumnView(NamedTuple):
     unit: str
     extent: str
     path: str
-    """Of its trace, for SVG."""
+    """The SVG path of its trace."""
 
 
 class PartView(NamedTuple):
@@ -121,7 +121,7 @@ def _part(text: SpecimenText, key: Key, shared_log: Any, logs: Logs) -> PartView
 
 
 def columns_for(role: Role, logs: Logs) -> tuple[list[ColumnView], list[ColumnView]]:
-    """The columns that could play ``role``, the likeliest first, and then all the others."""
+    """Return the columns that could play ``role``, the likeliest first, and then all the others."""
     found = candidates([log.found for log in logs.values()], role)
     likely = [(each.log.name, logs[each.log.name].columns.index(each.channel)) for each in found]
     every = ((name, row) for name, log in logs.items() for row in range(len(log.columns)))
@@ -133,7 +133,9 @@ def columns_for(role: Role, logs: Logs) -> tuple[list[ColumnView], list[ColumnVi
 def places_of_columns(
     text: SpecimenText, roles: list[RoleView], camera: LogPreview | None
 ) -> dict[str, str]:
-    """The dotted key of the role that each column or marker plays, by the name in its log."""
+    """Return the dotted key of the role that each column or marker plays, by the name in
+    its log.
+    """
     places = {p.column.name: dotted(view.key) for view in roles for p in view.parts if p.column}
     for role, markers in marker_roles(text, camera).items():
         places |= {marker.name: f"markers.{role.name}" for marker in markers if marker}
@@ -143,7 +145,7 @@ def places_of_columns(
 def marker_roles(
     text: SpecimenText, camera: LogPreview | None
 ) -> dict[Role, list[MarkerPreview | None]]:
-    """Each role's marker and stand-ins. None stands for one that the camera's log lacks."""
+    """Return each role's marker and stand-ins. None stands for one that the camera's log lacks."""
     roles = [role for role in text.rig.roles.every if role.kind == MARKER] if text.rig else []
     return {
         role: [camera.marker_of(m) if camera else None for m in text.items("markers", role.name)]
@@ -152,7 +154,9 @@ def marker_roles(
 
 
 def layout_of(text: SpecimenText, camera: LogPreview, tree: xr.DataTree | None) -> MarkerLayout:
-    """Seen in the rig's axes once they are known, and until then in the camera's two widest."""
+    """Return the markers' layout in the rig's axes or, until they are known, the camera's
+    widest.
+    """
     assert text.rig
     places = np.array([marker.place for marker in camera.markers]).reshape(-1, 3)
     across, up = text.rig.roles.along, "up"

@@ -73,7 +73,7 @@ class _Form:
         return found
 
     def tube(self, table: Key) -> list[Field]:
-        """Without the sizes of other shapes, unless the file has one by mistake."""
+        """Return a tube's fields. Those of other shapes appear only if the file has them."""
         model, unused = model_at(self.text, table), set()
         if "shape" in model.model_fields:
             shape = SHAPES[shape_of(self.text, table)]
@@ -164,7 +164,7 @@ def rigs(desk: Desk, shot: Snapshot) -> str:
 
 
 def columns(desk: Desk, shot: Snapshot, name: str) -> str:
-    """The list from which a role's column is chosen."""
+    """Return the list from which a role's column is chosen."""
     role, logs = role_of(shot.text, name), desk.trials.logs(shot.text)[0]
     likely, others = sensors.columns_for(role, logs)
     used = {
@@ -178,7 +178,7 @@ def columns(desk: Desk, shot: Snapshot, name: str) -> str:
 
 
 def _other_files(folder: Path, text: SpecimenText) -> Iterator[str]:
-    """Those in the raw folder that no log names."""
+    """Return the files in the raw folder that no log names."""
     named: set[Path] = set()
     for name in text.table("logs"):
         with suppress(InputError):

@@ -41,7 +41,10 @@ class Field:
         return dotted(self.key)
 
     def value_of(self, typed: str, unit: str = "") -> Any:
-        """What goes in the file. Nonsense goes in as text, so that the model can explain it."""
+        """Return what goes in the file.
+
+        Nonsense goes in as text, so that the model can explain it.
+        """
         if self.control == "switch":
             return typed == "true"
         if not (typed := typed if self.control == "choice" else typed.strip()):
@@ -58,7 +61,7 @@ class Field:
 
 
 def model_at(text: SpecimenText, key: Key) -> type[Settings]:
-    """The model of the table at ``key``."""
+    """Return the model of the table at ``key``."""
     model: type[Settings] | None = Specimen
     parts = (part for part in key if isinstance(part, str))
     for name in parts:
@@ -119,13 +122,13 @@ def field_at(text: SpecimenText, key: Key, units: UnitSystem) -> Field:
 
 
 def shape_of(text: SpecimenText, table: Key) -> str:
-    """The name of a tube's shape, or the default if it names none that is known."""
+    """Return the name of a tube's shape, or the default if it names none that is known."""
     named = str(text.get(*table, "shape")).casefold()
     return named if named in SHAPES else str(model_at(text, table).model_fields["shape"].default)
 
 
 def _needed_by_owner(text: SpecimenText, table: Key) -> list[str]:
-    """The keys that a rig or a shape asks for, though their model has a default."""
+    """Return the keys that a rig or a shape asks for, though their model has a default."""
     if table == ("rig",) and text.rig:
         return [each.key for each in text.rig.dimensions if each.needed]
     if "shape" in model_at(text, table).model_fields:

@@ -28,9 +28,9 @@ class HistoryWindow(NamedTuple):
     time: Array
     used: Array
     logged: Array | None
-    """As logged, less its zero. A corrected history has none."""
+    """The readings as logged, less their zero. A corrected history has none."""
     samples: int
-    """How many the window holds before it is thinned."""
+    """The number of samples in the window before it is thinned."""
     flagged: list[tuple[float, float]]
     left_out: list[tuple[float, float]]
 
@@ -40,7 +40,7 @@ class History:
     title: str
     group: xr.Dataset
     name: str
-    """Of its variable in ``group``."""
+    """The name of its variable in ``group``."""
     sign: int = 1
 
     @property
@@ -68,7 +68,7 @@ class History:
         return np.asarray(self.sign * in_unit(values, self.kind, units))
 
     def window(self, start: float, end: float, units: UnitSystem) -> HistoryWindow:
-        """From ``start`` to ``end`` in s, with every extreme and gap kept."""
+        """Return the part from ``start`` to ``end`` in s, with every extreme and gap kept."""
         part, variables = between(self.time, start, end), self.group.variables
 
         def shown(values: Array) -> Array:
@@ -94,7 +94,7 @@ class History:
 
 
 def histories_of(tree: xr.DataTree) -> dict[str, History]:
-    """Each sensor by its role, then the corrected response."""
+    """Return each sensor by its role, then the corrected response."""
     found = {
         role: History(sensor.title, sensor.channels, sensor.name, sensor.sign)
         for role, sensor in sensors_of(tree).items()
@@ -108,13 +108,13 @@ def histories_of(tree: xr.DataTree) -> dict[str, History]:
 
 
 def between(time: Array, start: float, end: float) -> slice:
-    """With one sample more at each end, so that a line reaches the edges of the window."""
+    """Select a window, with a sample more at each end so that a line reaches its edges."""
     first, last = np.searchsorted(time, start), np.searchsorted(time, end, side="right")
     return slice(max(int(first) - 1, 0), int(last) + 1)
 
 
 def _stretches(time: Array, mask: np.ndarray, finest: float) -> list[tuple[float, float]]:
-    """Each run of ``mask``, from midway before its first sample to midway after its last."""
+    """Return each run of ``mask``, from midway before its first sample to midway after its last."""
     starts, stops = runs(mask)
     if not len(starts):
         return []

@@ -35,7 +35,7 @@ class MarkerPreview(NamedTuple):
 class LogPreview:
     name: str
     log: xr.Dataset
-    """With its survey."""
+    """The log, with its survey."""
 
     @cached_property
     def found(self) -> FoundLog:
@@ -46,13 +46,15 @@ class LogPreview:
         return list(self.found.facts["channels"])
 
     def row_of(self, column: Any) -> int | None:
-        """The index of a column that a specimen file names, if the log has it."""
+        """Return the index of a column that a specimen file names, if the log has it."""
         with suppress(InputError):
             return find_channel(self.log, column) if isinstance(column, int | str) else None
         return None
 
     def reference(self, row: int) -> int | str:
-        """How a specimen file names a column: by its name, unless that would find another."""
+        """Return how a specimen file names a column: by its name, unless that would find
+        another.
+        """
         column = self.columns[row]
         named: int | str = (
             column["name"] if self.row_of(column["name"]) == row else column["column"]
@@ -60,7 +62,9 @@ class LogPreview:
         return named
 
     def trace(self, row: int) -> tuple[Array, Array]:
-        """A few of a column's samples with its extremes: their share of the log, and readings."""
+        """Return a few of a column's samples with its extremes: their share of the log, and
+        readings.
+        """
         if row not in self._traces:
             values = np.asarray(self.log.variables["reading"][row].values, dtype=float)
             values = np.where(no_reading(values), np.nan, values)

@@ -63,7 +63,9 @@ def zero_channel(text: SpecimenText, role: str, reading: str | bool, reason: str
 
 
 def level_between(channel: xr.DataArray, start: float, end: float) -> str:
-    """The median of a variable of the group ``channels`` before it was zeroed, with its unit."""
+    """Return the median of a variable of the group ``channels`` before it was zeroed, with its
+    unit.
+    """
     time = channel[channel.dims[0]].values
     values = channel.values[(time >= start) & (time <= end)]
     if not np.isfinite(values).any():
@@ -84,7 +86,7 @@ def accept(code: str, reason: str) -> Edit:
 
 
 def mends_in(text: SpecimenText) -> dict[str, Edit]:
-    """Each decision that the file holds, in words, with the edit that takes it out."""
+    """Return each decision that the file holds, in words, with the edit that takes it out."""
     found: dict[str, Edit] = {}
 
     def add(words: str, apply: Any) -> None:
@@ -107,7 +109,7 @@ def mends_in(text: SpecimenText) -> dict[str, Edit]:
 
 
 def _without(text: SpecimenText, name: str, table: Any) -> SpecimenText:
-    """By its content, so that it is the same one in a file that was edited meanwhile."""
+    """Remove an entry by its content, so that it is the same one in a file edited meanwhile."""
     items = text.items(name)
     if table not in items:
         return text
@@ -164,7 +166,7 @@ def _span(start: float | None, end: float | None) -> dict[str, str]:
 
 
 def _seconds(time: float) -> str:
-    """With every figure, since a clock may count from 1970 and still step by milliseconds."""
+    """Write every figure of a time, as a clock may count from 1970 and step by milliseconds."""
     return f"{time!r}".removesuffix(".0") + " s"
 
 

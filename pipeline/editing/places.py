@@ -49,7 +49,7 @@ class Phrase(NamedTuple):
 
 
 def phrases(message: str, clock: Array, cycles: Mapping[int, Span]) -> list[Phrase]:
-    """A message, cut round each time that it names.
+    """Return a message, cut round each time that it names.
 
     ``clock`` has the time of each sample, and ``cycles`` the times of each cycle by its number.
     """
@@ -84,5 +84,5 @@ def gap_of(code: str, tree: xr.DataTree) -> Span | None:
 
 
 def key_of(code: str) -> str:
-    """The dotted key that is the likely cause of a flag, or nothing."""
+    """Return the dotted key that is the likely cause of a flag, or nothing."""
     return _KEYS.get(code, "")

@@ -34,7 +34,7 @@ class SpecimenText:
 
     @property
     def kind(self) -> str:
-        """Of its rig, or empty if it names none that is known."""
+        """The kind of its rig, which is empty if it names none that is known."""
         kind = str(self.get("rig", "kind")).casefold()
         return kind if kind in RIGS else ""
 
@@ -46,16 +46,16 @@ class SpecimenText:
         return value_at(self.data, key)
 
     def items(self, *key: str | int) -> list[Any]:
-        """Of a key that takes one value or a list of them."""
+        """Return the items of a key that takes one value or a list of them."""
         value = self.get(*key)
         return [] if value is None else value if isinstance(value, list) else [value]
 
     def table(self, *key: str | int) -> dict[str, Any]:
-        """Empty if there is none, or if a hand has put something else there."""
+        """Return a table. It is empty if there is none, or if something else stands there."""
         return value if isinstance(value := self.get(*key), dict) else {}
 
     def set(self, key: Key, value: Any) -> Self:
-        """With ``key`` changed in this file alone. None removes it."""
+        """Return the text with ``key`` changed in this file alone. None removes the key."""
         text = self.text
         for depth, part in enumerate(key):
             if isinstance(part, int):

@@ -98,7 +98,9 @@ def _logs_named(node: Any) -> list[str]:
 
 
 def _own_files(folder: Path, patterns: list[str], other: str) -> list[str]:
-    """The same names, or those with this specimen's id in place of the other's, if they exist."""
+    """Return the same names, or those with this specimen's id in place of the other's, if they
+    exist.
+    """
     for names in ([pattern.replace(other, folder.name) for pattern in patterns], patterns):
         with suppress(InputError):
             if all(f.is_relative_to(folder) for f in log_files(folder, "", Log(file=tuple(names)))):

@@ -32,7 +32,7 @@ class DraftLine(NamedTuple):
 
 
 def value_at(data: Any, key: Key) -> Any:
-    """The value of ``key`` in nested tables and lists, or None."""
+    """Return the value of ``key`` in nested tables and lists, or None."""
     for part in key:
         if isinstance(part, int):
             items = data if isinstance(data, list) else [data]  # One item stands for a list of one.
@@ -43,7 +43,7 @@ def value_at(data: Any, key: Key) -> Any:
 
 
 def literal(value: Any) -> str:
-    """A value as one would type it on a line."""
+    """Write a value as one would type it on a line."""
     if isinstance(value, dict):
         pairs = (f"{tomlkit.key(key).as_string()} = {literal(v)}" for key, v in value.items())
         return f"{{ {', '.join(pairs)} }}" if value else "{}"
@@ -53,7 +53,7 @@ def literal(value: Any) -> str:
 
 
 def with_value(text: str, key: Key, value: Any) -> str:
-    """``text`` with ``key`` set to ``value``, or removed if that is None.
+    """Return ``text`` with ``key`` set to ``value``, or removed if that is None.
 
     An index one past the end of a list adds to it. No comment is lost. The result is read back
     with the ordinary reader, so that a change can never do more than was asked.
@@ -77,7 +77,7 @@ def with_value(text: str, key: Key, value: Any) -> str:
 
 
 def draft_lines(text: str) -> dict[Key, DraftLine]:
-    """By key. Where a key has two lines, the one that is switched on counts."""
+    """Return a draft's lines by key. Where a key has two, the one that is switched on counts."""
     found: dict[Key, DraftLine] = {}
     table: Key = ()
     for number, line in enumerate(text.split("\n")):
@@ -148,7 +148,7 @@ def _set(node: Any, key: Key, value: Any, path: Key = ()) -> None:
 
 
 def _new_item(value: Any, key: Key) -> Any:
-    """Headed tables at the top of the file and for each log, as people write them."""
+    """Make headed tables at the top of the file and for each log, as people write them."""
     if isinstance(value, dict) and (len(key) == 1 or key[:-1] == ("logs",)):
         return _table(value, key)
     if len(key) == 1 and isinstance(value, list) and all(isinstance(v, dict) for v in value):
@@ -164,7 +164,7 @@ def _table(values: dict[str, Any], key: Key) -> Table:
 
 
 def _comments(text: str) -> Iterator[tuple[int, str]]:
-    """Each with the index of its line."""
+    """Return each comment with the index of its line."""
     for match in _STRING_OR_COMMENT.finditer(text):
         if match[1]:
             yield text.count("\n", 0, match.start()), match[1]

@@ -40,7 +40,7 @@ class Trials:
         self._summaries: dict[str, dict[str, Any] | None] = {}
 
     def run(self, text: SpecimenText) -> Trial:
-        """What ``check`` would find in this text, with the results if there are any."""
+        """Return what ``check`` would find in this text, with the results if there are any."""
         with self._lock:
             if self._last[0] != (state := self._state(text)):
                 self._last = "", Trial()  # frees the last histories before the next are made
@@ -50,7 +50,7 @@ class Trials:
             return self._last[1]
 
     def summary(self, text: SpecimenText) -> dict[str, Any] | None:
-        """The results of this text without their histories, or None if it gives none."""
+        """Return the results of this text without their histories, or None if it gives none."""
         with self._lock:
             if (state := self._state(text)) in self._summaries:
                 return self._summaries[state]
@@ -58,7 +58,9 @@ class Trials:
             return None if tree is None else summary_of(tree)
 
     def logs(self, text: SpecimenText) -> tuple[dict[str, LogPreview], dict[str, Exception]]:
-        """The logs that can be read, however unfinished the file is, and why the rest cannot."""
+        """Return the logs that can be read, however unfinished the file is, and why the rest
+        cannot.
+        """
         found: dict[str, LogPreview] = {}
         faults: dict[str, Exception] = {}
         for name in text.table("logs"):
@@ -111,7 +113,7 @@ class Trials:
             return self._logs[name][1]
 
     def _original(self, specimen: str) -> dict[str, Any] | None:
-        """The specimen whose logs this one's saved file repeats. To ask loads every file."""
+        """Return the specimen whose logs this one's saved file repeats. To ask loads every file."""
         workspace = self._store.workspace
         files = [*workspace.specimens.glob("*.toml"), *workspace.raw_folder(specimen).rglob("*")]
         if self._same_logs[0] != (state := digest([specimen, _signatures(files)])):
@@ -119,7 +121,7 @@ class Trials:
         return self._same_logs[1]
 
     def _state(self, text: SpecimenText) -> str:
-        """Of all that a trial depends on: the text, and every config and log that it may read."""
+        """Return the state of all that a trial depends on: the text, its configs and its logs."""
         workspace, name = self._store.workspace, text.file.stem
         folder = workspace.raw_folder(name)
         files = [*workspace.procedures.rglob("*.toml"), *folder.rglob("*")]

@@ -31,7 +31,7 @@ from pipeline.store.fingerprint import RawHashes
 from pipeline.store.layout import Store
 
 LogReader = Callable[[str, Log], xr.Dataset]
-"""Takes the name of one of a specimen's logs, and that log's table."""
+"""It takes a specimen's raw folder, the name of one of its logs, and that log's table."""
 _NOISE_WIDTH = 10
 """The range of a channel that is at rest, in standard deviations of its noise."""
 
@@ -65,7 +65,9 @@ class Trial:
 
 
 def check(workspace: Workspace, name: str, same_logs: SameLogs | None = None) -> Findings:
-    """Before the test it checks what there is: no logs, their headers or an idle recording.
+    """Check a specimen file against its logs.
+
+    Before the test it checks what there is: no logs, their headers or an idle recording.
 
     ``same_logs`` may be shared by the checks of one workspace, so that each file is read once.
     """
@@ -141,7 +143,7 @@ def _not_yet(trial: Trial, message: str) -> None:
 def _read_logs(
     workspace: Workspace, specimen: Specimen, read: LogReader, trial: Trial
 ) -> dict[str, xr.Dataset] | None:
-    """None if they cannot be run; ``trial`` then says why."""
+    """Return the logs, or None if they cannot be run. ``trial`` then says why."""
     folder = workspace.raw_folder(specimen.id)
     logs: dict[str, xr.Dataset] = {}
     empty: list[CftlabError] = []
@@ -178,7 +180,7 @@ def _read_logs(
 
 
 def _still_to_fill(file: Path | None) -> InputError | None:
-    """Every question mark of a draft at once, where loading it would stop at the first."""
+    """Name every question mark of a draft at once. Loading it would stop at the first."""
     try:
         keys = list(unknown_keys(read_document(file).data)) if file else []
     except (CftlabError, OSError):
@@ -204,7 +206,7 @@ def unknown_keys(value: Any, key: str = "") -> Iterator[str]:
 
 
 def _is_idle(specimen: Specimen, logs: dict[str, xr.Dataset]) -> bool:
-    """Whether the force and the displacements all stay within their noise."""
+    """Tell whether the force and the displacements all stay within their noise."""
     kinds, moved = set(), False
     for key, channel in specimen.all_channels().items():
         if key[0] == "channels" and channel.log in logs and not channel.parts:

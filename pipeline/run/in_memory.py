@@ -63,7 +63,7 @@ def build_revision(
 
 
 def summary_of(tree: xr.DataTree) -> dict[str, Any]:
-    """The results but for their histories: see ``pipeline.store.summary``."""
+    """Return the results without their histories, as ``pipeline.store.summary`` makes them."""
     return dict(json.loads(tree.attrs["summary_json"]))
 
 
