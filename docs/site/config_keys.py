@@ -124,7 +124,7 @@ def _tables(model: type[Settings], path: str = "") -> Iterator[tuple[str, type[S
 
 def _rows(model: type[Settings]) -> list[str]:
     rows = ["", "| Key | Value | Default | Meaning |", "|---|---|---|---|"]
-    for key in _own_keys(model):
+    for key in sorted(_own_keys(model)) if model is Specimen else _own_keys(model):
         field = model.model_fields[key]
         cells = (f"`{key}`", _value(_full_type(field)), _default(field), _meaning(model, key))
         rows.append(f"| {' | '.join(cell.replace('|', _BAR) for cell in cells)} |")
