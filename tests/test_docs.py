@@ -1,5 +1,6 @@
 """The manual's samples run, and its links lead somewhere."""
 
+import inspect
 import re
 import runpy
 import shlex
@@ -9,7 +10,7 @@ from pathlib import Path
 import matplotlib
 import pytest
 
-from pipeline import InputError, __version__, load_specimen
+from pipeline import Database, InputError, __version__, load_specimen
 from pipeline.config.base import Settings, types_in
 from pipeline.config.lab import Lab
 from pipeline.config.load import load_procedure
@@ -129,3 +130,12 @@ def test_paths_in_the_manual_exist():
 
 def test_the_citation_has_the_current_version():
     assert f"\nversion: {__version__}\n" in (REPOSITORY / "CITATION.cff").read_text("utf-8")
+
+
+def test_the_calls_of_the_database_have_their_real_parameters():
+    page = (REPOSITORY / "docs" / "database.md").read_text("utf-8")
+    calls = re.findall(r"(?m)^\| `(\w+)\((.*?)\)`", page)
+    assert len(calls) > 8
+    for name, listed in calls:
+        _, *real = inspect.signature(getattr(Database, name)).parameters
+        assert re.findall(r"\w+", listed) == real, name

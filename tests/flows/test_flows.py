@@ -224,8 +224,8 @@ def test_a_second_workspace_of_one_name_gets_its_own_deployments_and_makes_up_a_
 
 
 def test_the_manuals_work_pool_recipe_runs_in_a_project_with_its_own_flows(served, tmp_path):
-    manual = (Path(__file__).parents[2] / "docs/running.md").read_text("utf-8")
-    recipe = manual.partition("### On a work pool")[2].partition("\n## ")[0]
+    manual = (Path(__file__).parents[2] / "docs/overnight.md").read_text("utf-8")
+    recipe = manual.partition("## On a work pool")[2].partition("\n## ")[0]
     blocks = dict(re.findall(r"^```(\w+)\n(.*?)^```", recipe, re.S | re.M))
     lab, project = tmp_path / "lab", project_with_its_own_flows(tmp_path / "project")
     write_curve(lab, "pooled")
