@@ -16,6 +16,12 @@ CHECKOUT = Path(__file__).resolve().parent.parent
 HOME = Path(os.environ.get("CFTLAB_WINE", Path.home() / ".cache" / "cftlab-wine")).resolve()
 PYTHON = HOME / "python"
 MINGW = "x86_64-w64-mingw32-"
+# Windows' clock ticks 64 times a second. Dask waits to read one time five times running, which
+# never happens on Wine's finer clock.
+COARSE_CLOCK = (
+    "import functools, time; "
+    "time.time = functools.partial(lambda now: now() // 15_625_000 / 64, time.time_ns)"
+)
 ENVIRONMENT = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"} | {
     "WINEPREFIX": str(HOME / "prefix"),
     "WINEDEBUG": "-all",
@@ -59,12 +65,12 @@ def install_wheels() -> None:
     """With uv, since pip would choose dependencies by the system that it runs on."""
     run(
         *(sys.executable, "-m", "uv", "pip", "install", "--quiet", "--only-binary=:all:"),
-        *("--python-platform=windows", "--python-version=3.11"),
+        *("--python-platform=windows", "--python-version=3.11", "--compile-bytecode"),
         *("--target", PYTHON / "Lib" / "site-packages"),
         *("-r", CHECKOUT / "pyproject.toml", "--extra=dask", "pytest", "hypothesis"),
     )
     # This puts the checkout on the path, as an editable install does.
-    (PYTHON / "Lib/site-packages/cftlab.pth").write_text(f"Z:{CHECKOUT}\n")
+    (PYTHON / "Lib/site-packages/cftlab.pth").write_text(f"Z:{CHECKOUT}\n{COARSE_CLOCK}\n")
 
 
 def main() -> int:

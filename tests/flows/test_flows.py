@@ -6,8 +6,12 @@ import re
 import socket
 import subprocess
 import sys
+import threading
+import time
+from contextlib import suppress
 from pathlib import Path
 
+import httpx
 import psutil
 import pytest
 
@@ -58,6 +62,16 @@ def test_serve_has_two_deployments_with_the_schedule_from_the_file_and_the_flags
     }
     # Dropped now, so that the schedule can come round while the other tests run.
     write_curve(served.workspace, "dropped")
+    (nightly,) = (d["id"] for d in deployments if d["name"].endswith("new-tests"))
+
+    def pause_after_one_run():
+        """A run every minute would swamp a slow machine."""
+        while served.process.poll() is None and not revisions(served.workspace, "dropped"):
+            time.sleep(0.5)
+        with suppress(httpx.TransportError):  # The tests may have ended.
+            served.api(f"deployments/{nightly}/pause_deployment")
+
+    threading.Thread(target=pause_after_one_run, daemon=True).start()
 
 
 def test_the_flow_has_named_tasks_logs_and_an_artifact_and_notifies(served, webhook, tmp_path):

@@ -80,8 +80,8 @@ def test_killed_at_random_moments(lab, finish):
         eventually(lambda: set(drafts(lab)) - left, pause=0.001)  # noqa: B023
         children = psutil.Process(killed.pid).children()
         time.sleep(chance.uniform(0, 0.4))
-        killed.kill()
-        killed.communicate()
+        with killed:  # Its output is not read: on Windows a half-started worker may keep it open.
+            killed.kill()
         eventually(lambda: have_ended(children))  # noqa: B023
         assert set(peaks(lab)) <= allowed
     finish(lab, 74)
