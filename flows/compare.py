@@ -19,7 +19,27 @@ def compare_flow(
     by: list[str] | None = None,
     along_ray: bool = False,
 ) -> list[dict[Any, Any]]:
-    """Test/predicted statistics, a dict for each model and group, also left as an artifact."""
+    """Give the statistics of test over predicted, and leave them as a Prefect artifact.
+
+    Parameters
+    ----------
+    workspace : str, default "."
+        The workspace's folder.
+    models : list of str, optional
+        The names, families or patterns of the predictions, such as ``"shear"``. By default all are
+        taken.
+    where : list of str, optional
+        Conditions that must all be met, such as ``"a_over_d<=0.5"``.
+    by : list of str, optional
+        The columns to group by.
+    along_ray : bool, default False
+        Whether to take each moment's ratio along its ray on the P-M diagram, and not at constant P.
+
+    Returns
+    -------
+    list of dict
+        A row for each model and group.
+    """
     compared = Database(workspace).compare(models or (), where or (), by or (), along_ray=along_ray)
     for specimen, reason in compared.left_out.items():
         get_run_logger().info("%s is left out: %s", specimen, reason)

@@ -22,7 +22,15 @@ __all__ = ["RunFailedError", "process_flow"]
 
 
 class RunFailedError(CftlabError):
-    """Marks the flow run as failed, once every other specimen has finished."""
+    """Marks the flow run as failed, once every other specimen has finished.
+
+    Parameters
+    ----------
+    problem : str
+        What failed, in a few words.
+    outcome : RunOutcome, optional
+        What the run did.
+    """
 
     def __init__(self, problem: str, outcome: RunOutcome | None = None) -> None:
         super().__init__(problem)
@@ -44,10 +52,46 @@ def process_flow(
     dask: str | None = None,
     notify: str | None = None,
 ) -> RunOutcome:
-    """Process the stale specimens of a workspace: ingest, analysis, comparison and report.
+    """Process the stale specimens of a workspace, as ``cftlab process`` does.
 
-    The parameters are the options of ``cftlab process``. ``notify`` names the notification block
-    to tell if the workspace cannot be opened, and so neither can its ``lab.toml``.
+    Parameters
+    ----------
+    workspace : str, default "."
+        The workspace's folder.
+    specimens : list of str, optional
+        The ids to look at. By default all are taken.
+    only : {"new", "processed"}, optional
+        Take only the specimens that have no results yet, or only those that have.
+    procedure : str, optional
+        A procedure to use in place of each specimen's own.
+    force : bool, default False
+        Whether to process specimens that are up to date too.
+    dry_run : bool, default False
+        Whether to say what would change, and store no results.
+    report : bool, default True
+        Whether to draw the report.
+    scheduled : bool, default False
+        Whether to wait for logs to settle, send the notification, and leave a summary even if there
+        was nothing to do.
+    workers : int, optional
+        The number of specimens to process at once.
+    units : {"us", "si"}, optional
+        The system of units to show. By default it is the lab's.
+    dask : str, optional
+        The address of a Dask scheduler to run on.
+    notify : str, optional
+        The notification block to tell if the workspace cannot be opened, and so neither can its
+        ``lab.toml``.
+
+    Returns
+    -------
+    RunOutcome
+        What the run did.
+
+    Raises
+    ------
+    RunFailedError
+        If a specimen failed, or the run as a whole had a fault.
     """
     try:
         store = Store(retrying(Workspace.open, workspace))

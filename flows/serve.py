@@ -41,7 +41,10 @@ _STOP_SECONDS = 10
 def serve_workspace(
     workspace: Workspace, schedule: Schedule, port: int, note: Callable[[str], None]
 ) -> None:
-    """Until interrupted. Runs that are under way end with it; the next finishes their work."""
+    """Run the schedule until interrupted.
+
+    Runs that are under way end with it, and the next run finishes their work.
+    """
     zone = schedule.timezone or get_localzone_name() or "UTC"
     crons = {
         ("new-tests", "new"): _cron(schedule.cron, zone, "cron"),
@@ -88,7 +91,7 @@ def _naming_lock() -> Path:
 
 
 def _prefix(client: SyncPrefectClient, workspace: Workspace) -> str:
-    """The workspace's folder name, with a digest of its path if another has taken that."""
+    """Return the workspace's folder name, with a digest of its path if another has taken that."""
     plain = re.sub(r"\W+", "-", workspace.root.name).strip("-") or "lab"
     longer = f"{plain}-{digest(os.path.normcase(workspace.root))[:6]}"
     holder = _deployment(client, f"{plain}-new-tests")
@@ -105,7 +108,7 @@ def _deployment(client: SyncPrefectClient, name: str) -> DeploymentResponse | No
 def _missed_a_run(
     client: SyncPrefectClient, deployment: DeploymentResponse, cron: PrefectSchedule
 ) -> bool:
-    """Whether one fell due after the last that ran to its end, or that is late and will run."""
+    """Tell whether a run fell due after the last one that ended, or that is late and will run."""
     now = datetime.now(ZoneInfo(cron.timezone or "UTC"))
     states = {"type": {"any_": ["COMPLETED", "FAILED", "SCHEDULED"]}}
     wanted = {"deployment_id": {"any_": [deployment.id]}, "state": states}

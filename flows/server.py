@@ -23,7 +23,10 @@ _ANSWER_SECONDS = 5
 
 
 def quiet_console() -> None:
-    """Call before Prefect is imported. Its log still goes to the server, tracebacks and all."""
+    """Keep Prefect's log off the console.
+
+    Call this before Prefect is imported. The log still goes to the server, with its tracebacks.
+    """
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
 
 
@@ -33,7 +36,8 @@ def prefect_api(
     meanwhile: Callable[[Callable[[], bool]], object] = lambda is_up: None,
     running: str | None = None,
 ) -> Iterator[str]:
-    """The URL of the server that the user has set, or of one ``running`` here, or of a new one.
+    """Yield the URL of the server that the user has set, or of one ``running`` here, or of a new
+    one.
 
     With a ``port`` the new one is a full server, with scheduler and dashboard. Without, it is a
     temporary one. While it starts, ``meanwhile`` is called with a test of whether it is up.
@@ -80,7 +84,8 @@ def answers(url: str) -> bool:
 
 
 def proxy_settings() -> dict[str, str]:
-    """The environment in which a proxy serves all that it did, but not this machine's own server.
+    """Return the environment in which a proxy serves all that it did, but not this machine's own
+    server.
 
     Once any proxy variable is set, Python no longer looks at the settings of Windows or macOS.
     So those are carried over, or a notification would not find its way out.
@@ -96,7 +101,7 @@ def proxy_settings() -> dict[str, str]:
 
 
 def _system_exceptions() -> list[str]:
-    """The hosts and domains that Windows reaches without its proxy."""
+    """Return the hosts and domains that Windows reaches without its proxy."""
     if sys.platform == "win32":
         import winreg
 

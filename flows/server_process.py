@@ -43,7 +43,7 @@ def main() -> None:
 
 
 def take_input() -> int:
-    """Standard input under another descriptor, with nothing left to read in its place.
+    """Move standard input to another descriptor, and leave nothing to read in its place.
 
     On Windows, while a thread waits on standard input, loading numpy's libraries waits for that
     thread (numpy issue 24290).

@@ -85,7 +85,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 @contextmanager
 def _plain_warnings() -> Iterator[None]:
-    """Our own are said once each, without a line of source."""
+    """Print each of cftlab's own warnings once, without a line of source."""
     show_other, said = warnings.showwarning, set()
 
     def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
@@ -101,7 +101,7 @@ def _plain_warnings() -> Iterator[None]:
 
 
 def script() -> None:
-    """``main``, in a process that does nothing else."""
+    """Run ``main`` in a process that does nothing else."""
     start_lean()
     try:
         main()

@@ -46,7 +46,7 @@ _default_workspace = Path()
 
 
 def set_default_workspace(folder: Path | None) -> None:
-    """For ``cftlab --workspace DIR COMMAND``, with the option before the command."""
+    """Remember the folder of ``cftlab --workspace DIR COMMAND``."""
     global _default_workspace
     _default_workspace = folder or Path()
 
@@ -56,7 +56,7 @@ def workspace_folder(option: Path | None) -> Path:
 
 
 def unit_system(option: Units | None, workspace: Path | None) -> "UnitSystem":
-    """``--units``, else the choice in the workspace's ``lab.toml``, else ``us``."""
+    """Return ``--units``, else the choice in the workspace's ``lab.toml``, else ``us``."""
     if option is not None:
         return "si" if option is Units.si else "us"
     from pipeline.config.lab import load_lab

@@ -91,7 +91,7 @@ def _positive(text: str, kind: str, option: str) -> float:
 
 
 def _system(units: Units | None, workspace: Path | None, area: str) -> "UnitSystem":
-    """As asked, else as the lab has chosen, else the system in which the area was typed."""
+    """Return the units asked for, else the lab's, else those in which the area was typed."""
     from math import log10
 
     from pipeline.units import factor

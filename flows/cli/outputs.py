@@ -8,7 +8,7 @@ from pipeline.errors import InputError
 
 
 def check_outputs(workspace: Path | None, *targets: Path | None) -> None:
-    """Refuse any among the logs or stored results of this workspace, or of one that holds it."""
+    """Refuse outputs among the logs or results of this workspace, or of one that holds it."""
     from pipeline.config.workspace import Workspace
 
     for target in filter(None, targets):

@@ -84,7 +84,7 @@ def _check_suffix(option: str, path: Path | None, *suffixes: str) -> None:
 
 
 def _locate(typed: Path, workspace: Path) -> Path:
-    """The file as typed, else the workspace's specimen of that name."""
+    """Return the file as typed, else the workspace's specimen of that name."""
     from pipeline.config.workspace import Workspace
 
     specimens = Workspace(workspace).specimens
@@ -98,7 +98,7 @@ def _locate(typed: Path, workspace: Path) -> Path:
 
 
 def _load(path: Path) -> "Specimen":
-    """With the strengths that the file leaves to its material tests."""
+    """Load a specimen, with the strengths that its file leaves to its material tests."""
     from pipeline.config.load import load_specimen
 
     specimen = load_specimen(path)

@@ -93,7 +93,7 @@ def command(
 
 
 def _if_idle(store: "Store", request: "Request", display: "Listener") -> "RunOutcome | None":
-    """The whole run if no specimen needs processing, which spares Prefect's slow start."""
+    """Do the whole run here if no specimen needs processing, to spare Prefect's slow start."""
     from pipeline.run.process import process
 
     class ThereIsWorkError(BaseException):

@@ -84,7 +84,7 @@ def _print_points(shown: dict[str, Any]) -> None:
 
 
 def _print_predictions(shown: dict[str, Any]) -> None:
-    """Those that the test can be set against; all, if there are none such."""
+    """Print the predictions that the test can be set against, or all if there are none."""
     compared = {name: p for name, p in shown["predictions"].items() if p["ratio"] is not None}
     listed = compared or shown["predictions"]
     notes = list(dict.fromkeys(p["note"] for p in listed.values() if p["note"]))

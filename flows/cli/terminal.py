@@ -33,17 +33,17 @@ def say(text: str = "", *, stderr: bool = False, style: str | None = None) -> No
 
 
 def say_progress(text: str) -> None:
-    """Progress, which never goes to stdout."""
+    """Print a line of progress, which never goes to stdout."""
     say(text, stderr=True)
 
 
 def printable(text: str) -> str:
-    """Without the control characters by which a file's text could drive the terminal."""
+    """Remove the control characters by which a file's text could drive the terminal."""
     return "".join(c if c.isprintable() or c in "\n\t" else "?" for c in text)
 
 
 def print_json(data: Any) -> None:
-    """Strict JSON: a missing number is null."""
+    """Print strict JSON, in which a missing number is null."""
     sys.stdout.write(json.dumps(_strict(data), indent=2, allow_nan=False) + "\n")
 
 
@@ -104,7 +104,7 @@ def _column_widths(columns: Sequence[Sequence[str]], room: int) -> list[int]:
 
 
 def cell(value: Any) -> str:
-    """A value for people to read: four figures, or the whole number; a dash if missing."""
+    """Write a value for people to read: four figures, or the whole number; a dash if missing."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "-"
     if isinstance(value, float):

@@ -31,15 +31,20 @@ _MEND = "Restore it from a backup, or delete it and import its table again"
 def imported_records(
     folder: Path, on_fault: Callable[[InputError], None] | None = None
 ) -> list[Record]:
-    """The specimens that ``cftlab import`` put in a folder.
+    """Return the specimens that ``cftlab import`` put in a folder.
 
     Parameters
     ----------
-    folder : Path
+    folder : pathlib.Path
         A workspace's ``imports/``, which need not exist.
     on_fault : callable, optional
-        Is given the error of each file that cannot be read, which is then passed over. By
+        It is given the error of each file that cannot be read, which is then passed over. By
         default the error is raised.
+
+    Returns
+    -------
+    list of Record
+        The specimens, in N, mm and MPa.
     """
     return [_judged(record) for record in stored_records(folder, on_fault)]
 
@@ -47,7 +52,7 @@ def imported_records(
 def stored_records(
     folder: Path, on_fault: Callable[[InputError], None] | None = None
 ) -> list[Record]:
-    """The same, before they are held against real tests."""
+    """Return the imported specimens, before they are checked against real tests."""
     records: dict[str, Record] = {}
     for path in stored_files(folder):
         try:
@@ -77,7 +82,7 @@ def _records_in(path: Path) -> list[Record]:
 
 
 def _judged(record: Record) -> Record:
-    """One that is far off stays out of statistics, unless its table gives a reason to accept it."""
+    """Keep a far-off specimen out of statistics, unless its table gives a reason to accept it."""
     if record.excluded or "accepted" in record.results:
         return record
     errors = (flag for flag in plausibility_flags(record) if flag.severity == "error")
@@ -85,7 +90,7 @@ def _judged(record: Record) -> Record:
 
 
 def stored_files(folder: Path) -> list[Path]:
-    """Shortest names first, so that a file comes before a file manager's copy of it."""
+    """Return the files with the shortest names first, so that each comes before its copies."""
     found = (path for path in Path(folder).glob("*.json") if not path.name.startswith((".", "~")))
     return sorted(found, key=lambda path: (len(path.name), path.name))
 
@@ -109,7 +114,10 @@ def read_rows(path: Path) -> list[Row]:
 
 
 def _from_format_1(row: Row) -> Row:
-    """All its values stay. One that an extra column shows to be misread stops counting."""
+    """Read a row of format 1.
+
+    All its values stay, but one that an extra column shows to be misread stops counting.
+    """
     renamed = {f"table_{name}" if name in _NEW_IN_2 else name: cell for name, cell in row.items()}
     if row.get("test", ("",))[0] == PUSH_OUT:  # It was only a label then.
         renamed["test"] = (f"{PUSH_OUT} test", "text")
@@ -133,6 +141,6 @@ def _misread(row: Row, name: str) -> bool:
 
 
 def write_rows(path: Path, rows: Sequence[Row]) -> None:
-    """A line for each specimen, so that version control shows which ones changed."""
+    """Write a line for each specimen, so that version control shows which ones changed."""
     lines = ",\n".join(json.dumps(row, ensure_ascii=False, allow_nan=False) for row in rows)
     write_text(path, f'{{"format": {FORMAT}, "specimens": [\n{lines}\n]}}\n')

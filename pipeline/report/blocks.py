@@ -29,7 +29,7 @@ class Cell(NamedTuple):
 
     @property
     def unbroken(self) -> bool:
-        """An id or a date, which a browser would break at its hyphens."""
+        """Whether it is an id or a date, which a browser would otherwise break at its hyphens."""
         return "-" in self.text and " " not in self.text and len(self.text) <= _LONGEST_WORD
 
 
@@ -44,7 +44,7 @@ class Column(NamedTuple):
 class Table:
     title: str
     headings: list[tuple[str, str]]
-    """Each with its unit. With none, each row is a label and its value."""
+    """Each heading has its unit. With no headings, each row is a label and its value."""
     rows: list[list[Cell]]
     note: str = ""
     folded: bool = False
@@ -82,7 +82,7 @@ class Part:
 
 
 def cell(value: Any, kind: str, units: UnitSystem) -> Cell:
-    """A stored value, in the unit that ``unit_text`` names."""
+    """Return a stored value, in the unit that ``unit_text`` names."""
     if isinstance(value, Cell):
         return value
     if isinstance(value, str):
@@ -101,7 +101,7 @@ def ratio_cell(ratio: float | None, at_least: bool = False) -> Cell:
 
 
 def named_columns(*keys: str) -> list[Column]:
-    """Of text, or of ready cells, each headed by its key."""
+    """Return columns of text or of ready cells, each headed by its key."""
     return [Column(key, key.replace("_", " ")) for key in keys]
 
 
@@ -112,7 +112,7 @@ def table(
     units: UnitSystem,
     **options: Any,
 ) -> Table:
-    """A column with nothing in it is left out."""
+    """Return a table. A column with nothing in it is left out."""
     cells = [[cell(row.get(c.key), c.kind, units) for c in columns] for row in rows]
     kept = [i for i in range(len(columns)) if any(r[i].text not in ("", MISSING) for r in cells)]
     headings = [(sentence(c.title), unit_text(c.kind, units)) for c in (columns[i] for i in kept)]
@@ -120,7 +120,7 @@ def table(
 
 
 def listing(title: str, entries: Iterable[tuple[str, Any, str]], units: UnitSystem) -> Table:
-    """A row for each label, value and kind that has a value."""
+    """Return a row for each label, value and kind that has a value."""
     rows = []
     for label, value, kind in entries:
         found = cell(value, kind, units)

@@ -88,7 +88,7 @@ def index_page(store: Store, units: UnitSystem, lab: str, problems: Sequence[str
 
 
 def _catalog_rows(store: Store) -> list[dict[str, Any]]:
-    """In the natural order of their ids, each with its ratios to the models that normalise it."""
+    """Return the specimens in natural order, with their ratios to the reference models."""
     answer = sql.query(store, "SELECT * FROM specimens")
     rows = [dict(zip(answer.columns, row, strict=True)) for row in answer.rows]
     rows.sort(key=lambda row: natural(row["specimen"]))
@@ -113,7 +113,7 @@ def _catalog_rows(store: Store) -> list[dict[str, Any]]:
 def _own_rows(
     store: Store, own: dict[str, dict[str, Any]], errors: set[str]
 ) -> list[dict[str, Any]]:
-    """With those that have a specimen file and no results."""
+    """Return the lab's own specimens, with those that have a specimen file and no results."""
     run, rows = set(store.specimen_ids()), []
     for name in sorted({*own, *store.workspace.specimen_ids()}, key=natural):
         if (row := own.get(name)) is None:
@@ -162,7 +162,7 @@ def _items(
     errors: set[str],
     own: dict[str, Any],
 ) -> list[Item]:
-    """All that still stands, whichever run it was in, and the last run's warnings."""
+    """Return every open item, whichever run it came up in, and the last run's warnings."""
     items = open_items(store, run)
     items += [Item("error", "Fault", problem) for problem in problems]
     for outcome in run.specimens if run else ():

@@ -31,23 +31,49 @@ from pipeline.units import UnitSystem
 
 @dataclass
 class Refreshed:
+    """What ``refresh_report`` did.
+
+    Attributes
+    ----------
+    index : pathlib.Path
+        The path of the index page.
+    index_drawn : bool
+        Whether the index page was drawn.
+    drawn : list of str
+        The specimens whose pages were drawn.
+    up_to_date : int
+        The number of pages that did not need drawing.
+    problems : list of str
+        A sentence for each page that could not be drawn.
+    """
+
     index: Path
     index_drawn: bool = False
     drawn: list[str] = field(default_factory=list)
-    """The specimens whose pages were drawn."""
     up_to_date: int = 0
     problems: list[str] = field(default_factory=list)
-    """Each page that could not be drawn, in plain words."""
 
 
 def write_specimen_page(store: Store, specimen: str, units: UnitSystem) -> None:
-    """Draw the page of a specimen's current revision. It writes only that specimen's files."""
+    """Draw the page of a specimen's current revision. Only that specimen's files are written.
+
+    Parameters
+    ----------
+    store : Store
+        The store of the workspace: ``Store(Workspace.open(folder))``.
+    specimen : str
+        The specimen's id.
+    units : {"si", "us"}
+        The system of units to show.
+    """
     store.find(specimen)
     _write_page(store, specimen, store.revisions(specimen)[-2:], store.failure(specimen), units)
 
 
 def _mark(store: Store, specimen: str, stale: dict[str, Stale]) -> dict[str, Any] | None:
-    """The specimen's failure, or else why its results are stale and whether it ``counts``."""
+    """Return the specimen's failure, or else why its results are stale and whether it
+    ``counts``.
+    """
     found = stale.get(specimen)
     mark = {"message": found.reason, "counts": found.counts} if found else None
     return store.failure(specimen) or mark
@@ -75,9 +101,27 @@ def refresh_report(
     on_page: Callable[[str], None] = lambda specimen: None,
     unrecorded: Sequence[str] = (),
 ) -> Refreshed:
-    """Draw what is out of date, or with ``force`` everything. The caller holds the lock.
+    """Draw the pages of the report that are out of date.
 
-    The index also shows the ``unrecorded`` faults, of a run that could not write its record.
+    No run may write to the workspace meanwhile. ``cftlab report`` takes the lock that ensures it.
+
+    Parameters
+    ----------
+    store : Store
+        The store of the workspace: ``Store(Workspace.open(folder))``.
+    units : {"si", "us"}
+        The system of units to show.
+    force : bool, default False
+        Whether to draw every page.
+    on_page : callable, optional
+        It is called with each specimen's id before that page is drawn.
+    unrecorded : sequence of str, optional
+        The faults of a run that could not write its record. The index page shows them too.
+
+    Returns
+    -------
+    Refreshed
+        What was drawn, and what could not be.
     """
     done = Refreshed(index_file(store))
     try:
@@ -156,7 +200,10 @@ def _names(folder: Path, ending: str) -> list[str]:
 
 
 def _withdraw(store: Store, specimen: str | None, problem: str) -> None:
-    """An old page would pass for the current one. This has no stamp, so it is tried again."""
+    """Replace a page that could not be drawn, or the old one would pass for current.
+
+    The replacement has no stamp, so the page is tried again.
+    """
     from pipeline.report.markup import render
 
     html = render("withdrawn.html", title=specimen or "cftlab", problem=problem)

@@ -105,7 +105,7 @@ def _part(store: Store, frame: pd.DataFrame, units: UnitSystem) -> Part:
 
 
 def _groups(ratios: pd.DataFrame) -> "pd.Series[Any]":
-    """Published tests by programme, imported ones by shape, and a lab's own in the first colour."""
+    """Group published tests by programme and imported ones by shape, after a lab's own."""
     labels = ratios["programme"].where(
         ratios["origin"] == "published", "imported, " + ratios["shape"]
     )

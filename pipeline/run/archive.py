@@ -21,14 +21,14 @@ class Archived(NamedTuple):
     raw: list[dict[str, str]]
     """The ``file`` and ``sha256`` of each part, as a revision recorded them."""
     key: str
-    """Of the parsed log."""
+    """The key of the parsed log."""
 
 
 FoundLogs = dict[str, list[Path] | Archived]
 
 
 def find_logs(store: Store, specimen: str, logs: Mapping[str, Log], hashes: RawHashes) -> FoundLogs:
-    """The files of each log or, where they are gone, what the last run read."""
+    """Return the files of each log or, where they are gone, what the last run read."""
     folder, found = store.workspace.raw_folder(specimen), FoundLogs()
     for name, log in logs.items():
         try:
@@ -53,7 +53,7 @@ def reading_options(log: Log) -> dict[str, Any]:
 
 
 def check_parsed(name: str, parsed: Path) -> None:
-    """Raises unless the stored copy of an archived log can stand in for it."""
+    """Raise unless the stored copy of an archived log can stand in for it."""
     try:
         netcdf.read_everything(parsed)
     except (StoreError, FileNotFoundError):
@@ -71,7 +71,7 @@ def archive_flags(logs: list[str]) -> list[Flag]:
 
 
 def _last_header(store: Store, specimen: str) -> Header | None:
-    """Of the current revision or, if that is damaged, of an earlier one from the same inputs."""
+    """Return the current revision's header or, if damaged, an earlier one with the same inputs."""
     revisions = store.revisions(specimen)
     for revision in reversed(revisions):
         if fingerprint_of(revision) == fingerprint_of(revisions[-1]):
@@ -83,7 +83,7 @@ def _last_header(store: Store, specimen: str) -> Header | None:
 def _rest_is_unchanged(
     folder: Path, log: Log, raw: list[dict[str, str]], hashes: RawHashes
 ) -> bool:
-    """Of a log in parts, some may still be there."""
+    """Tell whether the parts of a log that are still there are as they were."""
     recorded, present = {part["file"]: part["sha256"] for part in raw}, []
     for pattern in log.file:
         with suppress(InputError):

@@ -20,7 +20,7 @@ StageName = Literal["ingest", "analysis", "comparison", "report"]
 @dataclass(frozen=True)
 class Engine:
     call: Callable[..., Any]
-    """Takes what ``run_stage`` takes, and returns when the stage is done."""
+    """It takes what ``run_stage`` takes, and returns when the stage is done."""
     width: int
     """How many specimens it can work on at once."""
     draws_apart: bool = False
@@ -40,7 +40,10 @@ class Listener:
 
 
 def run_stage(stage: StageName, job: Job, *arguments: Any) -> Any:
-    """Runs where the work is done. The numerical libraries are loaded there, and only there."""
+    """Run one stage in the process that does the work.
+
+    The numerical libraries are loaded there, and only there.
+    """
     if stage == "report":
         from pipeline.report import write_specimen_page
 
@@ -80,6 +83,6 @@ def _load_drawing_code() -> None:
 
 @contextmanager
 def direct(count: int, pages: bool = False) -> Iterator[Engine]:
-    """Without Prefect."""
+    """Yield an engine that works without Prefect."""
     with on_this_machine(count, pages) as engine:
         yield replace(engine, call=partial(retrying, engine.call))

@@ -22,7 +22,10 @@ class WorkerDiedError(CftlabError):
 
 
 def is_passing(error: BaseException) -> bool:
-    """A share that dropped or a file that another program holds; never bad input or a full disk."""
+    """Tell whether a fault may go away, as a dropped share or a file in use may.
+
+    Bad input and a full disk never do.
+    """
     return isinstance(error, OSError) and (error.errno not in _LASTING or is_share_gone(error))
 
 
@@ -38,7 +41,7 @@ def retrying(step: Callable[..., _Result], *arguments: Any) -> _Result:
 
 
 def describe(error: BaseException, specimen_file: Path | None = None) -> str:
-    """One message. An error that names no file is about the specimen file."""
+    """Return one message for an error. An error that names no file is about the specimen file."""
     if isinstance(error, WorkerDiedError):
         return str(error)
     if isinstance(error, CftlabError):

@@ -16,7 +16,10 @@ class MissingLogError(InputError):
 
 
 def log_files(folder: Path, name: str, log: Log) -> list[Path]:
-    """In the order listed; the files of one pattern in natural order (``2`` before ``10``)."""
+    """Return a log's files in the order listed.
+
+    The files of one pattern are in natural order, with ``2`` before ``10``.
+    """
     found: list[Path] = []
     place = f"{name}.file" if name.startswith(ANALYSIS_LOG) else f"logs.{name}.file"
     for pattern in log.file:
@@ -38,7 +41,7 @@ def relative_name(file: Path, folder: Path) -> str:
 
 
 def shared_folders(folder: Path, log: Log) -> list[Path]:
-    """The other folders of ``raw/`` that a log reaches with ``..``."""
+    """Return the other folders of ``raw/`` that a log reaches with ``..``."""
     typed = (_steps(pattern) for pattern in log.file)
     return [f for s in typed if s[0] == ".." and len(s) > 2 for f in _step(folder.parent, s[1])]
 
@@ -75,7 +78,7 @@ def _matching(folder: Path, pattern: str) -> list[Path]:
 
 
 def _step(folder: Path, name: str) -> list[Path]:
-    """Whatever the case, as on Windows, so that a workspace reads the same on any system."""
+    """Match a name whatever its case, so that a workspace reads the same on any system."""
     if name == "..":
         return [folder.parent]
     # By stem, so that daq.csv comes before daq-2.csv and daq (2).csv.

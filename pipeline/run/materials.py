@@ -26,7 +26,7 @@ def with_materials(
 
 
 def complete_section(specimen: Specimen, specimen_file: Path) -> Specimen:
-    """For a file on its own, as ``predict`` has it. Only the material tests' logs are read."""
+    """Complete a specimen for ``cftlab predict``. Only the material tests' logs are read."""
     workspace = specimen_file.resolve().parent.parent.parent
     folder = workspace / "raw" / specimen.id
     channels = specimen.all_channels()

@@ -38,7 +38,7 @@ class FingerprintMemo:
         return None
 
     def note(self, specimen: str, fingerprint: str, logs: list[str]) -> None:
-        """``logs`` are the names of its files, which all stand directly in its raw folder."""
+        """Remember a fingerprint. ``logs`` are the names of files directly in the raw folder."""
         root, folder = self._workspace.root, self._workspace.raw_folder(specimen)
         with suppress(OSError, CftlabError, ValueError):
             layers = [

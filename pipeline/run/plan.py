@@ -40,11 +40,11 @@ _Found = TypeVar("_Found")
 @dataclass(frozen=True)
 class LogSource:
     files: tuple[Path, ...]
-    """None are left of a log that has been archived."""
+    """The log's files. An archived log has none."""
     signatures: tuple[list[int], ...]
-    """As they were when hashed."""
+    """The signatures that the files had when they were hashed."""
     key: str
-    """Of the parsed log in the store: content, names, reading options and reading code."""
+    """The parsed log's key: a digest of its content, names, reading options and reading code."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Job:
 
 @dataclass
 class Standing:
-    """How one specimen stands: up to date, stale with a ``job``, or with a ``problem``."""
+    """The status of one specimen: up to date, stale with a ``job``, or with a ``problem``."""
 
     specimen: str
     current: str | None = None
@@ -83,7 +83,10 @@ def plan(
     remember: bool = False,
     find_damage: bool = True,
 ) -> list[Standing]:
-    """With ``remember``, hashes and fingerprints are kept for next time."""
+    """Find the status of each specimen.
+
+    With ``remember``, hashes and fingerprints are kept for next time.
+    """
     workspace = store.workspace
     procedures = cache(lambda name: load_procedure(name, workspace.procedures))
     if procedure is not None:
@@ -135,7 +138,7 @@ def plan(
 
 
 def would_run_again(store: Store, specimens: Sequence[str]) -> dict[str, tuple[str, bool]]:
-    """For readers: why each stale one is, and whether it still follows from the lab's files."""
+    """Say why each stale specimen is stale, and whether it still follows from the lab's files."""
     found = {}
     for standing in plan(store, specimens, find_damage=False):
         name, job, previous = standing.specimen, standing.job, standing.previous
@@ -154,7 +157,7 @@ def would_run_again(store: Store, specimens: Sequence[str]) -> dict[str, tuple[s
 
 
 def without_specimen_file(store: Store) -> list[str]:
-    """The folders in ``raw/`` that no specimen file speaks for."""
+    """Return the folders in ``raw/`` that no specimen file describes."""
     workspace, known = store.workspace, store.workspace.specimen_ids()
     folders = {path.name for path in workspace.raw.glob("[!._]*") if path.is_dir()} - set(known)
     for name in known:
@@ -167,7 +170,7 @@ def without_specimen_file(store: Store) -> list[str]:
 
 
 def results_without_file(store: Store) -> list[str]:
-    """The specimens whose file was renamed or deleted. A copy of ``processed/`` has none."""
+    """Return the specimens whose file was renamed or deleted. A copy of ``processed/`` has none."""
     if not store.workspace.specimens.is_dir():
         return []
     # Asked of the file system, since on Windows a file renamed only in case is the same one.
@@ -274,7 +277,7 @@ def _standing(job: Job, is_damaged: Callable[[str, str], bool]) -> Standing:
 
 
 def _inputs_today(header: Header) -> dict[str, Any]:
-    """With the defaults of settings that later releases added, which no user has changed."""
+    """Return a revision's inputs, with the defaults of settings that later releases added."""
     if header.inputs["code"] != code_digest(PROCESSING_CODE):
         with suppress(ValueError, CftlabError):
             specimen = Specimen.model_validate(header.inputs["specimen"])

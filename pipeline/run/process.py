@@ -39,7 +39,7 @@ _MOST_DEFAULT_WORKERS = 4
 @dataclass(frozen=True)
 class Request:
     specimens: tuple[str, ...] = ()
-    """All, if empty."""
+    """The ids to look at. If it is empty, all are taken."""
     only: Literal["new", "processed"] | None = None
     procedure: str | None = None
     force: bool = False
@@ -264,7 +264,10 @@ class _Run:
         return SpecimenOutcome(standing.specimen, "failed", message, standing.current)
 
     def mark_orphaned(self, name: str) -> None:
-        """Or a renamed specimen would pass for current, and count twice in statistics."""
+        """Mark results that have lost their specimen file.
+
+        Otherwise a renamed specimen would pass for current, and count twice in statistics.
+        """
         message = (
             f"configs/specimens/{name}.toml is gone. Put it back or, if the specimen was renamed "
             f"or withdrawn, delete processed/specimens/{name}."

@@ -19,7 +19,10 @@ from pipeline.store.runs import now
 
 
 class Publisher:
-    """Safe to call from several threads. Once closed, as in a dry run, it writes nothing."""
+    """It makes drafts current, and may be called from several threads.
+
+    Once closed, as in a dry run, it writes nothing.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -59,7 +62,7 @@ class Publisher:
         return False
 
     def clear_failure(self, specimen: str) -> None:
-        """For a specimen whose files are back to those of its current revision."""
+        """Forget the failure of a specimen whose files again match its current revision."""
         with self._lock:
             if not self._closed and self._store.failure(specimen):
                 with catalog.changing(self._store, specimen):

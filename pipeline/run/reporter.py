@@ -13,7 +13,7 @@ from pipeline.store.runs import RunOutcome, new_run_file, recent_runs, write_run
 from pipeline.units import UnitSystem
 
 Notify = Callable[[str, str, str], None]
-"""Takes the name of a notification block, a subject and a text."""
+"""It takes the name of a notification block, a subject and a text."""
 _UNFINISHED = "This run has not finished. If it is not still going, it was stopped: run it again."
 
 

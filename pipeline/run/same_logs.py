@@ -30,7 +30,7 @@ class _Test(NamedTuple):
     outline: object
     """What two specimens must share before their logs are worth hashing."""
     sizes: list[int] | None
-    """Those of the force's files, which they must share too, unless the files are archived."""
+    """The sizes of the force's files, which must agree too unless the files are archived."""
 
 
 class SameLogs:
@@ -39,7 +39,9 @@ class SameLogs:
         self._hashes = hashes or RawHashes(store.raw_hashes, store.workspace.root)
 
     def original_of(self, name: str) -> dict[str, Any] | None:
-        """The specimen that this one repeats, and whether in all its logs or only the force's."""
+        """Return the specimen that this one repeats, and whether in all logs or only the
+        force's.
+        """
         if (own := self._tests.get(name)) is None:
             return None
         same = [test for test in self._tests.values() if test is own or self._is_same(own, test)]
@@ -86,7 +88,7 @@ class SameLogs:
         return False
 
     def _rank(self, test: _Test) -> tuple[Any, ...]:
-        """A result that counts already keeps its place. A file manager calls its copy one."""
+        """Rank a result that already counts first, and one that is named as a copy last."""
         name = test.specimen.id
         return not self._counts(test), "copy" in name.casefold(), natural(name)
 
@@ -106,7 +108,7 @@ class SameLogs:
 
 
 def same_logs_flags(original: dict[str, Any] | None) -> list[Flag]:
-    """For what ``SameLogs.original_of`` gave."""
+    """Return the flags for what ``SameLogs.original_of`` gave."""
     if original is None:
         return []
     other = original["specimen"]

@@ -32,7 +32,9 @@ class LogWatch:
     def wait(
         self, names: Sequence[str], schedule: Schedule, note: Callable[[str], None]
     ) -> dict[str, str]:
-        """The specimens that a scheduled run leaves for the next, with why.
+        """Wait for logs to settle.
+
+        Return the specimens that are left for the next run, each with its reason.
 
         Logs have settled when they have not changed for ``schedule.settle`` seconds, by their
         times or, since a file server's clock may run ahead, by watching them for that long.
@@ -62,11 +64,14 @@ class LogWatch:
             time.sleep(_POLL_SECONDS)
 
     def has_changed(self, name: str) -> bool:
-        """Since the end of ``wait``."""
+        """Tell whether a specimen's files have changed since ``wait`` ended."""
         return name in self._seen and self._listing(name) != self._seen[name]
 
     def saw_settle(self, job: Job) -> bool:
-        """Whether the job's files are as ``wait`` last saw them. Its config may name others now."""
+        """Tell whether the job's files are as ``wait`` last saw them.
+
+        Its config may name others now.
+        """
         seen = self._seen.get(job.specimen.id, {})
         files = (zip(log.files, log.signatures, strict=True) for log in job.logs.values())
         return not self._has_waited or all(seen.get(f) == found for f, found in chain(*files))
@@ -102,7 +107,9 @@ class LogWatch:
 
 
 def logs_changed(job: Job) -> bool:
-    """Whether the files that a job's logs name are no longer those that it was planned with."""
+    """Tell whether the files that a job's logs name are no longer those that it was
+    planned with.
+    """
     folder = job.store.workspace.raw_folder(job.specimen.id)
     for name, source in job.logs.items():
         # A log that has been archived meanwhile was read whole.

@@ -40,14 +40,14 @@ from pipeline.version import __version__
 @dataclass(frozen=True)
 class Analysed:
     specimen: Specimen
-    """With the strengths from its material tests."""
+    """The specimen, with the strengths from its material tests."""
     tables: dict[str, xr.Dataset]
     """The draft's groups without their histories."""
     flags: list[Flag]
 
 
 def analyse(job: Job, draft: Path) -> Analysed:
-    """From the stored logs to the curves and all that is read off them, written to ``draft``."""
+    """Find the curves and all that is read off them, and write the results to ``draft``."""
     # Logs are read lazily all through the analysis, so the lock is held throughout.
     with netcdf.LOCK, ExitStack() as opened:
         logs = {
@@ -131,7 +131,7 @@ def _count_in_samples(results: Results) -> None:
 
 
 def _predictions_group(comparisons: Sequence[Comparison]) -> xr.Dataset:
-    """A scalar for each model, since their units differ, and one table of test/predicted."""
+    """Return a scalar for each model, since their units differ, and one table of test/predicted."""
     group = xr.Dataset(
         {"ratio": ("prediction", [np.nan if c.ratio is None else c.ratio for c in comparisons])},
         coords={"prediction": np.array([c.prediction.name for c in comparisons], dtype=str)},

@@ -20,7 +20,7 @@ _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 def open_for_reading(store: Store) -> sqlite3.Connection:
-    """The catalog as the files now have it. Nothing is written.
+    """Open the catalog, brought up to date with the files. Nothing is written.
 
     One that is missing, damaged or behind is made good in memory, so a reader never has to
     wait for a run or be given old rows.
@@ -45,7 +45,7 @@ def open_for_reading(store: Store) -> sqlite3.Connection:
 
 
 def update(store: Store, *, rebuild: bool = False) -> list[StoreError]:
-    """Bring the catalog on disk up to date; returns the files that could not be read.
+    """Bring the catalog on disk up to date, and return the files that could not be read.
 
     The caller holds the workspace's lock.
     """
@@ -61,7 +61,7 @@ def update(store: Store, *, rebuild: bool = False) -> list[StoreError]:
 
 @contextmanager
 def changing(store: Store, specimen: str, newest: Header | None = None) -> Iterator[None]:
-    """Wraps a change to a specimen's files, and indexes it. The caller holds the lock.
+    """Wrap a change to a specimen's files, and index it. The caller holds the lock.
 
     If the catalog cannot be written the change stands all the same: the mark that is left tells
     readers and the next run to catch up.
@@ -79,7 +79,7 @@ def changing(store: Store, specimen: str, newest: Header | None = None) -> Itera
 
 
 def audit(store: Store) -> list[StoreError]:
-    """What is wrong with the catalog on disk."""
+    """Return what is wrong with the catalog on disk."""
 
     def fault(problem: str) -> list[StoreError]:
         return [StoreError(problem, file=store.catalog, remedy="Run 'cftlab reindex'")]

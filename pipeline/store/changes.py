@@ -44,7 +44,9 @@ class Change:
 
 
 def changed_values(before: dict[str, Any], after: dict[str, Any]) -> list[Change]:
-    """Between two summaries: failure mode first, then ratios, key points and all the rest."""
+    """Return what moved between two summaries: the failure mode, then ratios, points and
+    the rest.
+    """
     old, new = ({found[0]: found[1:] for found in _values(s)} for s in (before, after))
     changes = []
     for name, (_, kind, headline) in (new | old | new).items():
@@ -57,7 +59,7 @@ def changed_values(before: dict[str, Any], after: dict[str, Any]) -> list[Change
 def changed_inputs(
     before: dict[str, Any], after: dict[str, Any], procedures: tuple[str, str] = ("", "")
 ) -> list[str]:
-    """Why the fingerprints of two sets of inputs differ, a line a setting or file.
+    """Say why two sets of inputs differ, with a line for each setting or file.
 
     The names of their ``procedures`` are no part of them, but explain the settings that are.
     """
@@ -96,7 +98,9 @@ def changed_settings(before: dict[str, Any], after: dict[str, Any]) -> list[str]
 
 
 def raw_files(inputs: dict[str, Any]) -> dict[str, str]:
-    """The hash of each file that a revision was made from, by its name under ``raw/<id>/``."""
+    """Return the hash of each file that a revision was made from, by its name under
+    ``raw/<id>/``.
+    """
     return {part["file"]: part["sha256"] for parts in inputs["raw"].values() for part in parts}
 
 

@@ -18,7 +18,7 @@ def is_as_written(connection: sqlite3.Connection, specimen: str) -> bool:
 
 
 def altered_specimens(connection: sqlite3.Connection) -> list[str]:
-    """Those with a row that has changed, come or gone."""
+    """Return the specimens with a row that has changed, come or gone."""
     everyone = " UNION ".join(f"SELECT specimen FROM {table}" for table in (*TABLES, "checksums"))
     names = [name for (name,) in connection.execute(everyone)]
     return [str(name) for name in names if name is None or not is_as_written(connection, name)]

@@ -26,10 +26,24 @@ from pipeline.units import UnitSystem
 
 
 class Database:
-    """The specimens of a workspace, or of a copy of its ``processed/``. It only ever reads.
+    """The specimens of a workspace: processed, published and imported. It only ever reads.
 
-    Values are in N, mm, MPa and s, and drift in percent. A DataFrame's ``attrs["units"]`` and
-    a variable's ``units`` attribute say so column by column.
+    Values are in N, mm, MPa and s, and drift is in percent; only ``results`` and ``log`` differ. A
+    DataFrame's ``attrs["units"]`` and a variable's attribute ``units`` give the unit of each.
+
+    Parameters
+    ----------
+    workspace : pathlib.Path or str, default "."
+        The workspace's folder. A folder with only a copy of ``processed/`` will do.
+
+    Examples
+    --------
+    >>> from pipeline import Database
+    >>> db = Database(".")
+    >>> db.load("example-beam")["response"]["moment"].attrs["units"]
+    'N*mm'
+    >>> len(db.specimens(origin="processed", diameter=slice("18 in", None)))
+    2
     """
 
     def __init__(self, workspace: Path | str = ".") -> None:
@@ -39,36 +53,69 @@ class Database:
         return f"Database({str(self._store.workspace.root)!r})"
 
     def query(self, statement: str, parameters: sql.Parameters = ()) -> pd.DataFrame:
-        """A SELECT on the catalog. Pass values as ``parameters``, with ``?`` in their place.
+        """Run a SELECT statement on the catalog.
 
-        It warns of stale specimens in an answer that has no column ``stale``.
+        Parameters
+        ----------
+        statement : str
+            The SQL, with ``?`` in place of each value.
+        parameters : sequence or mapping, optional
+            The values.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The answer, in N, mm, MPa and s.
+
+        Warns
+        -----
+        CftlabWarning
+            If the answer holds stale specimens and has no column ``stale``.
         """
         answer = sql.query(self._store, statement, parameters)
         sql.warn_of_unmarked(self._store, answer)
         return _as_frame(answer)
 
     def specimens(self, *where: str, **filters: Any) -> pd.DataFrame:
-        """A row a specimen: processed, published and imported.
+        """Return a table of the specimens.
 
         Parameters
         ----------
         *where : str
             Conditions as ``cftlab compare --where`` takes them, such as ``"L/D<=4"``.
         **filters
-            Each is a column, and takes a value, a list of values, a ``slice(low, high)`` that
-            includes both ends, or a function of the column. A quantity is in N, mm or MPa, or
-            has its unit: ``specimens(origin="published", depth=slice("18 in", None))``.
+            Each names a column. It takes a value, a list of values, a ``slice(low, high)`` that
+            includes both ends, or a function of the column. A quantity is in N, mm or MPa, or has
+            its unit: ``specimens(origin="published", depth=slice("18 in", None))``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each specimen that meets every condition.
 
         Warns
         -----
         UserWarning
-            If no specimen has a value, which may then be mistyped.
+            If no specimen has a value that was asked for, which may then be mistyped.
         """
         frame = self._table("SELECT * FROM specimens ORDER BY origin != 'processed', rowid")
         return _filtered(frame, [*where, filters])
 
     def comparisons(self, *where: str, **filters: Any) -> pd.DataFrame:
-        """A row for each specimen and prediction, filtered as by ``specimens``."""
+        """Return a table of every prediction for every specimen.
+
+        Parameters
+        ----------
+        *where : str
+            Conditions, as for ``specimens``.
+        **filters
+            Conditions on columns, as for ``specimens``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each specimen and prediction.
+        """
         return _filtered(self._comparisons(), [*where, filters])
 
     def compare(
@@ -79,19 +126,62 @@ class Database:
         *,
         along_ray: bool = False,
     ) -> Compared:
-        """Test/predicted ``ratios`` and their ``statistics``, as ``cftlab compare`` gives them."""
+        """Return test over predicted and its statistics, as ``cftlab compare`` gives them.
+
+        Parameters
+        ----------
+        models : str or sequence of str, optional
+            The names, families or patterns of the predictions, such as ``"shear"``. By default all
+            are taken.
+        where : str, mapping, or a sequence of them, optional
+            Conditions that must all be met, such as ``"a_over_d<=0.5"`` or ``{"shape":
+            "circular"}``.
+        by : str or sequence of str, optional
+            The columns to group by.
+        along_ray : bool, default False
+            Whether to take each moment's ratio along its ray on the P-M diagram, and not at
+            constant P.
+
+        Returns
+        -------
+        Compared
+            The ``ratios`` and their ``statistics``.
+        """
         frame = self.tested()
         return compare(frame, models=models, where=where, by=by, along_ray=along_ray)
 
     def tested(self) -> pd.DataFrame:
-        """The rows of ``comparisons`` that have a measured value: all that ``compare`` needs."""
+        """Return the rows of ``comparisons`` that have a measured value.
+
+        Returns
+        -------
+        pandas.DataFrame
+            All that ``pipeline.comparison.compare`` needs.
+        """
         return self._comparisons("WHERE measured IS NOT NULL")
 
     def load(self, specimen: str, revision: str | int | None = None) -> xr.DataTree:
-        """Everything stored of a specimen. Curves are read when first used.
+        """Open everything that is stored of a specimen.
 
-        A published or imported one has only its points, predictions and reported values.
-        If current results are stale, it warns, and the attribute ``stale`` says why.
+        A published or imported specimen has only its points, predictions and reported values.
+
+        Parameters
+        ----------
+        specimen : str
+            The specimen's id.
+        revision : str or int, optional
+            The revision's name or number. By default it is the current one.
+
+        Returns
+        -------
+        xarray.DataTree
+            A group for each topic, such as ``response`` and ``points``. Curves are read when first
+            used.
+
+        Warns
+        -----
+        CftlabWarning
+            If the current results are stale. The attribute ``stale`` then says why.
         """
         if is_reference(specimen) and revision is None:
             return gather.reference_tree(specimen, reference_summary(self._store, specimen))
@@ -103,7 +193,22 @@ class Database:
         return tree
 
     def log(self, specimen: str, name: str, revision: str | int | None = None) -> xr.Dataset:
-        """Every column of one of its logs as it was parsed, in the log's own units."""
+        """Open one of a specimen's logs, as it was parsed.
+
+        Parameters
+        ----------
+        specimen : str
+            The specimen's id.
+        name : str
+            The name of the log, as in [logs].
+        revision : str or int, optional
+            The revision's name or number. By default it is the current one.
+
+        Returns
+        -------
+        xarray.Dataset
+            Every column in the log's own units, as ``read_log`` gives it.
+        """
         logs = read_header(self._revision_file(specimen, revision)).logs
         if name not in logs:
             raise InputError(f"{specimen} has no log {name!r}", remedy=nearest(name, logs))
@@ -116,15 +221,55 @@ class Database:
     def results(
         self, specimen: str, revision: str | int | None = None, units: UnitSystem = "si"
     ) -> dict[str, Any]:
-        """What ``cftlab show --json`` prints, in the units that its ``units`` names."""
+        """Return the results that ``cftlab show --json`` prints.
+
+        Parameters
+        ----------
+        specimen : str
+            The specimen's id.
+        revision : str or int, optional
+            The revision's name or number. By default it is the current one.
+        units : {"si", "us"}, default "si"
+            The system of units to show.
+
+        Returns
+        -------
+        dict
+            The results, in the units that its entry ``units`` names. These are the units that are
+            shown to people, such as kN and kN*m, and not N and mm.
+        """
         return results(self._store, specimen, revision, Lab.from_base_units(units=units).units)
 
     def history(self, specimen: str) -> pd.DataFrame:
-        """Its revisions, oldest first, each with the reasons that it was made."""
+        """Return the revisions of a specimen.
+
+        Parameters
+        ----------
+        specimen : str
+            The specimen's id.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each, oldest first, with the reasons that it was made.
+        """
         return pd.DataFrame(history(self._store, specimen))
 
     def to_dataset(self, *where: str, **filters: Any) -> xr.Dataset:
-        """Properties, key points and test/predicted ratios along one dimension, ``specimen``."""
+        """Return the properties, key points and ratios of many specimens as one dataset.
+
+        Parameters
+        ----------
+        *where : str
+            Conditions, as for ``specimens``.
+        **filters
+            Conditions on columns, as for ``specimens``.
+
+        Returns
+        -------
+        xarray.Dataset
+            The values along the dimension ``specimen``.
+        """
         return gather.along_specimen(
             self.specimens(*where, **filters),
             self._select("SELECT * FROM points"),
@@ -138,10 +283,28 @@ class Database:
         drift: ArrayLike | None = None,
         kind: Literal["envelope", "first_cycle"] = "envelope",
     ) -> xr.Dataset:
-        """Shear and moment backbones on one axis of drift (percent), never extrapolated.
+        """Return the backbones of several specimens on one axis of drift.
 
-        By default, of every processed specimen that has a drift, over all that any reached.
-        A stale one gives a warning, and is marked in the coordinate ``stale``.
+        Parameters
+        ----------
+        specimens : iterable of str or str, optional
+            The ids. By default, every processed specimen that has a drift is taken.
+        drift : array_like, optional
+            The drifts in percent, with their signs. By default they span all that any specimen
+            reached.
+        kind : {"envelope", "first_cycle"}, default "envelope"
+            Which backbone to take.
+
+        Returns
+        -------
+        xarray.Dataset
+            The shear in N and the moment in N*mm. They are NaN beyond a specimen's reach, and never
+            extrapolated.
+
+        Warns
+        -----
+        CftlabWarning
+            If a specimen's results are stale. The coordinate ``stale`` marks it too.
         """
         if specimens is None:
             processed = self.specimens(origin="processed")
@@ -169,7 +332,7 @@ class Database:
         return _as_frame(sql.query(self._store, statement))
 
     def _table(self, statement: str) -> pd.DataFrame:
-        """With numbers as floats, even in a column that has none."""
+        """Select a table whose numbers are floats, even in a column that is empty."""
         frame = self._select(statement)
         units = frame.attrs["units"]
         return frame.astype({name: float for name in units if frame[name].dtype == object})

@@ -45,7 +45,7 @@ _TOO_FRESH_NS = 2_000_000_000
 
 
 def digest(data: Any) -> str:
-    """Of JSON-like data, whatever the order of its keys."""
+    """Return the digest of JSON-like data, whatever the order of its keys."""
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
 
 
@@ -56,7 +56,9 @@ def file_digest(path: Path) -> str:
 
 @cache
 def code_digest(parts: tuple[str, ...]) -> str:
-    """Of the code and tables of some parts of this package, whatever their line ends."""
+    """Return the digest of the code and tables of parts of this package, whatever their
+    line ends.
+    """
     return hashlib.sha256(b"".join(map(_part_digest, parts))).hexdigest()
 
 
@@ -71,13 +73,16 @@ def _part_digest(part: str) -> bytes:
 
 
 def without_prose(source: bytes) -> bytes:
-    """Python source without its comments, docstrings and blank lines."""
+    """Return python source without its comments, docstrings and blank lines."""
     lines = (line.rstrip() for line in _CODE_OR_PROSE.findall(source))
     return b"\n".join(line for line in lines if line and not _DOCSTRING.fullmatch(line))
 
 
 def library_versions() -> dict[str, str]:
-    """They are recorded but make nothing stale, or two computers would undo each other's runs."""
+    """Return the versions of Python and the numerical libraries.
+
+    They are recorded but make nothing stale, or two computers would undo each other's runs.
+    """
     return dict(_installed_versions())
 
 
@@ -90,13 +95,16 @@ def _installed_versions() -> dict[str, str]:
 
 
 def signature(path: Path) -> list[int]:
-    """Changes whenever the content may have. The change time sees through a restored mtime."""
+    """Return values that change whenever a file's content may have changed.
+
+    The change time sees through a restored mtime.
+    """
     status = path.stat()
     return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
 
 
 def is_settled(file_signature: list[int], at_ns: int) -> bool:
-    """Whether any change after ``at_ns`` is sure to alter the signature."""
+    """Tell whether any change after ``at_ns`` is sure to alter the signature."""
     return at_ns - max(file_signature[1:]) > _TOO_FRESH_NS
 
 
@@ -104,7 +112,7 @@ class RawHashes:
     """Content hashes of raw files, remembered so that an untouched file is not read again."""
 
     _of_this_process: ClassVar[dict[Path, list[Any]]] = {}
-    """For readers, which save nothing and may ask many times."""
+    """The hashes that readers have taken. They save nothing, and may ask many times."""
 
     def __init__(self, memory: Path, root: Path) -> None:
         self._memory, self._root = memory, root
@@ -113,7 +121,7 @@ class RawHashes:
         self._changed = False
 
     def of(self, path: Path) -> tuple[str, list[int]]:
-        """The file's hash, and the signature that it had when hashed."""
+        """Return the file's hash, and the signature that it had when hashed."""
         name, now = self._name(path), signature(path)
         for entry in (self._known.get(name), self._fresh.get(name)):
             if isinstance(entry, list) and entry[1:] == now:

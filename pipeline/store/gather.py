@@ -48,7 +48,7 @@ def _cube(frame: pd.DataFrame, dims: list[str], columns: list[str], names: Any) 
 
 
 def reference_tree(specimen: str, summary: dict[str, Any]) -> xr.DataTree:
-    """A published or imported specimen, laid out as a revision is. It has no curves."""
+    """Return a published or imported specimen, laid out as a revision is. It has no curves."""
 
     def scalar(value: Any, kind: str, label: str, **more: Any) -> tuple[Any, ...]:
         return (), np.nan if value is None else value, described(kind, label) | more
@@ -77,7 +77,7 @@ def reference_tree(specimen: str, summary: dict[str, Any]) -> xr.DataTree:
 
 
 def signed_backbone(specimen: str, tree: xr.DataTree, kind: str) -> dict[str, Array]:
-    """Both directions as one curve through the origin, in order of drift."""
+    """Return both directions as one curve through the origin, in order of drift."""
     if "response" not in tree:
         raise InputError(f"{specimen} has no response curve", remedy="Leave it out")
     if "shear" not in tree["response"]:

@@ -50,7 +50,7 @@ def rebuild_schema(connection: sqlite3.Connection, store: Store, *, was_lost: bo
 
 
 def _imported_rows(connection: sqlite3.Connection, store: Store) -> tuple[dict[str, _Tables], bool]:
-    """The sound ones, from a catalog of any release, and whether any may be missing."""
+    """Return the sound imported rows of any release's catalog, and whether any may be missing."""
     kept: dict[str, _Tables] = {}
     try:
         altered = set(altered_specimens(connection)) if has_schema(connection) else set()
@@ -71,7 +71,7 @@ def _imported_rows(connection: sqlite3.Connection, store: Store) -> tuple[dict[s
 
 
 def index_references(connection: sqlite3.Connection, store: Store) -> None:
-    """The published and imported specimens, where they or the models have changed."""
+    """Index the published and imported specimens, where they or the models have changed."""
     for origin, stamp in outdated_origins(connection, store).items():
         for table in ("checksums", *reversed(schema.TABLES)):
             connection.execute(
@@ -109,7 +109,7 @@ def _imported(connection: sqlite3.Connection, store: Store) -> list[Record]:
 def index_specimen(
     connection: sqlite3.Connection, store: Store, specimen: str, newest: Header | None = None
 ) -> list[StoreError]:
-    """One processed specimen; returns the files that could not be read.
+    """Index one processed specimen, and return the files that could not be read.
 
     If its current revision is one of them it gets no results: older ones would pass for current.
     """

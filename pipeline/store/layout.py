@@ -28,69 +28,147 @@ def revision_number(revision: str) -> int:
 
 
 def is_reference(specimen: str) -> bool:
-    """Whether an id has the form of a published or imported specimen's: ``programme/name``."""
+    """Tell whether an id has the form of a published or imported specimen's: ``programme/name``."""
     return re.match(r"[\w-]+/.", specimen) is not None
 
 
 @dataclass(frozen=True)
 class Store:
-    """A specimen's current revision is the one with the highest number.
+    """The layout of a workspace's ``processed/`` folder. To read results, use ``Database``.
 
-    So the one rename that publishes a revision also makes it current, and no pointer can be
-    left half-way.
+    A specimen's current revision is the one with the highest number. So the one rename that
+    publishes a revision also makes it current, and no pointer can be left half-way.
+
+    Parameters
+    ----------
+    workspace : Workspace
+        The workspace.
     """
 
     workspace: Workspace
 
     @property
     def root(self) -> Path:
+        """The folder ``processed/``."""
         return self.workspace.processed
 
     @property
     def catalog(self) -> Path:
+        """The SQLite file that indexes the results."""
         return self.root / "catalog.sqlite"
 
     @property
     def catalog_behind(self) -> Path:
-        """Exists while the files may hold something that the catalog does not."""
+        """A file that exists while the revisions may hold something that the catalog does not."""
         return self.root / ".catalog-behind"
 
     @property
     def raw_hashes(self) -> Path:
+        """The file that remembers the digest of each raw log."""
         return self.root / ".raw-hashes.json"
 
     @property
     def sound_revisions(self) -> Path:
+        """The file that remembers which revisions passed their checksum."""
         return self.root / ".sound-revisions.json"
 
     @property
     def logs(self) -> Path:
+        """The folder of the parsed logs."""
         return self.root / "logs"
 
     @property
     def runs(self) -> Path:
+        """The folder of the records of runs."""
         return self.root / "runs"
 
     def log_file(self, key: str) -> Path:
+        """Return the path of a parsed log.
+
+        Parameters
+        ----------
+        key : str
+            The digest under which the log is kept.
+
+        Returns
+        -------
+        pathlib.Path
+            The path, which need not exist.
+        """
         return self.logs / f"{check_id(key)}.nc"
 
     def folder(self, specimen: str) -> Path:
+        """Return the folder of a specimen's revisions.
+
+        Parameters
+        ----------
+        specimen : str
+            The specimen's id.
+
+        Returns
+        -------
+        pathlib.Path
+            The path, which need not exist.
+        """
         return self.root / "specimens" / check_id(specimen)
 
     def revision_file(self, specimen: str, revision: str) -> Path:
+        """Return the path of one revision.
+
+        Parameters
+        ----------
+        specimen : str
+            The specimen's id.
+        revision : str
+            The revision's full name, as ``find`` gives it.
+
+        Returns
+        -------
+        pathlib.Path
+            The path, which need not exist.
+        """
         return self.folder(specimen) / f"{revision}.nc"
 
     def failure_file(self, specimen: str) -> Path:
+        """Return the path of the record of a specimen's failed run.
+
+        Parameters
+        ----------
+        specimen : str
+            The specimen's id.
+
+        Returns
+        -------
+        pathlib.Path
+            The path, which need not exist.
+        """
         return self.folder(specimen) / "failure.json"
 
     def specimen_ids(self) -> list[str]:
-        """Every specimen that has been run, even if it never finished."""
+        """Return every specimen that has been run, even if it never finished.
+
+        Returns
+        -------
+        list of str
+            The ids in natural order.
+        """
         folder = self.root / "specimens"
         entries = os.scandir(folder) if folder.is_dir() else ()
         return sorted((e.name for e in entries if e.is_dir() and is_plain_id(e.name)), key=natural)
 
     def revisions(self, specimen: str) -> list[str]:
-        """Oldest first."""
+        """Return the revisions of a specimen.
+
+        Parameters
+        ----------
+        specimen : str
+            The specimen's id.
+
+        Returns
+        -------
+        list of str
+            Their full names, oldest first.
+        """
         try:
             names = [entry.name for entry in os.scandir(self.folder(specimen))]
         except FileNotFoundError as error:
@@ -101,17 +179,53 @@ class Store:
         return sorted(found, key=lambda name: (revision_number(name), name))
 
     def current(self, specimen: str) -> str | None:
+        """Return the current revision of a specimen.
+
+        Parameters
+        ----------
+        specimen : str
+            The specimen's id.
+
+        Returns
+        -------
+        str or None
+            Its full name, or None if the specimen has no results.
+        """
         return next(reversed(self.revisions(specimen)), None)
 
     def failure(self, specimen: str) -> dict[str, Any] | None:
-        """The ``message`` and ``time`` of a failed run that no revision has followed."""
+        """Return the record of a failed run that no revision has followed.
+
+        Parameters
+        ----------
+        specimen : str
+            The specimen's id.
+
+        Returns
+        -------
+        dict or None
+            Its ``message`` and ``time``, or None if there is no such run.
+        """
         failure = read_json(self.failure_file(specimen))
         if not failure or failure.get("after") != self.current(specimen):
             return None
         return failure | {"message": str(failure.get("message") or "the reason was not kept")}
 
     def find(self, specimen: str, revision: str | int | None = None) -> str:
-        """The full name of a revision given by name or number; the current one by default."""
+        """Return the full name of a revision, or raise ``InputError`` if there is none.
+
+        Parameters
+        ----------
+        specimen : str
+            The specimen's id.
+        revision : str or int, optional
+            The revision's name or number. By default it is the current one.
+
+        Returns
+        -------
+        str
+            The full name.
+        """
         if is_reference(specimen):
             raise InputError(
                 f"{specimen!r} would be a published or imported specimen, and those have no "

@@ -34,7 +34,7 @@ class _Group(NetCDF4DataStore):
 
 
 def open_lazily(opener: Callable[..., Any], path: Path, *, cache: bool) -> xr.DataTree:
-    """The root and its groups. ``opener`` is called again if a value is read after closing."""
+    """Open the root and its groups. ``opener`` is called again if a value is read after closing."""
     file = CachingFileManager(opener, path, mode="r")
     try:
         groups = {

@@ -20,7 +20,7 @@ class Item(NamedTuple):
 
 
 def open_items(store: Store, run: RunOutcome | None) -> list[Item]:
-    """All that still stands after ``run``, the latest, whichever run it came up in."""
+    """Return all that is still open after ``run``, the latest, whichever run it came up in."""
     run = run or RunOutcome("", {})
     known, failures = {found.specimen for found in run.unfinished()}, {}
     with suppress(OSError):  # The run has reported a store that cannot be read.
@@ -49,7 +49,7 @@ def open_items(store: Store, run: RunOutcome | None) -> list[Item]:
 
 
 def summary(items: Sequence[Item], runs: Sequence[RunOutcome]) -> str:
-    """As Markdown, from the open ``items`` and the ``runs``, latest first."""
+    """Write the summary as Markdown, from the open ``items`` and the ``runs``, latest first."""
     titles = {"Waiting": "Waiting", "No specimen file": "Logs with no specimen file"}
     sections: dict[str, list[str]] = {"To fix": []}
     for item in items:

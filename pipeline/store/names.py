@@ -28,7 +28,7 @@ def point_kinds(summary: dict[str, Any]) -> dict[str, str]:
 
 
 def peak(summary: dict[str, Any], point: str = "ultimate") -> dict[str, Any]:
-    """The point in the stronger direction, or an empty dict."""
+    """Return the point in the stronger direction, or an empty dict."""
     found = [side[point] for side in summary["points"].values() if side and side.get(point)]
     key = "moment" if point == "ultimate" and all(p["moment"] for p in found) else "shear"
     return max(found, key=lambda values: abs(values[key] or 0), default={})
@@ -43,7 +43,7 @@ def rows_of(summary: dict[str, Any], topic: str) -> list[dict[str, Any]]:
 
 
 def row_names(topic: dict[str, Any]) -> list[str]:
-    """A distinct name for each row of a topic: its leading words, else its number."""
+    """Return a distinct name for each row of a topic: its leading words, else its number."""
     rows = topic["rows"]
     keys = [key for key in (rows[0] if rows else ()) if isinstance(rows[0][key], str)]
     for count in range(1, min(len(keys), 2) + 1):
@@ -58,7 +58,7 @@ def warnings_in(summary: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def headline_ratios(summary: dict[str, Any]) -> dict[str, float]:
-    """Test/predicted for the models that normalise the specimen's curves."""
+    """Return Test/predicted for the models that normalise the specimen's curves."""
     found = summary["predictions"]
     # Of each line, the first that the section has.
     names = [next((name for name in line if name in found), "") for line in HEADLINE_MODELS]

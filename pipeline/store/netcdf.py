@@ -79,13 +79,13 @@ def write_groups(
 
 
 def add_attrs(path: Path, attrs: Mapping[str, Any]) -> None:
-    """To a copy of a stored file, which is then sealed again."""
+    """Add root attributes to a copy of a stored file, which is then sealed again."""
     write_groups(path, {}, {**attrs, "cftlab_format": read_attrs(path)["cftlab_format"]})
 
 
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
-    """Holds the lock, and names the file if it turns out to be damaged."""
+    """Hold the lock, and name the file if it turns out to be damaged."""
     try:
         with LOCK:
             yield
@@ -105,7 +105,7 @@ def damaged(path: Path, error: Exception | str) -> StoreError:
 
 
 def read_attrs(path: Path) -> dict[str, Any]:
-    """A stored file's root attributes. Those of a compact revision are its whole file's."""
+    """Return a stored file's root attributes. Those of a compact revision are its whole file's."""
     attrs, frames = _read_root(path)
     if not frames:
         return attrs
@@ -188,7 +188,7 @@ def _lost_base(path: Path, base: Path, fault: str) -> StoreError:
 
 
 def check_seal(path: Path) -> bool:
-    """Raises if any bit of the file has changed. False for an older file, which has no seal."""
+    """Raise if any bit of the file has changed. Return False for an old file with no seal."""
     intact = is_intact(path)  # This comes first, since HDF5 can crash on a damaged file.
     if intact is False or (SEAL_ATTRS.keys() <= _read_root(path)[0].keys() and not intact):
         raise damaged(path, "its checksum is wrong")
@@ -196,7 +196,7 @@ def check_seal(path: Path) -> bool:
 
 
 def open_tree(path: Path) -> "xr.DataTree":
-    """A revision, lazily. A compact one is first made whole in memory."""
+    """Open a revision lazily."""
     from pipeline.store.lazy import open_lazily
 
     check_seal(path)
@@ -208,7 +208,7 @@ def open_tree(path: Path) -> "xr.DataTree":
 
 
 def open_dataset(path: Path) -> "xr.Dataset":
-    """A parsed log, lazily. It may be large, so the caller checks its seal, and only once."""
+    """Open a parsed log lazily. It may be large, so the caller checks its seal, and only once."""
     from pipeline.store.lazy import open_lazily
 
     read_attrs(path)

@@ -17,7 +17,7 @@ _NAMED_KINDS = ("force", "length", "moment", "energy", "stress", "stiffness", "t
 def results(
     store: Store, specimen: str, revision: str | int | None, units: UnitSystem
 ) -> dict[str, Any]:
-    """Of any specimen: a published or imported one has a "/" in its id."""
+    """Return the results of any specimen. A published or imported one has a "/" in its id."""
     if is_reference(specimen) and revision is None:
         head = {"specimen": specimen, "revision": None, "procedure": None, "stale": None}
         return head | shown_summary(reference_summary(store, specimen), units)
@@ -80,7 +80,7 @@ def shown_topic(topic: dict[str, Any], units: UnitSystem) -> dict[str, Any]:
 
 
 def history(store: Store, specimen: str) -> list[dict[str, Any]]:
-    """Oldest first."""
+    """Return a specimen's revisions, oldest first."""
     store.find(specimen)
     revisions, entries, before = store.revisions(specimen), [], None
     for revision in revisions:
@@ -104,7 +104,7 @@ def history(store: Store, specimen: str) -> list[dict[str, Any]]:
 def difference(
     store: Store, specimen: str, first: str | None, second: str | None, units: UnitSystem
 ) -> dict[str, Any]:
-    """From one revision to another; by default from the one before the current to the current."""
+    """Return what changed between two revisions, by default the last two."""
     after = _header(store, specimen, second)
     revisions = store.revisions(specimen)
     earlier = revisions[max(revisions.index(after.revision) - 1, 0)]

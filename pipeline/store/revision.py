@@ -16,10 +16,10 @@ class Header:
     specimen: str
     revision: str
     created: str
-    """In UTC, as ISO 8601."""
+    """When it was made, in UTC, as ISO 8601."""
     code_version: str
     procedure: dict[str, Any]
-    """All its settings, and its ``name``."""
+    """All the procedure's settings, and its ``name``."""
     inputs: dict[str, Any]
     """What the fingerprint is taken of: ``specimen``, ``procedure``, ``raw`` and ``code``."""
     logs: dict[str, str]

@@ -24,12 +24,43 @@ def now() -> str:
 
 @dataclass
 class SpecimenOutcome:
-    """Values are in the units that the run's ``units`` names."""
+    """What a run did with one specimen. Values are in the units that the run's ``units`` names.
+
+    Attributes
+    ----------
+    specimen : str
+        The specimen's id.
+    status : {"processed", "proposed", "failed", "waiting"}
+        How it ended. A dry run only proposes.
+    message : str
+        What to fix, or what is being waited for.
+    revision : str or None
+        The name of its current revision.
+    simulated : bool
+        Whether its data are simulated.
+    reasons : list of str
+        Why it was run.
+    peak_shear, peak_moment : float or None
+        The peaks in the stronger direction, with their signs.
+    peak_drift : float or None
+        The drift at the peak, in percent.
+    peak_axial_force : float or None
+        The peak load of a column that is tested in compression.
+    ratios : dict of str to float
+        Test over predicted, for the models that stand for its section.
+    lower_bounds : list of str
+        The names of the ratios for ways in which it did not fail.
+    warnings : list of str
+        The text of each warning.
+    changes : list of dict or None
+        The headline values that moved. It is None on a first run.
+    other_changes : int
+        The number of other values that moved.
+    """
 
     specimen: str
     status: Status
     message: str = ""
-    """What to fix, or what is being waited for."""
     revision: str | None = None
     simulated: bool = False
     reasons: list[str] = field(default_factory=list)
@@ -37,20 +68,25 @@ class SpecimenOutcome:
     peak_moment: float | None = None
     peak_drift: float | None = None
     peak_axial_force: float | None = field(default=None, kw_only=True)
-    """Of a column that is tested in compression."""
     ratios: dict[str, float] = field(default_factory=dict)
     lower_bounds: list[str] = field(default_factory=list)
-    """The ratios of ways in which it did not fail."""
     warnings: list[str] = field(default_factory=list)
     changes: list[dict[str, Any]] | None = None
-    """The headline values that moved; None on a first run."""
     other_changes: int = 0
 
     @property
     def label(self) -> str:
+        """The id, with a mark if the specimen is simulated."""
         return self.specimen + (" (simulated)" if self.simulated else "")
 
     def ratios_in_words(self) -> str:
+        """Write the ratios on one line.
+
+        Returns
+        -------
+        str
+            Text such as ``moment.psdm=1.21``, with ``>=`` for a lower bound.
+        """
         return " ".join(
             f"{name}{'>=' if name in self.lower_bounds else '='}{ratio:.2f}"
             for name, ratio in self.ratios.items()
@@ -59,30 +95,75 @@ class SpecimenOutcome:
 
 @dataclass
 class RunOutcome:
+    """What a whole run did.
+
+    Attributes
+    ----------
+    started : str
+        When it started, in UTC, as ISO 8601.
+    units : dict of str to str
+        The unit of ``force`` and of ``moment`` in the specimens' outcomes.
+    specimens : list of SpecimenOutcome
+        The specimens that it worked on or waited for.
+    up_to_date : int
+        The number of specimens that needed no work.
+    without_specimen_file : list of str
+        The folders in ``raw/`` that have no specimen file.
+    problems : list of str
+        Faults of the run as a whole, such as a page that could not be written.
+    earlier : list of SpecimenOutcome
+        The specimens that an earlier run left failed or waiting, and that this one did not look at.
+    not_notified : str or None
+        Why the last notification, of this run or an earlier one, was not sent.
+    """
+
     started: str
     units: dict[str, str]
     specimens: list[SpecimenOutcome] = field(default_factory=list)
     up_to_date: int = 0
     without_specimen_file: list[str] = field(default_factory=list)
-    """Folders in ``raw/``."""
     problems: list[str] = field(default_factory=list)
-    """Faults of the run as a whole, such as a page or the catalog that could not be written."""
     earlier: list[SpecimenOutcome] = field(default_factory=list)
-    """Those that an earlier run left failed or waiting, and that this one did not look at."""
     not_notified: str | None = None
-    """Why the last notification, of this run or an earlier one, was not sent."""
 
     def unfinished(self) -> list[SpecimenOutcome]:
+        """Return the specimens that failed or are waiting, in this run or since an earlier one.
+
+        Returns
+        -------
+        list of SpecimenOutcome
+            Their outcomes.
+        """
         return [*self.having("failed", "waiting"), *self.earlier]
 
     def having(self, *statuses: Status) -> list[SpecimenOutcome]:
+        """Return the specimens that ended in one of some ways.
+
+        Parameters
+        ----------
+        *statuses : str
+            The statuses to look for, such as ``"failed"``.
+
+        Returns
+        -------
+        list of SpecimenOutcome
+            Their outcomes, in the order of the run.
+        """
         return [outcome for outcome in self.specimens if outcome.status in statuses]
 
     @property
     def failed(self) -> bool:
+        """Whether a specimen failed, or the run as a whole had a fault."""
         return bool(self.having("failed") or self.problems)
 
     def headline(self) -> str:
+        """Sum the run up in a few words.
+
+        Returns
+        -------
+        str
+            Text such as ``2 processed, 5 up to date``.
+        """
         statuses: tuple[Status, ...] = ("failed", "processed", "proposed", "waiting")
         counts = {status: len(self.having(status)) for status in statuses}
         counts_text = [f"{count} {status}" for status, count in counts.items() if count]
@@ -93,7 +174,13 @@ class RunOutcome:
         return ", ".join(counts_text) or "nothing to process"
 
     def table(self) -> tuple[list[str], list[list[Any]]]:
-        """The closing table's headings and rows. Peaks are magnitudes, whichever way they went."""
+        """Return the table with which a run closes. Peaks are magnitudes there.
+
+        Returns
+        -------
+        tuple
+            The headings, and a row for each specimen that was processed.
+        """
         done, force = self.having("processed", "proposed"), self.units["force"]
         peaks = {
             "peak_shear": f"peak shear [{force}]",
@@ -123,7 +210,7 @@ def write_run(file: Path, outcome: RunOutcome) -> None:
 
 
 def recent_runs(store: Store) -> list[RunOutcome]:
-    """The last run and those of the day before it, latest first."""
+    """Return the last run and those of the day before it, latest first."""
     runs: list[RunOutcome] = []
     for path in sorted(store.runs.glob("*Z.json"), reverse=True):
         if (run := _read_run(path)) is None:
@@ -136,7 +223,7 @@ def recent_runs(store: Store) -> list[RunOutcome]:
 
 
 def _read_run(path: Path) -> RunOutcome | None:
-    """None for one that cannot be shown: a damaged record must not stop every later run."""
+    """Return None for a record that cannot be shown, so that it stops no later run."""
     data = read_json(path)
     if not data or data.get("format") != FORMAT_VERSION:
         return None
@@ -153,7 +240,7 @@ def _read_run(path: Path) -> RunOutcome | None:
 
 
 def as_markdown(run: RunOutcome, headline: str | None = None) -> str:
-    """A run's results, warnings and changes."""
+    """Write a run's results, warnings and changes."""
     local = datetime.fromisoformat(run.started).astimezone().strftime("%Y-%m-%d %H:%M %Z")
     lines = [f"## Run of {local}: {headline or run.headline()}", ""]
     headings, rows = run.table()
@@ -174,7 +261,7 @@ def markdown_table(headings: Sequence[str], rows: Iterable[Iterable[Any]]) -> st
 
 
 def change_lines(outcome: SpecimenOutcome) -> list[str]:
-    """The change summary of a re-run: why, and what moved."""
+    """Return the change summary of a re-run: why, and what moved."""
     if outcome.changes is None:
         return []
     # Values that moved alike keep their order, whatever their last digits.
@@ -202,7 +289,7 @@ def bullets(title: str, items: list[str], level: int = 2) -> list[str]:
 
 
 def _escaped(text: str) -> str:
-    """Text that Markdown leaves as text, and that still reads well in a plain editor."""
+    """Escape text so that Markdown leaves it alone, and it still reads well in a plain editor."""
     special = r"[\\`*<|~&]|^>|(?<![^\W_])_|_(?![^\W_])|\](?=[(:\[])|^[#+-](?=[# ])"
     return re.sub(special, r"\\\g<0>", " ".join(text.split()))
 

@@ -88,7 +88,7 @@ _SQL_TYPES = {"text": "TEXT", "count": "INTEGER"}
 
 
 def statements() -> list[str]:
-    """The SQL that makes an empty catalog."""
+    """Return the SQL that makes an empty catalog."""
     made = []
     for table, columns in TABLES.items():
         typed = ", ".join(f'"{n}" {_SQL_TYPES.get(kind, "REAL")}' for n, kind in columns.items())
@@ -113,7 +113,7 @@ def unit_rows() -> list[tuple[str, str, str, str]]:
 
 
 def rows(summary: dict[str, Any], **processed: Any) -> dict[str, list[Row]]:
-    """By table. ``processed`` holds the columns that only a processed specimen has."""
+    """Return a specimen's rows by table. ``processed`` has the columns of processed ones alone."""
     top, cycles = peak(summary), rows_of(summary, "cycles")
     derived = {
         # Magnitudes, as peak_shear and peak_moment are.
@@ -139,7 +139,10 @@ def rows(summary: dict[str, Any], **processed: Any) -> dict[str, list[Row]]:
 
 
 def stale_cells(reason: str, counts: bool = False) -> Row:
-    """What marks a specimen's row as stale. Unless it ``counts``, it leaves the statistics."""
+    """Return what marks a specimen's row as stale.
+
+    Unless it ``counts``, it leaves the statistics.
+    """
     excluded = {} if counts else {"excluded": f"its results are stale: {reason}"}
     return {"stale": 1, "stale_reason": reason, **excluded}
 

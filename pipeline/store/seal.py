@@ -19,7 +19,7 @@ def seal(path: Path) -> None:
 
 
 def is_intact(path: Path) -> bool | None:
-    """None if the file does not end in a seal."""
+    """Tell whether a file matches its seal. Return None if it does not end in a seal."""
     size = max(path.stat().st_size - len(_text(0)), 0)
     with path.open("rb") as file:
         file.seek(size)

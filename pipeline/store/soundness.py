@@ -15,7 +15,7 @@ from pipeline.store.version import NewerFormatError
 
 
 def sound_header(store: Store, specimen: str, revision: str) -> Header:
-    """The header of a revision in which nothing is damaged; else a ``StoreError``."""
+    """Return the header of a revision in which nothing is damaged, or raise ``StoreError``."""
     path = store.revision_file(specimen, revision)
     sealed = netcdf.check_seal(path)
     header = read_header(path)
@@ -97,7 +97,7 @@ def _check_against_summary(path: Path, summary: dict[str, Any]) -> None:
 
 
 def _agrees(kept: Any, found: Any) -> bool:
-    """In all that both have, since a later release may summarise more."""
+    """Compare only what both hold, since a later release may summarise more."""
     if isinstance(kept, dict) and isinstance(found, dict):
         return all(_agrees(kept[key], found[key]) for key in kept.keys() & found.keys())
     if isinstance(kept, list) and isinstance(found, list):

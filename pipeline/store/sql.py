@@ -22,7 +22,7 @@ class Answer(NamedTuple):
     columns: list[str]
     rows: list[tuple[Any, ...]]
     units: dict[str, str]
-    """Of the columns that are stored ones."""
+    """The unit of each column that is a stored one."""
 
 
 def query(store: Store, sql: str, parameters: Parameters = ()) -> Answer:

@@ -15,7 +15,10 @@ class Stale(NamedTuple):
 
 
 def stale_results(store: Store, specimens: Iterable[str] | None = None) -> dict[str, Stale]:
-    """Of the specimens named, or of all. A copy of ``processed/`` knows only of failed runs."""
+    """Return the stale ones among the specimens named, or among all.
+
+    A copy of ``processed/`` knows only of failed runs.
+    """
     names = [
         n for n in (store.specimen_ids() if specimens is None else specimens) if store.current(n)
     ]

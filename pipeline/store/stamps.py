@@ -20,12 +20,12 @@ def write_stamp(connection: sqlite3.Connection, name: str, stamp: str) -> None:
 
 
 def is_copy(store: Store) -> bool:
-    """Whether this is ``processed/`` alone, without the workspace that it came from."""
+    """Tell whether this is ``processed/`` alone, without the workspace that it came from."""
     return not store.workspace.specimens.parent.is_dir()
 
 
 def import_faults(connection: sqlite3.Connection, store: Store) -> list[StoreError]:
-    """Why the catalog's imported specimens may not be those of ``imports/``.
+    """Return why the catalog's imported specimens may not be those of ``imports/``.
 
     Without that folder the catalog keeps the ones that it has.
     """
@@ -52,7 +52,9 @@ def _content(file: Path) -> str | None:
 
 
 def outdated_origins(connection: sqlite3.Connection, store: Store) -> dict[str, str]:
-    """The origins whose rows must be made again, each with the stamp that it will then have."""
+    """Return the origins whose rows must be made again, each with the stamp that it will
+    then have.
+    """
     code = code_digest(REFERENCE_CODE)
     wanted = {"published": code}
     if store.workspace.imports.is_dir():
@@ -63,7 +65,7 @@ def outdated_origins(connection: sqlite3.Connection, store: Store) -> dict[str, 
 
 
 def out_of_step(connection: sqlite3.Connection, store: Store) -> list[str]:
-    """The specimens whose revisions or failure mark are not as the catalog has them."""
+    """Return the specimens whose revisions or failure mark are not as the catalog has them."""
     listed: dict[str, set[str]] = defaultdict(set)
     for specimen, revision in connection.execute("SELECT specimen, revision FROM revisions"):
         listed[specimen].add(revision)

@@ -34,7 +34,7 @@ def summarise(
     groups: "Mapping[str, xr.Dataset]",
     flags: Sequence[Flag],
 ) -> dict[str, Any]:
-    """Of a processed specimen."""
+    """Return the summary of a processed specimen."""
     points, reasons = points_of(groups.get("points"))
     if not (record.section and record.section.rebar):
         for side in filter(None, (*points.values(), *reasons.values())):
@@ -50,7 +50,7 @@ def summarise(
 
 
 def summarise_record(record: Record, comparisons: Sequence[Comparison]) -> dict[str, Any]:
-    """Of a published or imported specimen, in the same form."""
+    """Return the summary of a published or imported specimen, in the same form."""
     points = {
         name: {key: values.get(key) for key in POINT_KINDS}
         for name, values in record.points.items()
@@ -70,7 +70,7 @@ def summarise_record(record: Record, comparisons: Sequence[Comparison]) -> dict[
 
 
 def topic(group: "xr.Dataset") -> dict[str, Any]:
-    """A group's scalars, and its variables along its ``table`` dimension as rows."""
+    """Return a group's scalars, and its variables along its ``table`` dimension as rows."""
     along = (group.attrs.get("table"),)
     variables = {str(name): group.variables[name] for name in (*group.coords, *group.data_vars)}
     scalars = {name: v for name, v in variables.items() if not v.dims}

@@ -19,7 +19,7 @@ def verify(
     specimens: Sequence[str] = (),
     on_archived: Callable[[Path], None] = lambda file: None,
 ) -> Iterator[CftlabError]:
-    """Every fault found. Raw files are hashed afresh, and every stored value is read.
+    """Return every fault found. Raw files are hashed afresh, and every stored value is read.
 
     A raw file that is gone is no fault, and is given to ``on_archived``.
     """
@@ -51,7 +51,10 @@ def verify(
 
 
 def old_revisions(store: Store, specimen: str, named: Sequence[str], keep: int | None) -> list[str]:
-    """Those ``named``, or all but the newest ``keep``; never the current or newest sound one."""
+    """Return the revisions ``named``, or all but the newest ``keep``.
+
+    The current revision and the newest sound one are never among them.
+    """
     current, revisions = store.find(specimen), store.revisions(specimen)
     chosen = [store.find(specimen, name) for name in named]
     if current in chosen:
@@ -72,7 +75,7 @@ def old_revisions(store: Store, specimen: str, named: Sequence[str], keep: int |
 
 
 def unused_logs(store: Store, going: Sequence[Path] = ()) -> list[Path]:
-    """The parsed logs that no revision refers to, but for those ``going``."""
+    """Return the parsed logs that no revision refers to, once those ``going`` have gone."""
     files = (store.revision_file(s, r) for s in store.specimen_ids() for r in store.revisions(s))
     used = {key for file in files if file not in going for key in read_header(file).logs.values()}
     return [path for path in sorted(store.logs.glob("*.nc")) if path.stem not in used]
