@@ -15,5 +15,7 @@ def start_lean() -> None:
 
 
 def is_own_process() -> bool:
-    """Whether a helper may be spawned, which in a user's script would run that script again."""
+    """Tell whether a helper may be spawned, which in a user's script would run that
+    script again.
+    """
     return _own_process

@@ -102,3 +102,19 @@ def test_a_bad_section_is_still_the_error_that_the_first_release_raised():
         Section(**SIZES | {"fy": "50 in"})
     assert [fault["loc"] for fault in caught.value.errors()] == [("fy",)]
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda db: db.load(1), "specimen: .* an id in quotes"),
+        (lambda db: db.history(None), "specimen: "),
+        (lambda db: db.query(["SELECT 1"]), "statement: "),
+        (lambda db: db.backbones(drift=["1 %"]), "drift: "),
+        (lambda db: db.results("S1", units="metric"), "units: "),
+    ],
+)
+def test_a_bad_argument_of_the_database_is_named(tmp_path, call, message):
+    (tmp_path / "configs").mkdir()
+    with pytest.raises(InputError, match=message):
+        call(Database(tmp_path))

@@ -14,7 +14,7 @@ from typing import Any
 
 from pipeline.atomic import read_json, write_json, write_text
 from pipeline.config.lab import load_lab
-from pipeline.errors import CftlabError
+from pipeline.errors import CftlabError, check_type
 from pipeline.report.cache import REPORT_CODE
 from pipeline.report.places import (
     cache_folder,
@@ -66,6 +66,7 @@ def write_specimen_page(store: Store, specimen: str, units: UnitSystem) -> None:
     units : {"si", "us"}
         The system of units to show.
     """
+    check_type("store", store, Store, "Store(Workspace.open(folder))")
     store.find(specimen)
     _write_page(store, specimen, store.revisions(specimen)[-2:], store.failure(specimen), units)
 
@@ -123,6 +124,7 @@ def refresh_report(
     Refreshed
         What was drawn, and what could not be.
     """
+    check_type("store", store, Store, "Store(Workspace.open(folder))")
     done = Refreshed(index_file(store))
     try:
         stale = stale_results(store)

@@ -54,7 +54,7 @@ _BASES = (
 
 
 def statistics(store: Store, units: UnitSystem) -> Markup:
-    """The section of the index, which is made again only if a ratio has changed."""
+    """Return the section of the index, which is made again only if a ratio has changed."""
     frame = Database(store.workspace.root).tested()
 
     def make() -> str:

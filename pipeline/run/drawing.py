@@ -15,7 +15,7 @@ Draw = Callable[[Job], object]
 
 @contextmanager
 def drawing_pages(store: Store, engine: Engine, units: UnitSystem, wanted: bool) -> Iterator[Draw]:
-    """Yields a function that has a page drawn. All are done when the block has ended.
+    """Yield a function that has a page drawn. All pages are done when the block has ended.
 
     Nothing that fails here is reported: the end of the run tries it again, and reports it then.
     """

@@ -60,7 +60,7 @@ def run_stage(stage: StageName, job: Job, *arguments: Any) -> Any:
 
 @contextmanager
 def on_this_machine(count: int, pages: bool = False) -> Iterator[Engine]:
-    """An engine of ``count`` workers, which tries nothing twice.
+    """Yield an engine of ``count`` workers, which tries nothing twice.
 
     A single worker is this process. If there are ``pages`` to draw and a core to spare, another
     process then loads the drawing code while the logs are read, and draws them.

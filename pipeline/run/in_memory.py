@@ -6,16 +6,11 @@ from typing import Any
 
 import xarray as xr
 
-from pipeline.comparison.verdict import judge
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.errors import check_type
 from pipeline.results import Flag
-from pipeline.run.stages import _predictions_group, analyse_logs
-from pipeline.store.revision import Header
-from pipeline.store.runs import now
-from pipeline.store.summary import summarise
-from pipeline.version import __version__
+from pipeline.run.stages import Analysed, analyse_logs, finish_revision
 
 
 def build_revision(
@@ -44,22 +39,10 @@ def build_revision(
         empty, and it names no raw files.
     """
     completed, results = analyse_logs(specimen, procedure, logs)
-    record, comparisons, verdict = judge(completed, results.groups, [*results.flags, *flags])
-    groups = results.groups | verdict.groups
-    header = Header(
-        specimen=specimen.id,
-        revision="",
-        created=now(),
-        code_version=__version__,
-        procedure=procedure.model_dump(mode="json"),
-        inputs={"specimen": specimen.model_dump(mode="json"), "raw": {}},
-        logs={},
-        summary=summarise(record, comparisons, groups, verdict.flags),
-    )
-    section = {"section_json": completed.section.model_dump_json()} if completed.section else {}
-    root = xr.Dataset(attrs=header.to_attrs() | section)
-    groups |= {"predictions": _predictions_group(comparisons)}
-    return xr.DataTree.from_dict({"/": root, **groups})
+    analysed = Analysed(completed, results.groups, [*results.flags, *flags])
+    inputs = {"specimen": specimen.model_dump(mode="json"), "raw": {}}
+    _, groups, attrs = finish_revision(analysed, procedure, "", inputs, {})
+    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), **results.groups, **groups})
 
 
 def summary_of(tree: xr.DataTree) -> dict[str, Any]:

@@ -6,8 +6,9 @@ the run's parent process publishes the finished draft.
 
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -69,25 +70,39 @@ def analyse(job: Job, draft: Path) -> Analysed:
 
 def compare(job: Job, draft: Path, analysed: Analysed) -> Header:
     """Set the test against its predictions, and finish ``draft``."""
-    specimen, tables = analysed.specimen, analysed.tables
     flags = [*analysed.flags, *same_logs_flags(job.inputs.get(SAME_LOGS))]
     flags += archive_flags([name for name, source in job.logs.items() if not source.files])
-    record, comparisons, results = judge(specimen, tables, flags)
-    summary = summarise(record, comparisons, tables | results.groups, results.flags)
+    keys = {name: source.key for name, source in job.logs.items()}
+    header, groups, attrs = finish_revision(
+        replace(analysed, flags=flags), job.procedure, job.revision, job.inputs, keys
+    )
+    netcdf.write_groups(draft, groups, attrs)
+    return header
+
+
+def finish_revision(
+    analysed: Analysed,
+    procedure: Procedure,
+    revision: str,
+    inputs: dict[str, Any],
+    log_keys: dict[str, str],
+) -> tuple[Header, dict[str, xr.Dataset], dict[str, Any]]:
+    """Compare a test with its predictions. Return its header, last groups and root attributes."""
+    specimen, tables = analysed.specimen, analysed.tables
+    record, comparisons, results = judge(specimen, tables, analysed.flags)
     header = Header(
         specimen=specimen.id,
-        revision=job.revision,
+        revision=revision,
         created=now(),
         code_version=__version__,
-        procedure=job.procedure.model_dump(mode="json"),
-        inputs=job.inputs,
-        logs={name: source.key for name, source in job.logs.items()},
-        summary=summary,
+        procedure=procedure.model_dump(mode="json"),
+        inputs=inputs,
+        logs=log_keys,
+        summary=summarise(record, comparisons, tables | results.groups, results.flags),
     )
     groups = results.groups | {"predictions": _predictions_group(comparisons)}
     section = {"section_json": specimen.section.model_dump_json()} if specimen.section else {}
-    netcdf.write_groups(draft, groups, header.to_attrs() | section)
-    return header
+    return header, groups, header.to_attrs() | section
 
 
 def analyse_logs(

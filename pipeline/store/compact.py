@@ -20,7 +20,8 @@ from pipeline.store.version import COMPACT_FORMAT_VERSION
 
 
 def compactable(store: Store, specimen: str, going: Sequence[str] = ()) -> list[tuple[Path, Path]]:
-    """Each whole file that can be made compact, oldest first, with the next sound one as its base.
+    """Find each whole file that can be made compact, oldest first, with the next sound one as its
+    base.
 
     A damaged revision is neither compacted nor used as a base. Nor is one of those ``going``.
     """
@@ -59,7 +60,7 @@ def remove_revisions(store: Store, specimen: str, revisions: Sequence[str]) -> N
 
 
 def _write_on_another_base(file: Path, later: Sequence[Path]) -> None:
-    """On the first later revision that is sound; with none, the file becomes whole again."""
+    """Patch a file on the first later revision that is sound, or else make it whole again."""
     content = netcdf.whole_file(file)
     for base in later:
         try:

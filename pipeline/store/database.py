@@ -15,7 +15,7 @@ from pipeline.comparison.selection import Where, meets
 from pipeline.comparison.statistics import Compared, compare
 from pipeline.config.lab import Lab
 from pipeline.config.workspace import Workspace
-from pipeline.errors import InputError, StoreError, nearest
+from pipeline.errors import InputError, StoreError, check_type, nearest
 from pipeline.results import described
 from pipeline.store import gather, netcdf, sql
 from pipeline.store.layout import Store, is_reference
@@ -72,6 +72,7 @@ class Database:
         CftlabWarning
             If the answer holds stale specimens and has no column ``stale``.
         """
+        check_type("statement", statement, str, "a SELECT statement as text")
         answer = sql.query(self._store, statement, parameters)
         sql.warn_of_unmarked(self._store, answer)
         return _as_frame(answer)
@@ -306,6 +307,12 @@ class Database:
         CftlabWarning
             If a specimen's results are stale. The coordinate ``stale`` marks it too.
         """
+        check_type("specimens", specimens, Iterable | None, "an id, or a list of ids")
+        try:
+            axis = None if drift is None else np.atleast_1d(np.asarray(drift, dtype=float))
+        except (TypeError, ValueError):
+            remedy = "Give the drifts as numbers in percent"
+            raise InputError("these are not numbers", place="drift", remedy=remedy) from None
         if specimens is None:
             processed = self.specimens(origin="processed")
             specimens = processed["specimen"][processed["peak_drift"].notna()]
@@ -314,7 +321,6 @@ class Database:
         for name in names:
             with netcdf.open_tree(self._revision_file(name, None)) as tree:
                 curves[name] = gather.signed_backbone(name, tree, kind)
-        axis = None if drift is None else np.atleast_1d(np.asarray(drift, dtype=float))
         stale = stale_results(self._store, curves)
         for name, found in stale.items():
             warn_stale(name, found.reason)

@@ -8,7 +8,7 @@ from typing import Any
 
 from pipeline.atomic import read_json
 from pipeline.config.workspace import Workspace, check_id, is_plain_id, natural
-from pipeline.errors import InputError, is_share_gone, nearest
+from pipeline.errors import InputError, check_type, is_share_gone, nearest
 
 FINGERPRINT_DIGITS = 12
 _REVISION_FILE = re.compile(rf"([0-9]{{4,}}-[0-9a-f]{{{FINGERPRINT_DIGITS}}})\.nc")
@@ -29,6 +29,7 @@ def revision_number(revision: str) -> int:
 
 def is_reference(specimen: str) -> bool:
     """Tell whether an id has the form of a published or imported specimen's: ``programme/name``."""
+    check_type("specimen", specimen, str, 'an id in quotes, such as "S1"')
     return re.match(r"[\w-]+/.", specimen) is not None
 
 

@@ -117,7 +117,9 @@ def read_attrs(path: Path) -> dict[str, Any]:
 
 
 def _read_root(path: Path, frame: str = "header") -> tuple[dict[str, Any], dict[str, bytes]]:
-    """The root attributes and, of a compact revision, one frame. The format version is checked.
+    """Return the root attributes and, of a compact revision, one frame.
+
+    The format version is checked.
 
     Read as HDF5, which a netCDF4 file is: the netCDF library would first load the description of
     every variable, and that takes thirty times as long.
@@ -143,7 +145,7 @@ def _read_root(path: Path, frame: str = "header") -> tuple[dict[str, Any], dict[
 
 
 def base_of(path: Path) -> Path | None:
-    """The later revision that a compact one needs; None for a whole one."""
+    """Return the later revision that a compact one needs, or None for a whole one."""
     return _base_named(path, _read_root(path)[0])
 
 
@@ -158,7 +160,7 @@ def _base_named(path: Path, attrs: dict[str, Any]) -> Path | None:
 
 
 def whole_file(path: Path) -> bytes:
-    """A revision's file as it was first written, even if it has been made compact since."""
+    """Give a revision's file as it was first written, even if it has been made compact since."""
     from pipeline.store.patch import apply_patch
 
     patches, last = [], path

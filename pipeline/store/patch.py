@@ -16,7 +16,7 @@ else:
     from backports import zstd
 
 _LONGEST_REACH = 31
-"""In bits: a match is found up to 2 GB back, and a larger file is only compressed."""
+"""The reach in bits. A match is found up to 2 GB back, and a larger file is only compressed."""
 
 
 def make_patch(wanted: bytes, base: bytes) -> bytes:
@@ -32,7 +32,7 @@ def make_patch(wanted: bytes, base: bytes) -> bytes:
 
 
 def apply_patch(patch: bytes, base: bytes) -> bytes | None:
-    """None if the result fails its checksum, as it does with the wrong ``base``."""
+    """Return the patched file, or None if it fails its checksum, as with the wrong ``base``."""
     options: dict[int, int] = {zstd.DecompressionParameter.window_log_max: _LONGEST_REACH}
     try:
         return zstd.decompress(patch, _prefix(base), options)
@@ -45,7 +45,7 @@ def pack(attrs: Mapping[str, Any]) -> bytes:
 
 
 def unpack(header: bytes) -> dict[str, Any] | None:
-    """None if it is damaged."""
+    """Return the unpacked header, or None if it is damaged."""
     try:
         return dict(json.loads(zstd.decompress(header)))
     except (zstd.ZstdError, ValueError):

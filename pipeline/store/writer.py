@@ -31,7 +31,7 @@ _SPECIAL_TYPES = {
         ("texts", h5py.string_dtype()),
     )
 }
-"""Each as it is in the file, and in memory."""
+"""Each type as it is in the file, and as it is in memory."""
 _ATTRIBUTES_IN_HEADER = 64
 """Beyond this many, HDF5 gives a variable's attributes an index of some kilobytes."""
 
@@ -102,7 +102,7 @@ def _fill(group: Any, dataset: xr.Dataset, first_number: int) -> int:
 
 
 def _storable(variable: xr.Variable) -> xr.Variable:
-    """In one of netCDF's types, and marked so that xarray gives back the original.
+    """Convert a variable to one of netCDF's types, marked so that xarray gives it back.
 
     Text becomes rows of UTF-8 bytes. With netCDF's own string type, having one file open twice, as
     notebooks do, can crash the interpreter (netcdf4-python issue 1444).
@@ -148,7 +148,7 @@ def _layout(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Any:
 
 
 def _set_attributes(owner: Any, attrs: Mapping[str, Any]) -> None:
-    """With h5py's low-level calls, which take a fifth of the time of its ``attrs``."""
+    """Set attributes by h5py's low-level calls, which take a fifth of the time of ``attrs``."""
     for name, value in attrs.items():
         if isinstance(value, str) and value.isascii():
             value = np.array(value.encode() or b"\0")
