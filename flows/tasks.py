@@ -13,7 +13,7 @@ from prefect.client.schemas.objects import State
 
 from pipeline.errors import CftlabError, InputError
 from pipeline.run.engine import Engine, StageName, on_this_machine, run_stage
-from pipeline.run.faults import RETRY_WAITS, WorkerDiedError, is_passing
+from pipeline.run.faults import RETRY_WAITS, WorkerDiedError, is_transient
 from pipeline.run.plan import Job
 
 _CONNECT_SECONDS = 30
@@ -27,7 +27,7 @@ def _stage(specimen: str, work: Callable[[], Any]) -> Any:
 
 
 def _worth_retrying(_task: Any, _run: Any, state: State[Any]) -> bool:
-    return isinstance(state.data, BaseException) and is_passing(state.data)
+    return isinstance(state.data, BaseException) and is_transient(state.data)
 
 
 # Staleness is decided by our own fingerprint: Prefect's cache misses changed files and code.

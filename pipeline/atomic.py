@@ -13,7 +13,7 @@ TEMPORARY = ".*.partial"
 _RENAME_WAITS = (0.05, 0.2, 0.5, 1.0, 2.0)
 
 
-def beside(target: Path) -> Path:
+def temporary_path(target: Path) -> Path:
     """Return a fresh name in the target's folder, since a rename is atomic only within a disk."""
     return target.with_name(f".{secrets.token_hex(6)}.partial")
 
@@ -22,7 +22,7 @@ def beside(target: Path) -> Path:
 def replacing(target: Path) -> Iterator[Path]:
     """Yield a path to write, which becomes ``target`` only if the block ends well."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    temporary = beside(target)
+    temporary = temporary_path(target)
     try:
         # Not every writer fails cleanly in a folder that cannot be written.
         temporary.touch()

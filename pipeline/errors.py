@@ -81,7 +81,7 @@ def is_share_gone(error: BaseException) -> bool:
     return getattr(error, "winerror", None) in (_NETWORK_PATH_NOT_FOUND, _NETWORK_NAME_NOT_FOUND)
 
 
-def nearest(name: object, valid: Iterable[object]) -> str:
+def did_you_mean(name: object, valid: Iterable[object]) -> str:
     """Return a remedy that offers the valid names most like ``name``."""
     names = list(dict.fromkeys(str(item) for item in valid))
     if not names:

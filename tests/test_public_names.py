@@ -12,17 +12,13 @@ from collections import defaultdict
 from pathlib import Path
 
 import matplotlib
-import pytest
 
 import pipeline
 from tests.released import interface
 from tests.support.public import public_modules, public_names, section
 
 REPOSITORY = Path(__file__).resolve().parent.parent
-NOT_YET = (
-    *("pipeline.analysis", "pipeline.ingest", "pipeline.quality", "pipeline.rigs"),
-    *("pipeline.store", "pipeline.report.pages", "pipeline.published.imports", "flows"),
-)
+NOT_YET = (*("pipeline.analysis", "pipeline.ingest", "pipeline.quality", "pipeline.rigs"),)
 
 
 def ours(thing):
@@ -148,7 +144,6 @@ def test_help_explains_the_fields_of_a_section():
     assert "The yield stress of the steel" in text and "inner_tube : Tube or dict" in text
 
 
-@pytest.mark.skip(reason="The renames are under way.")
 def test_a_class_name_has_one_meaning():
     homes = defaultdict(list)
     for top in ("pipeline", "flows"):

@@ -53,10 +53,10 @@ def command(
 
 def _expanded(file: Path) -> list[Path]:
     """Windows' shells leave ``*`` and ``?`` to the program. Brackets are part of a name."""
-    from pipeline.config.workspace import natural
+    from pipeline.config.workspace import natural_sort_key
 
     found = [] if file.exists() else glob.glob(str(file).replace("[", "[[]"))  # noqa: PTH207
-    return sorted(map(Path, found), key=lambda path: natural(path.stem)) or [file]
+    return sorted(map(Path, found), key=lambda path: natural_sort_key(path.stem)) or [file]
 
 
 def _facts(found: dict[str, Any]) -> list[tuple[str, str]]:

@@ -20,12 +20,12 @@ def command(
     """Draft the specimen file for the logs found in raw/ID/."""
     from pipeline.config.rig import RIGS
     from pipeline.config.workspace import Workspace
-    from pipeline.errors import nearest
+    from pipeline.errors import did_you_mean
     from pipeline.run.draft import write_draft
 
     if rig is None or (rig := rig.casefold()) not in RIGS:
         fault = f"{rig!r} is no rig" if rig else "name the kind of rig"
-        raise typer.BadParameter(f"{fault}. {nearest(rig or '', RIGS)}", param_hint="--rig")
+        raise typer.BadParameter(f"{fault}. {did_you_mean(rig or '', RIGS)}", param_hint="--rig")
     opened = Workspace.open(workspace_folder(workspace))
     draft = write_draft(opened, specimen, rig, unit_system(units, workspace))
     say(f"Drafted {opened.specimen_file(specimen)}")

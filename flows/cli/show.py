@@ -26,7 +26,7 @@ def command(
     workspace: WorkspaceOption = None,
 ) -> None:
     """Show a specimen's key points, energy, predictions and warnings."""
-    from pipeline.errors import InputError, nearest
+    from pipeline.errors import InputError, did_you_mean
     from pipeline.store.presentation import results
 
     store = open_store(workspace)
@@ -42,7 +42,7 @@ def command(
     everything = "all" in topic if topic else not any(shown["points"].values())
     for name in topics if everything else topic or ():
         if name not in topics:
-            raise InputError(f"{specimen} has no table {name!r}", remedy=nearest(name, topics))
+            raise InputError(f"{specimen} has no table {name!r}", remedy=did_you_mean(name, topics))
         _print_topic(name, topics[name])
     if not topic:
         _print_points(shown)

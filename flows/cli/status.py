@@ -18,18 +18,18 @@ def command(
     from pipeline.run.plan import plan, results_without_file, without_specimen_file
 
     store = open_store(workspace)
-    standings = plan(store, store.workspace.chosen(specimens or ()), procedure=procedure)
+    statuses = plan(store, store.workspace.chosen(specimens or ()), procedure=procedure)
     rows = []
-    for standing in standings:
-        failure = standing.job and store.failure(standing.specimen)
+    for status in statuses:
+        failure = status.job and store.failure(status.specimen)
         last_run = [f"its last run failed: {failure['message']}"] if failure else []
-        state = "stale" if standing.current else "new"
+        state = "stale" if status.current else "new"
         rows.append(
             {
-                "specimen": standing.specimen,
-                "status": "error" if standing.problem else state if standing.job else "up to date",
-                "revision": standing.current,
-                "reasons": [standing.problem] if standing.problem else standing.reasons + last_run,
+                "specimen": status.specimen,
+                "status": "error" if status.problem else state if status.job else "up to date",
+                "revision": status.current,
+                "reasons": [status.problem] if status.problem else status.reasons + last_run,
             }
         )
     unclaimed = without_specimen_file(store)
@@ -47,7 +47,7 @@ def command(
             say(f"processed/specimens/{name} has results, but its specimen file is gone.")
         if not (rows or unclaimed or orphans):
             say("There are no specimens yet.")
-    raise typer.Exit(int(any(standing.problem for standing in standings)))
+    raise typer.Exit(int(any(status.problem for status in statuses)))
 
 
 def say_if_stale(shown: dict[str, Any], *, stderr: bool = True) -> None:

@@ -8,7 +8,7 @@ from flows.review.render import render
 from pipeline.config.lab import load_lab
 from pipeline.config.workspace import is_plain_id
 from pipeline.errors import StoreError, counted
-from pipeline.run.plan import Standing, plan, without_specimen_file
+from pipeline.run.plan import SpecimenStatus, plan, without_specimen_file
 from pipeline.store.names import warnings_in
 from pipeline.store.revision import read_header
 
@@ -25,8 +25,8 @@ class ListedSpecimen(NamedTuple):
 
 def page(desk: Desk) -> str:
     store, unsaved = desk.store, desk.unsaved()
-    standings = plan(store, store.workspace.specimen_ids(), find_damage=False)
-    rows = [_row(desk, standing) for standing in standings]
+    statuses = plan(store, store.workspace.specimen_ids(), find_damage=False)
+    rows = [_row(desk, status) for status in statuses]
     rows.sort(key=lambda row: (row.specimen not in unsaved, _TONES.index(row.tone)))
     return render(
         "specimens.html",
@@ -40,18 +40,18 @@ def page(desk: Desk) -> str:
     )
 
 
-def _row(desk: Desk, standing: Standing) -> ListedSpecimen:
-    store, name = desk.store, standing.specimen
-    if problem := standing.problem or ((standing.job and store.failure(name)) or {}).get("message"):
+def _row(desk: Desk, status: SpecimenStatus) -> ListedSpecimen:
+    store, name = desk.store, status.specimen
+    if problem := status.problem or ((status.job and store.failure(name)) or {}).get("message"):
         return ListedSpecimen(
             name, "error", "To fix", problem.replace(f"{store.workspace.root}{os.sep}", "")
         )
-    if standing.job or not standing.current:
-        state = "Stale" if standing.current else "Not processed"
-        simulated = bool(standing.job and standing.job.specimen.simulated)
-        return ListedSpecimen(name, "note", state, "; ".join(standing.reasons[:3]), simulated)
+    if status.job or not status.current:
+        state = "Stale" if status.current else "Not processed"
+        simulated = bool(status.job and status.job.specimen.simulated)
+        return ListedSpecimen(name, "note", state, "; ".join(status.reasons[:3]), simulated)
     try:
-        summary = read_header(store.revision_file(name, standing.current)).summary
+        summary = read_header(store.revision_file(name, status.current)).summary
     except StoreError as error:
         return ListedSpecimen(name, "error", "To fix", str(error))
     flags, simulated = warnings_in(summary), bool(summary["row"]["simulated"])

@@ -8,7 +8,7 @@ import xarray as xr
 
 from pipeline.analysis.envelope import Polyline, Side
 from pipeline.analysis.split_curve import DIRECTIONS, QUANTITIES
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.results import Array, described
 
 _KINDS = ("first_cycle", "envelope")
@@ -25,7 +25,7 @@ def backbone(dataset: xr.Dataset, direction: str, kind: str = "envelope") -> xr.
     """
     for name, valid in ((direction, DIRECTIONS), (kind, _KINDS)):
         if name not in valid:
-            raise InputError(f"there is no backbone {name!r}", remedy=nearest(name, valid))
+            raise InputError(f"there is no backbone {name!r}", remedy=did_you_mean(name, valid))
     if isinstance(dataset, xr.DataTree):
         dataset = dataset.to_dataset()
     line = dataset.sel(direction=direction, kind=kind)

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pipeline.comparison.frame import check_table, specimen_of
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.models import MAKI_COEFFICIENTS, maki_terms
 from pipeline.results import Array
 
@@ -102,7 +102,7 @@ def expression_name(typed: str) -> str:
     for name, number in EXPRESSIONS.items():
         if str(typed).strip().lower() in (name, number, f"maki-{number}"):
             return name
-    raise InputError(f"{typed!r} has no α and β to fit", remedy=nearest(typed, EXPRESSIONS))
+    raise InputError(f"{typed!r} has no α and β to fit", remedy=did_you_mean(typed, EXPRESSIONS))
 
 
 def fit_shear(ratios: pd.DataFrame, prediction: str, *, seed: int = 0) -> ShearFit:

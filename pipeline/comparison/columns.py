@@ -5,7 +5,7 @@ from pipeline.config.rig import rig_for_member
 from pipeline.config.section import Section
 from pipeline.models import squash_load
 from pipeline.models.conditions import effective_length
-from pipeline.published.record import PushOutTube, Record
+from pipeline.published.record import PushOutTube, SpecimenRecord
 
 SPECIMEN_COLUMNS: dict[str, str] = {
     "specimen": "text",
@@ -64,12 +64,12 @@ SPECIMEN_COLUMNS: dict[str, str] = {
 _Cells = dict[str, float | str | int | None]
 
 
-def specimen_row(record: Record) -> _Cells:
+def specimen_row(record: SpecimenRecord) -> _Cells:
     """Return a specimen as one row of a table.
 
     Parameters
     ----------
-    record : Record
+    record : SpecimenRecord
         The specimen, whether processed, published or imported.
 
     Returns
@@ -115,12 +115,12 @@ def specimen_row(record: Record) -> _Cells:
     return {name: row.get(name) for name in SPECIMEN_COLUMNS}
 
 
-def _axial_load(record: Record) -> float:
+def _axial_load(record: SpecimenRecord) -> float:
     """A column that was only crushed carried its peak load."""
     return record.conditions.axial_load or record.measured.axial_force or 0.0
 
 
-def _tube_cells(record: Record, tube: Section | PushOutTube) -> _Cells:
+def _tube_cells(record: SpecimenRecord, tube: Section | PushOutTube) -> _Cells:
     given, depth = record.conditions, tube.outline.depth
     keys = ("shape", *tube.outline.keys, "corner_radius", "thickness", "fy", "fc")
     return {
@@ -153,7 +153,7 @@ def _section_cells(section: Section) -> _Cells:
     return cells
 
 
-def _loading_ratios(record: Record, section: Section) -> _Cells:
+def _loading_ratios(record: SpecimenRecord, section: Section) -> _Cells:
     given = tested_conditions(record)
     return {
         "a_over_d": _ratio(given.clear_span or given.shear_span, section.outline.depth),

@@ -9,9 +9,9 @@ from pipeline.comparison.columns import SPECIMEN_COLUMNS, specimen_row
 from pipeline.comparison.specimen import compare_record
 from pipeline.config.section import Section
 from pipeline.config.shapes import SHAPES, SIZE_KEYS, Circle
-from pipeline.errors import InputError, check_type, nearest
+from pipeline.errors import InputError, check_type, did_you_mean
 from pipeline.models import Conditions
-from pipeline.published import Record, published_records
+from pipeline.published import SpecimenRecord, published_records
 from pipeline.published.rows import take_section
 from pipeline.units import KINDS
 
@@ -34,7 +34,7 @@ def check_table(name: str, table: pd.DataFrame, columns: Iterable[str], wanted: 
             raise InputError(problem, place=name, remedy=f"Give {wanted}")
 
 
-def frame_of(records: Iterable[Record]) -> pd.DataFrame:
+def frame_of(records: Iterable[SpecimenRecord]) -> pd.DataFrame:
     """Return the table that ``Database.comparisons`` would give, without a workspace."""
     rows = []
     for record in records:
@@ -116,7 +116,7 @@ def find_column(frame: pd.DataFrame, name: str) -> tuple[str, str]:
     plain = plain if plain in usable else _OTHER_NAMES.get(plain, plain)
     column = name if name in usable else plain
     if column not in usable:
-        raise InputError(f"there is no column {name!r}", remedy=nearest(plain, usable))
+        raise InputError(f"there is no column {name!r}", remedy=did_you_mean(plain, usable))
     if column in SPECIMEN_COLUMNS:
         return column, SPECIMEN_COLUMNS[column]
     if not pd.api.types.is_numeric_dtype(frame[column]):

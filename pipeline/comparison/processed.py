@@ -9,7 +9,7 @@ from pipeline.config.accept import after_acceptance
 from pipeline.config.specimen import Specimen
 from pipeline.models.properties import within_capacity
 from pipeline.published.plausibility import plausibility_flags
-from pipeline.published.record import Measured, Record
+from pipeline.published.record import Measured, SpecimenRecord
 from pipeline.results import Flag, described
 
 if TYPE_CHECKING:
@@ -18,10 +18,10 @@ if TYPE_CHECKING:
     Groups = Mapping[str, xr.Dataset]
 
 
-def record_of_test(specimen: Specimen, groups: "Groups") -> Record:
+def record_of_test(specimen: Specimen, groups: "Groups") -> SpecimenRecord:
     """Return a test's record. With no ``groups``, it is the specimen before the test."""
     peak = {name: point_value(groups, "ultimate", name) for name in ("drift", "axial_strain")}
-    return Record(
+    return SpecimenRecord(
         id=specimen.id,
         origin="processed",
         programme=specimen.programme,

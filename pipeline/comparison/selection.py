@@ -14,7 +14,7 @@ import pandas as pd
 
 from pipeline.comparison.frame import find_column
 from pipeline.config.shapes import SHAPES
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.published.record import Origin
 from pipeline.units import KINDS, UnitSystem, display_unit, parse_quantity, to_display
 
@@ -50,7 +50,7 @@ def matching_models(names: Sequence[str], wanted: Sequence[str]) -> list[str]:
         if not found:
             raise InputError(
                 f"no test can be set against a prediction {pattern!r}",
-                remedy=nearest(pattern, names),
+                remedy=did_you_mean(pattern, names),
             )
         chosen += found
     return list(dict.fromkeys(chosen))
@@ -147,7 +147,7 @@ def _text_matches(
     like = {item: _like(folded, sign, item) for item in items}
     words = _WORDS.get(str(values.name), ())
     slips = [
-        InputError(f"no specimen has {item!r} there", remedy=nearest(item, [*known, *words]))
+        InputError(f"no specimen has {item!r} there", remedy=did_you_mean(item, [*known, *words]))
         for item in items
         # A slip of the keys must not pass for an empty group.
         if not like[item] and item.casefold() not in words

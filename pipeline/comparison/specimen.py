@@ -7,7 +7,7 @@ from pipeline.errors import check_type
 from pipeline.models import Conditions, Prediction, predict, ray_ratio
 from pipeline.models.embedment import frp_predictions
 from pipeline.models.table.aisc import bond_prediction
-from pipeline.published.record import Measured, Record
+from pipeline.published.record import Measured, SpecimenRecord
 
 Basis = Literal["measured", "lower bound", "mode unknown"]
 
@@ -47,12 +47,12 @@ class Comparison:
     ray_ratio: float | None = None
 
 
-def compare_record(record: Record) -> list[Comparison]:
+def compare_record(record: SpecimenRecord) -> list[Comparison]:
     """Set every prediction for a specimen beside what its test reached.
 
     Parameters
     ----------
-    record : Record
+    record : SpecimenRecord
         The specimen, whether processed, published or imported.
 
     Returns
@@ -60,7 +60,9 @@ def compare_record(record: Record) -> list[Comparison]:
     list of Comparison
         One for each prediction that applies.
     """
-    check_type("record", record, Record, "one of published_records() or imported_records(...)")
+    check_type(
+        "record", record, SpecimenRecord, "one of published_records() or imported_records(...)"
+    )
     conditions, section = tested_conditions(record), record.section
     if section is None:  # An FRP tube has no steel section, but has its embedment.
         found = (
@@ -74,7 +76,7 @@ def compare_record(record: Record) -> list[Comparison]:
 
 
 def _compared(
-    prediction: Prediction, record: Record, conditions: Conditions, span_ratio: float | None
+    prediction: Prediction, record: SpecimenRecord, conditions: Conditions, span_ratio: float | None
 ) -> Comparison:
     measured = _matching(prediction, record.measured, conditions)
     if not measured:
@@ -88,7 +90,7 @@ def _compared(
     return Comparison(prediction, measured, ratio, on_ray)
 
 
-def tested_conditions(record: Record) -> Conditions:
+def tested_conditions(record: SpecimenRecord) -> Conditions:
     """Return the record's conditions, with M/V from the test's peaks where it has both."""
     moment, shear = record.measured.moment, record.measured.shear
     if not (moment and shear):

@@ -11,16 +11,16 @@ from pipeline.comparison.specimen import Comparison, compare_record
 from pipeline.config.accept import after_acceptance
 from pipeline.config.specimen import Specimen
 from pipeline.published.plausibility import plausibility_flags
-from pipeline.published.record import Record
+from pipeline.published.record import SpecimenRecord
 from pipeline.results import Flag, Results
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
-def judge(
+def compare_and_classify(
     specimen: Specimen, groups: "Mapping[str, xr.Dataset]", flags: Sequence[Flag]
-) -> tuple[Record, list[Comparison], Results]:
+) -> tuple[SpecimenRecord, list[Comparison], Results]:
     """Return the test's record and ratios, with its failure mode and all its flags, old and new."""
     record = record_of_test(specimen, groups)
     flags = after_acceptance([*flags, *plausibility_flags(record)], specimen.accept)

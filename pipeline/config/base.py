@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from pipeline.config.explain import SettingError, explain, explain_arguments
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.units import KINDS, as_base, parse_quantity
 
 Bound = Literal["positive", "not negative", "any"]
@@ -46,7 +46,7 @@ class Settings(BaseModel):
         fields = cls.model_fields
         for key in data:
             if key not in fields:
-                raise SettingError("unknown key", nearest(key, cls.typed_keys()), key)
+                raise SettingError("unknown key", did_you_mean(key, cls.typed_keys()), key)
         return {
             key: _normalise_choice(value, fields[key].annotation) for key, value in data.items()
         }

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 
 Key = tuple[str | int, ...]
 _EXPECTED = {
@@ -105,7 +105,7 @@ def _wrong_tag(detail: ErrorDetails) -> tuple[str, str]:
     if "tag" not in context:
         return "this key is missing", "Add it"
     valid = [tag.strip(" '") for tag in context["expected_tags"].split(",")]
-    return f"{context['tag']!r} is not known", nearest(context["tag"], valid)
+    return f"{context['tag']!r} is not known", did_you_mean(context["tag"], valid)
 
 
 def _plain_words(detail: ErrorDetails) -> tuple[str, str]:

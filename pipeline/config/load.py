@@ -11,7 +11,7 @@ from pipeline.config.procedure import Procedure
 from pipeline.config.section import Section
 from pipeline.config.specimen import Specimen, measured_keys
 from pipeline.config.toml_file import Document, document_of, read_document
-from pipeline.errors import InputError, check_type, nearest
+from pipeline.errors import InputError, check_type, did_you_mean
 
 BUILT_IN_PROCEDURES = Path(__file__).parent / "procedures"
 
@@ -88,7 +88,7 @@ def _locate_procedure(folder: Path | None, wanted: str, child: Path | None = Non
         return known[stem]
     if child and wanted.endswith(".toml") and (child.parent / wanted).is_file():
         return child.parent / wanted
-    raise InputError(f"there is no procedure {wanted!r}", remedy=nearest(stem, known))
+    raise InputError(f"there is no procedure {wanted!r}", remedy=did_you_mean(stem, known))
 
 
 def procedure_files(folder: Path | None) -> dict[str, Path]:
@@ -100,6 +100,6 @@ def _typed(document: Document, model: type[Settings]) -> dict[str, Any]:
     """Return the document's tables, refusing the keys that only cftlab fills in."""
     for key in document.data:
         if key not in model.typed_keys():
-            remedy = nearest(key, [*model.typed_keys(), "extends"])
+            remedy = did_you_mean(key, [*model.typed_keys(), "extends"])
             raise InputError("unknown key", file=document.file_of((key,)), place=key, remedy=remedy)
     return dict(document.data)

@@ -13,7 +13,7 @@ from pipeline.config.channel import AngleChannel, ForceChannel, LengthChannel, S
 from pipeline.config.explain import SettingError
 from pipeline.config.rig import RIGS, Rig
 from pipeline.config.rig.role import MARKER
-from pipeline.errors import nearest
+from pipeline.errors import did_you_mean
 
 Axis = Literal["+x", "-x", "+y", "-y", "+z", "-z"]
 MarkerRole = Annotated[tuple[NameOrNumber, ...], BeforeValidator(as_list)]
@@ -103,7 +103,9 @@ def check_roles(rig: Rig, channels: Channels, markers: Markers | None) -> None:
     for role in filled:
         if role not in known:
             free = [name for name in known if _table(name) == _table(role) and name not in filled]
-            remedy = f"Check the rig's kind. {nearest(role, free) if free else 'Or leave it out'}"
+            remedy = (
+                f"Check the rig's kind. {did_you_mean(role, free) if free else 'Or leave it out'}"
+            )
             rig_name = re.sub("^a (?=[aeiou])", "an ", f"a {rig.kind} rig")
             raise SettingError(f"{rig_name} has no such role", remedy, _table(role), role)
     if not set(displacements) & set(filled):

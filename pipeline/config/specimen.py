@@ -19,7 +19,7 @@ from pipeline.config.observations import ObservationTables
 from pipeline.config.rig import AnyRig
 from pipeline.config.roles import Channels, Markers, check_roles
 from pipeline.config.section import Section
-from pipeline.errors import nearest
+from pipeline.errors import did_you_mean
 
 MEASURED_BY = {"fy": "coupons", "fu": "coupons", "es": "coupons", "fc": "cylinders"}
 """Keys of [section] that may name a table of material tests in place of a value."""
@@ -130,7 +130,7 @@ class Specimen(
             named["markers",] = self.markers.log
         for key, log in named.items():
             if log not in self.logs:
-                remedy = nearest(log, self.logs) if self.logs else f"Add a table [logs.{log}]"
+                remedy = did_you_mean(log, self.logs) if self.logs else f"Add a table [logs.{log}]"
                 raise SettingError(f"there is no log called {log!r}", remedy, *key, "log")
         if self.analyses and not self.channels:
             raise SettingError(

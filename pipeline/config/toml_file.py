@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from pipeline.config.explain import Key, explain
-from pipeline.errors import InputError, is_share_gone, nearest
+from pipeline.errors import InputError, did_you_mean, is_share_gone
 
 MOST_CONFIG_BYTES = 1_000_000
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -198,7 +198,7 @@ def _beside(name: str, child: Path) -> Path:
 
 def _neighbours(path: Path) -> str:
     others = sorted(other.name for other in path.parent.glob("*.toml"))
-    return nearest(path.name, others) if others else "Check the path"
+    return did_you_mean(path.name, others) if others else "Check the path"
 
 
 def _merged(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:

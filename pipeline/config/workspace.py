@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from pipeline.errors import InputError, check_type, is_share_gone, nearest
+from pipeline.errors import InputError, check_type, did_you_mean, is_share_gone
 
 # What Windows or POSIX would read as a path, a drive or a device, or would quietly trim.
 _UNSAFE_ID = re.compile(
@@ -105,7 +105,9 @@ class Workspace:
             The ids in natural order. Hidden files and editors' backups do not count.
         """
         files = self.specimens.glob("*.toml")
-        return sorted((f.stem for f in files if not f.name.startswith((".", "~"))), key=natural)
+        return sorted(
+            (f.stem for f in files if not f.name.startswith((".", "~"))), key=natural_sort_key
+        )
 
     def chosen(self, named: Iterable[str]) -> list[str]:
         """Return the specimens that a command was asked for.
@@ -190,11 +192,11 @@ class Workspace:
         return InputError(
             "there is no such specimen file",
             file=self.specimen_file(specimen),
-            remedy=nearest(specimen, known) if known and not has_logs else draft,
+            remedy=did_you_mean(specimen, known) if known and not has_logs else draft,
         )
 
 
-def natural(name: str) -> list[tuple[int, str]]:
+def natural_sort_key(name: str) -> list[tuple[int, str]]:
     """Return a sort key that puts ``part2`` before ``part10``."""
     parts = re.split(r"([0-9]+)", name.casefold())
     return [(int(part), "") if index % 2 else (-1, part) for index, part in enumerate(parts)]

@@ -12,7 +12,7 @@ from pipeline.config.load import specimen_of
 from pipeline.config.specimen import Specimen
 from pipeline.editing.editor import Edit
 from pipeline.editing.specimen_text import SpecimenText
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.quality.channels.edits import role_name
 from pipeline.units import KINDS
 
@@ -58,7 +58,7 @@ def zero_channel(text: SpecimenText, role: str, reading: str | bool, reason: str
     """``reading`` is the channel's reading at no load, with its unit, or False for no zero."""
     keys = {role_name(key): key for key in specimen_of(text.document).all_channels()}
     if role not in keys:
-        raise InputError(f"there is no channel {role!r}", remedy=nearest(role, keys))
+        raise InputError(f"there is no channel {role!r}", remedy=did_you_mean(role, keys))
     return _zero([keys[role]], f"channel {role}", reading, reason)
 
 

@@ -16,7 +16,7 @@ from pipeline.config.workspace import Workspace
 from pipeline.editing.editor import Edit
 from pipeline.editing.specimen_text import SpecimenText
 from pipeline.editing.toml_text import with_value
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.run.draft import make_draft
 from pipeline.run.logs import log_files
 from pipeline.units import UnitSystem
@@ -32,7 +32,7 @@ _OF_ONE_RECORD = ("zero_reason", "drift", "rezeroed")
 def choose_rig(workspace: Workspace, kind: str, units: UnitSystem) -> Edit:
     """Draft the file from its logs or, if there is one, keep all that the new rig can use."""
     if kind not in RIGS:
-        raise InputError(f"{kind!r} is no rig", remedy=nearest(kind, RIGS))
+        raise InputError(f"{kind!r} is no rig", remedy=did_you_mean(kind, RIGS))
 
     def apply(text: SpecimenText) -> SpecimenText:
         if not text.text:

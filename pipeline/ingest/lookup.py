@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.ingest.messages import listed
 from pipeline.ingest.names import clean_text, name_key, same_unit, split_name_and_unit
 from pipeline.ingest.record import Column
@@ -30,7 +30,7 @@ def find_channel(log: "xr.Dataset", column: int | str) -> int:
         raise InputError(
             f"column {column!r} holds text or dates, not readings",
             file=_files(log),
-            remedy=nearest("", [channel.name for channel in channels]),
+            remedy=did_you_mean("", [channel.name for channel in channels]),
         )
     return index
 
@@ -48,7 +48,7 @@ def find_column(columns: Sequence[Column], wanted: int | str) -> int:
             remedy=f"Give the column's number: {listed([columns[i].position for i in found])}",
         )
     names = [column.name for column in columns if column.name]
-    remedy = nearest(wanted, names)
+    remedy = did_you_mean(wanted, names)
     if isinstance(wanted, int):
         remedy = f"Its last column is {max(column.position for column in columns)}. {remedy}"
     raise InputError(f"there is no column {wanted!r}", remedy=remedy)
@@ -87,7 +87,7 @@ def find_marker(log: "xr.Dataset", marker: int | str) -> tuple[int, int, int]:
         remedy = "Give its number" if isinstance(marker, str) else "Give its name, in quotes"
     else:
         problem = f"there is no marker {marker!r} among its {len(names)}"
-        remedy = nearest(marker, names)
+        remedy = did_you_mean(marker, names)
     raise InputError(problem, file=_files(log), remedy=remedy)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.config.log_format import LogFormat
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.ingest.axes import join_axes
 from pipeline.ingest.clock import set_clock
 from pipeline.ingest.file_sets import DataFile, file_sets
@@ -87,7 +87,7 @@ def open_source(path: Path, encoding: str | None, most_bytes: int = MOST_LOG_BYT
         raise InputError("this is a folder", remedy=remedy)
     if not path.is_file():
         others = sorted(other.name for other in path.parent.glob("*") if other.is_file())
-        remedy = nearest(path.name, others) if others else "Check the path"
+        remedy = did_you_mean(path.name, others) if others else "Check the path"
         raise InputError("there is no such file", remedy=remedy)
     source = Source(path, encoding)
     if not source.size:

@@ -5,7 +5,7 @@ from numbers import Real
 
 from pipeline.config.design import DesignTables
 from pipeline.config.rig import RIGS
-from pipeline.errors import InputError, check_type, nearest
+from pipeline.errors import InputError, check_type, did_you_mean
 from pipeline.units import as_base
 
 _LENGTHS = (
@@ -91,7 +91,7 @@ class Conditions:
             check_type(name, getattr(self, name), float | Real, "a number without a unit")
         check_type("design", self.design, DesignTables | None, "a DesignTables or a Specimen")
         if self.member is not None and self.member not in _MEMBERS:
-            remedy = nearest(self.member, _MEMBERS)
+            remedy = did_you_mean(self.member, _MEMBERS)
             raise InputError(f"{self.member!r} is not known", place="member", remedy=remedy)
         vars(self).update(read)  # The class is frozen.
 

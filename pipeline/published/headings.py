@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.ingest import split_name_and_unit
 from pipeline.ingest.text.cells import is_blank, split_number
 from pipeline.published.doubtful import doubt_about
@@ -227,12 +227,12 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
 
 def _chosen_column(columns: Sequence[ImportedColumn], heading: str, to: str) -> int:
     if to not in (*_FIELDS, OTHER):
-        raise InputError(f"{to!r} is not a field", remedy=nearest(to, [*_FIELDS, OTHER]))
+        raise InputError(f"{to!r} is not a field", remedy=did_you_mean(to, [*_FIELDS, OTHER]))
     exact = [c for c in columns if heading in (c.heading, c.name)]
     loose = [c for c in columns if _key(heading) in (_key(c.heading), _key(c.name))]
     if not loose:
         headings = [column.heading for column in columns]
-        raise InputError(f"there is no column {heading!r}", remedy=nearest(heading, headings))
+        raise InputError(f"there is no column {heading!r}", remedy=did_you_mean(heading, headings))
     return (exact or loose)[0].index
 
 

@@ -24,7 +24,7 @@ from pipeline.published.imports import (
     write_rows,
 )
 from pipeline.published.plausibility import INPUTS, plausibility_flags
-from pipeline.published.record import Record
+from pipeline.published.record import SpecimenRecord
 from pipeline.published.rows import PUSH_OUT, Row, record_of
 from pipeline.published.shipped import published_records
 from pipeline.published.typed_row import slug, typed_row
@@ -109,7 +109,7 @@ def _guessed_encoding(path: Path, table: Table, options: LogFormat | None) -> li
 
 def _usable(
     table: Table, layout: ImportLayout, programme: str, cube_factor: float, report: ImportReport
-) -> Iterator[tuple[int, Row, Record]]:
+) -> Iterator[tuple[int, Row, SpecimenRecord]]:
     lines: dict[str, int] = {}
     for line, cells in zip(table.lines, table.rows, strict=True):
         try:
@@ -131,7 +131,7 @@ def _usable(
         yield line, row, record
 
 
-def _signs_of_slips(record: Record) -> list[str]:
+def _signs_of_slips(record: SpecimenRecord) -> list[str]:
     """Return the signs of a slip in a row.
 
     Raise if an input is far off, or if no test could have carried its load.
@@ -150,7 +150,7 @@ def _signs_of_slips(record: Record) -> list[str]:
 
 
 def _merge(
-    usable: Sequence[tuple[int, Row, Record]],
+    usable: Sequence[tuple[int, Row, SpecimenRecord]],
     table: str,
     folder: Path,
     replace: bool,
@@ -216,15 +216,15 @@ def _is_another_specimen(stored: Row, row: Row, table: str) -> bool:
     return stored.get("table", ("",))[0] != table and _kind(stored) != _kind(row)
 
 
-def _label(record: Record) -> str:
+def _label(record: SpecimenRecord) -> str:
     return slug(record.id.partition("/")[2]).removeprefix("specimen").replace("-", "")
 
 
-def _wall(record: Record) -> float:
+def _wall(record: SpecimenRecord) -> float:
     return record.tube.thickness if record.tube else 0.0
 
 
-def _same_test(one: Record, other: Record) -> bool:
+def _same_test(one: SpecimenRecord, other: SpecimenRecord) -> bool:
     a, b = one.tube, other.tube
     if a is None or b is None or a.shape != b.shape or not _is_close(a.fc or 0.0, b.fc or 0.0):
         return False

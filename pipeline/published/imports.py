@@ -15,7 +15,7 @@ from pipeline.errors import InputError
 from pipeline.published.doubtful import PUSH_OUT_WORDS, SHAPE_WORDS
 from pipeline.published.headings import FIELD_KINDS, field_of
 from pipeline.published.plausibility import plausibility_flags
-from pipeline.published.record import Record
+from pipeline.published.record import SpecimenRecord
 from pipeline.published.rows import PUSH_OUT, Row, record_of
 
 FORMAT = 2
@@ -30,7 +30,7 @@ _MEND = "Restore it from a backup, or delete it and import its table again"
 
 def imported_records(
     folder: Path, on_fault: Callable[[InputError], None] | None = None
-) -> list[Record]:
+) -> list[SpecimenRecord]:
     """Return the specimens that ``cftlab import`` put in a folder.
 
     Parameters
@@ -43,17 +43,17 @@ def imported_records(
 
     Returns
     -------
-    list of Record
+    list of SpecimenRecord
         The specimens, in N, mm and MPa.
     """
-    return [_judged(record) for record in stored_records(folder, on_fault)]
+    return [_excluded_if_implausible(record) for record in stored_records(folder, on_fault)]
 
 
 def stored_records(
     folder: Path, on_fault: Callable[[InputError], None] | None = None
-) -> list[Record]:
+) -> list[SpecimenRecord]:
     """Return the imported specimens, before they are checked against real tests."""
-    records: dict[str, Record] = {}
+    records: dict[str, SpecimenRecord] = {}
     for path in stored_files(folder):
         try:
             for record in _records_in(path):
@@ -65,7 +65,7 @@ def stored_records(
     return list(records.values())
 
 
-def _records_in(path: Path) -> list[Record]:
+def _records_in(path: Path) -> list[SpecimenRecord]:
     try:
         rows = read_rows(path)
     except OSError as error:
@@ -81,7 +81,7 @@ def _records_in(path: Path) -> list[Record]:
         ) from None
 
 
-def _judged(record: Record) -> Record:
+def _excluded_if_implausible(record: SpecimenRecord) -> SpecimenRecord:
     """Keep a far-off specimen out of statistics, unless its table gives a reason to accept it."""
     if record.excluded or "accepted" in record.results:
         return record

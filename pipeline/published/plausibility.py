@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from pipeline.errors import InputError
 from pipeline.published import ratios
-from pipeline.published.record import Record
+from pipeline.published.record import SpecimenRecord
 from pipeline.published.slips import SLIPS, Slip
 from pipeline.results import Flag, Severity
 from pipeline.units.kinds import INCH, KSI, rounded
@@ -26,7 +26,7 @@ class Bound(NamedTuple):
     code: str
     subject: str
     """What is measured, as the start of a sentence."""
-    value: Callable[[Record], float | None]
+    value: Callable[[SpecimenRecord], float | None]
     """The value is None or 0 where the bound does not apply."""
     limits: tuple[float, float, float, float]
     """A value outside the outer two limits is an error, and outside the inner two a warning."""
@@ -46,8 +46,8 @@ class Bound(NamedTuple):
         return (math.log(value**2 / (low * high)) / math.log(high / low)) ** 2
 
 
-def _of_section(path: str) -> Callable[[Record], float | None]:
-    def read(record: Record) -> float | None:
+def _of_section(path: str) -> Callable[[SpecimenRecord], float | None]:
+    def read(record: SpecimenRecord) -> float | None:
         with suppress(AttributeError):  # It has no section, or no such part.
             value: float | None = attrgetter(path)(record.tube)
             return value
@@ -107,13 +107,13 @@ RESULTS = (
 
 
 def plausibility_flags(
-    record: Record, bounds: tuple[Bound, ...] = (*INPUTS, *RESULTS)
+    record: SpecimenRecord, bounds: tuple[Bound, ...] = (*INPUTS, *RESULTS)
 ) -> list[Flag]:
     """A flag for each value that lies outside the range of real tests.
 
     Parameters
     ----------
-    record : Record
+    record : SpecimenRecord
         In N, mm and MPa. With nothing measured, only its inputs are checked.
     bounds : tuple of Bound, optional
         ``INPUTS`` or ``RESULTS``; both by default.
@@ -134,7 +134,7 @@ def plausibility_flags(
     return flags
 
 
-def _values(record: Record) -> dict[Bound, float]:
+def _values(record: SpecimenRecord) -> dict[Bound, float]:
     values = {}
     for bound in (*INPUTS, *RESULTS):
         # The models refuse a load beyond the squash load, and may leave an absurd section nothing.
@@ -144,7 +144,7 @@ def _values(record: Record) -> dict[Bound, float]:
     return values
 
 
-def _without_each_slip(record: Record) -> dict[Slip, dict[Bound, float]]:
+def _without_each_slip(record: SpecimenRecord) -> dict[Slip, dict[Bound, float]]:
     """Return the values as they would be without each slip that the specimen could have."""
     values = {}
     for slip in SLIPS:

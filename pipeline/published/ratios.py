@@ -8,50 +8,50 @@ from pipeline.models.beam_column import (
 )
 from pipeline.models.conditions import rig_of
 from pipeline.models.properties import slenderness, within_capacity
-from pipeline.published.record import Record
+from pipeline.published.record import SpecimenRecord
 
 _SHEAR_FAILURE = 2.0
 """Short beams fail in shear from about this many times the reference shear strength."""
 _E_OVER_G = 2.6
 
 
-def size(record: Record) -> float | None:
+def size(record: SpecimenRecord) -> float | None:
     """Return the section's longer side, in mm."""
     return max(record.tube.outline.depth, record.tube.outline.width) if record.tube else None
 
 
-def aspect(record: Record) -> float | None:
+def aspect(record: SpecimenRecord) -> float | None:
     outline = record.tube.outline if record.tube else None
     return max(outline.depth / outline.width, outline.width / outline.depth) if outline else None
 
 
-def wall(record: Record) -> float | None:
+def wall(record: SpecimenRecord) -> float | None:
     return (size(record) or 0.0) / record.tube.thickness if record.tube else None
 
 
-def bond(record: Record) -> float | None:
+def bond(record: SpecimenRecord) -> float | None:
     measured = record.measured.bond_stress
     return measured / bond_stress(record.tube) if measured and record.tube else None
 
 
-def inner_wall(record: Record) -> float | None:
+def inner_wall(record: SpecimenRecord) -> float | None:
     inner = record.section.inner_tube if record.section else None
     return slenderness(inner) if inner else None
 
 
-def shear_span(record: Record) -> float | None:
+def shear_span(record: SpecimenRecord) -> float | None:
     span = record.conditions.shear_span
     return span / record.section.outline.depth if span and record.section else None
 
 
-def column_length(record: Record) -> float | None:
+def column_length(record: SpecimenRecord) -> float | None:
     given = record.conditions
     if given.eccentricity is None or not given.length or record.section is None:
         return None
     return given.length / record.section.outline.depth
 
 
-def friction(record: Record) -> float | None:
+def friction(record: SpecimenRecord) -> float | None:
     given = record.conditions
     if not (record.section and given.friction and given.shear_span):
         return None
@@ -60,14 +60,14 @@ def friction(record: Record) -> float | None:
     return given.friction * abs(given.axial_load) / strength if strength else None
 
 
-def shear(record: Record) -> float | None:
+def shear(record: SpecimenRecord) -> float | None:
     measured = record.measured.shear
     return (
         measured / models.reference_shear(record.section) if measured and record.section else None
     )
 
 
-def flexure(record: Record) -> float | None:
+def flexure(record: SpecimenRecord) -> float | None:
     """A specimen that carried enough shear to fail by it need not have reached its moment."""
     section, given, measured = record.section, record.conditions, record.measured
     moment = measured.moment or (measured.shear or 0.0) * (given.shear_span or 0.0)
@@ -77,15 +77,15 @@ def flexure(record: Record) -> float | None:
     return max(ratio_along_ray(section, given.axial_load, moment), in_shear)
 
 
-def concentric(record: Record) -> float | None:
+def concentric(record: SpecimenRecord) -> float | None:
     return None if record.conditions.eccentricity else _column(record)
 
 
-def eccentric(record: Record) -> float | None:
+def eccentric(record: SpecimenRecord) -> float | None:
     return _column(record) if record.conditions.eccentricity else None
 
 
-def _column(record: Record) -> float | None:
+def _column(record: SpecimenRecord) -> float | None:
     """Return test over predicted for a column.
 
     It is held against buckling, or against the P-M curve with the eccentricity amplified by B1.
@@ -99,7 +99,7 @@ def _column(record: Record) -> float | None:
     return max(load / reference_eccentric_strength(section, record.conditions), measured)
 
 
-def stiffness(record: Record) -> float | None:
+def stiffness(record: SpecimenRecord) -> float | None:
     """The prediction includes the tube's shear deformation, which rules a short beam."""
     section, given, measured = record.section, record.conditions, record.measured.flexural_stiffness
     if section is None or not measured:
@@ -112,10 +112,10 @@ def stiffness(record: Record) -> float | None:
     return measured * flexibility
 
 
-def drift(record: Record) -> float | None:
+def drift(record: SpecimenRecord) -> float | None:
     return abs(record.points.get("ultimate", {}).get("drift", 0.0))
 
 
-def strain(record: Record) -> float | None:
+def strain(record: SpecimenRecord) -> float | None:
     """Return a column's shortening over its length, in percent."""
     return 100 * abs(record.points.get("ultimate", {}).get("axial_strain", 0.0))

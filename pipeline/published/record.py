@@ -6,6 +6,7 @@ from typing import Literal
 
 from pipeline.config.base import Stress, StressOrZero
 from pipeline.config.section import Section, TubeSize
+from pipeline.exports import renamed
 from pipeline.models.prediction import Conditions
 
 Origin = Literal["processed", "published", "imported"]
@@ -47,7 +48,7 @@ class PushOutTube(TubeSize):
 
 
 @dataclass(frozen=True)
-class Record:
+class SpecimenRecord:
     """A specimen as the comparison sees it, whether processed, published or imported.
 
     Parameters
@@ -112,3 +113,6 @@ class Record:
     def tube(self) -> Section | PushOutTube | None:
         """The section, or else the tube of a push-out test."""
         return self.section or self.push_out
+
+
+__getattr__ = renamed(__name__, Record="SpecimenRecord")

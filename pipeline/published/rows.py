@@ -10,7 +10,7 @@ from pipeline.config.section import Section
 from pipeline.config.shapes import SIZE_KEYS
 from pipeline.models.conditions import rig_of
 from pipeline.models.prediction import Conditions
-from pipeline.published.record import Measured, Origin, PushOutTube, Record
+from pipeline.published.record import Measured, Origin, PushOutTube, SpecimenRecord
 
 Row = Mapping[str, tuple[Any, str]]
 """The cells that are not empty, by column: each a value and its kind (or ``"text"``)."""
@@ -33,7 +33,7 @@ _SPANS = ("axial_load", "shear_span", "clear_span", "length", "tail_length")
 _BARS_IF_NOT_GIVEN = 10
 
 
-def record_of(row: Row, origin: Origin) -> Record:
+def record_of(row: Row, origin: Origin) -> SpecimenRecord:
     """Turn a row into a record. Columns with no place of their own become its ``results``."""
     left = {name: value for name, (value, _) in row.items()}
     push_out = take_push_out(left) if left.get("test") == PUSH_OUT else None
@@ -58,7 +58,7 @@ def record_of(row: Row, origin: Origin) -> Record:
         for column, point in _POINTS.items()
     }
     notes = [left.pop("notes", ""), left.get("erratum", "")]
-    return Record(
+    return SpecimenRecord(
         id=left.pop("id"),
         origin=origin,
         programme=left.pop("programme"),

@@ -9,7 +9,7 @@ import csv
 from functools import cache
 from pathlib import Path
 
-from pipeline.published.record import Record
+from pipeline.published.record import SpecimenRecord
 from pipeline.published.rows import Row, record_of
 from pipeline.units import KINDS
 
@@ -21,7 +21,7 @@ _KINDS = ("force", "length", "stress", "moment", "area", "stiffness", "ratio", "
 _UNITS = {unit: (size, kind) for kind in _KINDS for unit, size in (KINDS[kind].us, KINDS[kind].si)}
 
 
-def published_records(*, as_published: bool = False) -> list[Record]:
+def published_records(*, as_published: bool = False) -> list[SpecimenRecord]:
     """Return the published specimens that come with cftlab.
 
     Parameters
@@ -32,14 +32,14 @@ def published_records(*, as_published: bool = False) -> list[Record]:
 
     Returns
     -------
-    list of Record
+    list of SpecimenRecord
         The specimens, in N, mm and MPa.
     """
     return list(_records(as_published))
 
 
 @cache
-def _records(as_published: bool) -> tuple[Record, ...]:
+def _records(as_published: bool) -> tuple[SpecimenRecord, ...]:
     rows = (row for name in _FILES for row in _read(TABLES / f"{name}.csv"))
     return tuple(record_of(_chosen(row, as_published), "published") for row in rows)
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from pipeline.config.section import Section
 from pipeline.config.shapes import SHAPES
-from pipeline.published.record import Record
+from pipeline.published.record import SpecimenRecord
 
-_Scale = Callable[[Record, float], Record]
+_Scale = Callable[[SpecimenRecord, float], SpecimenRecord]
 _Units = tuple[tuple[str, str, float], ...]
 """Pairs of units that are mistaken for each other: the smaller, the larger, and their ratio."""
 
@@ -22,14 +22,14 @@ _MOMENTS: _Units = (("kip*in", "kip*ft", 12), ("kip*in", "kN*m", 8.851))
 
 class Slip(NamedTuple):
     words: str
-    undo: Callable[[Record], Record]
+    undo: Callable[[SpecimenRecord], SpecimenRecord]
 
 
 def _times(value: float | None, factor: float) -> float | None:
     return None if value is None else value * factor
 
 
-def _section(paths: tuple[str, ...], record: Record, factor: float) -> Record:
+def _section(paths: tuple[str, ...], record: SpecimenRecord, factor: float) -> SpecimenRecord:
     if record.section is None:
         return record
     values = record.section.model_dump()
@@ -40,7 +40,7 @@ def _section(paths: tuple[str, ...], record: Record, factor: float) -> Record:
     return replace(record, section=Section.from_base_units(**values))
 
 
-def _moment(record: Record, first_order: float, p_delta: float) -> float | None:
+def _moment(record: SpecimenRecord, first_order: float, p_delta: float) -> float | None:
     """Return the peak moment, with its two parts multiplied by these factors."""
     moment, shear, span = (
         record.measured.moment,
@@ -52,34 +52,34 @@ def _moment(record: Record, first_order: float, p_delta: float) -> float | None:
     return abs(first_order * shear * span + p_delta * (moment - shear * span))
 
 
-def _force(record: Record, factor: float) -> Record:
+def _force(record: SpecimenRecord, factor: float) -> SpecimenRecord:
     measured = record.measured
     names = ("shear", "flexural_stiffness", "axial_force", "bond_stress")
     scaled = {name: _times(getattr(measured, name), factor) for name in names}
     return replace(record, measured=replace(measured, moment=_moment(record, factor, 1), **scaled))
 
 
-def _peak_moment(record: Record, factor: float) -> Record:
+def _peak_moment(record: SpecimenRecord, factor: float) -> SpecimenRecord:
     if record.origin == "processed":  # Its moment was worked out, and not typed.
         return record
     moment = _times(record.measured.moment, factor)
     return replace(record, measured=replace(record.measured, moment=moment))
 
 
-def _movements(record: Record, factor: float) -> dict[str, dict[str, float]]:
+def _movements(record: SpecimenRecord, factor: float) -> dict[str, dict[str, float]]:
     peak = record.points.get("ultimate", {})
     moved = {name: factor * peak[name] for name in ("drift", "axial_strain") if name in peak}
     return {"ultimate": moved}
 
 
-def _displacement(record: Record, factor: float) -> Record:
+def _displacement(record: SpecimenRecord, factor: float) -> SpecimenRecord:
     stiffness = _times(record.measured.flexural_stiffness, 1 / factor)
     moment = _moment(record, 1, factor)
     measured = replace(record.measured, moment=moment, flexural_stiffness=stiffness)
     return replace(record, measured=measured, points=_movements(record, factor))
 
 
-def _span(record: Record, factor: float) -> Record:
+def _span(record: SpecimenRecord, factor: float) -> SpecimenRecord:
     given, measured = record.conditions, record.measured
     if not (given.shear_span or given.length):
         return record
@@ -93,7 +93,7 @@ def _span(record: Record, factor: float) -> Record:
     return replace(record, conditions=given, measured=measured, points=points)
 
 
-def _axial_load(record: Record, factor: float) -> Record:
+def _axial_load(record: SpecimenRecord, factor: float) -> SpecimenRecord:
     given = replace(record.conditions, axial_load=factor * record.conditions.axial_load)
     measured = replace(record.measured, moment=_moment(record, 1, factor))
     return replace(record, conditions=given, measured=measured)

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.ingest import Table
 from pipeline.ingest.text.cells import is_blank, split_number
 from pipeline.models import squash_load
@@ -209,7 +209,7 @@ def _words(values: dict[str, Any]) -> None:
     if typed := values.pop("failure_mode", None):
         mode = _MODE_OF.get(slug(typed).replace("-", "").removesuffix("failure"))
         if mode is None:
-            remedy = nearest(typed, filter(None, _MODES))
+            remedy = did_you_mean(typed, filter(None, _MODES))
             raise InputError(f"{typed!r} is not a failure mode that cftlab knows", remedy=remedy)
         values |= {"failure_mode": mode} if mode else {}
     if values.get("accepted", "no").casefold() in _NO:

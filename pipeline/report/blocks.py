@@ -33,7 +33,7 @@ class Cell(NamedTuple):
         return "-" in self.text and " " not in self.text and len(self.text) <= _LONGEST_WORD
 
 
-class Column(NamedTuple):
+class PageColumn(NamedTuple):
     key: str
     title: str
     kind: str = "text"
@@ -41,7 +41,7 @@ class Column(NamedTuple):
 
 
 @dataclass
-class Table:
+class PageTable:
     title: str
     headings: list[tuple[str, str]]
     """Each heading has its unit. With no headings, each row is a label and its value."""
@@ -70,7 +70,7 @@ class Part:
     name: str
     title: str
     pictures: list[Picture] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    tables: list[PageTable] = field(default_factory=list)
     text: list[str] = field(default_factory=list)
     items: list[str] = field(default_factory=list)
     """A list that follows the text."""
@@ -100,26 +100,26 @@ def ratio_cell(ratio: float | None, at_least: bool = False) -> Cell:
     return Cell(f"{'≥ ' * at_least}{ratio:.2f}", ratio)
 
 
-def named_columns(*keys: str) -> list[Column]:
+def named_columns(*keys: str) -> list[PageColumn]:
     """Return columns of text or of ready cells, each headed by its key."""
-    return [Column(key, key.replace("_", " ")) for key in keys]
+    return [PageColumn(key, key.replace("_", " ")) for key in keys]
 
 
 def table(
     title: str,
-    columns: Sequence[Column],
+    columns: Sequence[PageColumn],
     rows: Iterable[Mapping[str, Any]],
     units: UnitSystem,
     **options: Any,
-) -> Table:
+) -> PageTable:
     """Return a table. A column with nothing in it is left out."""
     cells = [[cell(row.get(c.key), c.kind, units) for c in columns] for row in rows]
     kept = [i for i in range(len(columns)) if any(r[i].text not in ("", MISSING) for r in cells)]
     headings = [(sentence(c.title), unit_text(c.kind, units)) for c in (columns[i] for i in kept)]
-    return Table(title, headings, [[row[i] for i in kept] for row in cells], **options)
+    return PageTable(title, headings, [[row[i] for i in kept] for row in cells], **options)
 
 
-def listing(title: str, entries: Iterable[tuple[str, Any, str]], units: UnitSystem) -> Table:
+def listing(title: str, entries: Iterable[tuple[str, Any, str]], units: UnitSystem) -> PageTable:
     """Return a row for each label, value and kind that has a value."""
     rows = []
     for label, value, kind in entries:
@@ -128,7 +128,7 @@ def listing(title: str, entries: Iterable[tuple[str, Any, str]], units: UnitSyst
             found = Cell(f"{without_trailing_zeros(found.value)} {unit_text(kind, units)}".strip())
         if value not in (None, ""):
             rows.append([Cell(sentence(label)), found])
-    return Table(title, [], rows)
+    return PageTable(title, [], rows)
 
 
 def picture(

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from pipeline.comparison.specimen import basis_of
-from pipeline.config.workspace import is_plain_id, natural
+from pipeline.config.workspace import is_plain_id, natural_sort_key
 from pipeline.errors import counted
 from pipeline.report import statistics
-from pipeline.report.blocks import Cell, Column, Part, Table, ratio_cell, table
+from pipeline.report.blocks import Cell, PageColumn, PageTable, Part, ratio_cell, table
 from pipeline.report.markup import local_time, render
 from pipeline.report.outlines import programmes
-from pipeline.report.overview import Verdict
+from pipeline.report.overview import Banner
 from pipeline.report.places import page_link
 from pipeline.report.saving import house_style
 from pipeline.store import sql
@@ -28,28 +28,28 @@ _RATIO_COLUMNS = {
 }
 
 _COLUMNS = [
-    Column("name", "specimen"),
-    Column("status", "status"),
-    Column("programme", "programme"),
-    Column("section_type", "section"),
-    Column("loading", "loading"),
-    Column("shape", "shape"),
-    Column("depth", "D", "length"),
-    Column("d_over_t", "D/t", "ratio"),
-    Column("a_over_d", "a/D", "ratio"),
-    Column("l_over_d", "L/D", "ratio"),
-    Column("e_over_d", "e/D", "ratio"),
-    Column("peak_shear", "peak shear", "force"),
-    Column("peak_axial_force", "peak axial load", "force"),
-    Column("peak_moment", "peak moment", "moment"),
-    Column("peak_drift", "drift at peak", "percent"),
-    Column("moment", "M/Mp"),
-    Column("shear", "V/Vn"),
-    Column("axial", "P/P0"),
-    Column("column", "P/Pn"),
-    Column("bond", "bond/Fin"),
-    Column("failure_mode", "failure mode"),
-    Column("day", "processed"),
+    PageColumn("name", "specimen"),
+    PageColumn("status", "status"),
+    PageColumn("programme", "programme"),
+    PageColumn("section_type", "section"),
+    PageColumn("loading", "loading"),
+    PageColumn("shape", "shape"),
+    PageColumn("depth", "D", "length"),
+    PageColumn("d_over_t", "D/t", "ratio"),
+    PageColumn("a_over_d", "a/D", "ratio"),
+    PageColumn("l_over_d", "L/D", "ratio"),
+    PageColumn("e_over_d", "e/D", "ratio"),
+    PageColumn("peak_shear", "peak shear", "force"),
+    PageColumn("peak_axial_force", "peak axial load", "force"),
+    PageColumn("peak_moment", "peak moment", "moment"),
+    PageColumn("peak_drift", "drift at peak", "percent"),
+    PageColumn("moment", "M/Mp"),
+    PageColumn("shear", "V/Vn"),
+    PageColumn("axial", "P/P0"),
+    PageColumn("column", "P/Pn"),
+    PageColumn("bond", "bond/Fin"),
+    PageColumn("failure_mode", "failure mode"),
+    PageColumn("day", "processed"),
 ]
 _RATIO_NOTE = (
     "D is the depth in the plane of bending. Mp is moment.psdm and Vn is shear.wsdot-2012; for a "
@@ -91,7 +91,7 @@ def _catalog_rows(store: Store) -> list[dict[str, Any]]:
     """Return the specimens in natural order, with their ratios to the reference models."""
     answer = sql.query(store, "SELECT * FROM specimens")
     rows = [dict(zip(answer.columns, row, strict=True)) for row in answer.rows]
-    rows.sort(key=lambda row: natural(row["specimen"]))
+    rows.sort(key=lambda row: natural_sort_key(row["specimen"]))
     ratios: dict[str, dict[str, Any]] = {}
     places = ", ".join("?" * len(_HEADLINE_MODELS))
     statement = (
@@ -115,7 +115,7 @@ def _own_rows(
 ) -> list[dict[str, Any]]:
     """Return the lab's own specimens, with those that have a specimen file and no results."""
     run, rows = set(store.specimen_ids()), []
-    for name in sorted({*own, *store.workspace.specimen_ids()}, key=natural):
+    for name in sorted({*own, *store.workspace.specimen_ids()}, key=natural_sort_key):
         if (row := own.get(name)) is None:
             failed = not is_plain_id(name) or (name in run and store.failure(name))
             unread = name in run and store.current(name)
@@ -139,7 +139,7 @@ def _own_rows(
     return rows
 
 
-def _references(rows: list[dict[str, Any]], units: UnitSystem) -> Table:
+def _references(rows: list[dict[str, Any]], units: UnitSystem) -> PageTable:
     others = [
         row
         | {
@@ -179,13 +179,13 @@ def _items(
     return sorted(dict.fromkeys(items), key=lambda item: item.tone != "error")
 
 
-def _verdict(runs: list[RunOutcome], items: list[Item], processed: int) -> Verdict:
+def _verdict(runs: list[RunOutcome], items: list[Item], processed: int) -> Banner:
     last = f"Last run, {local_time(runs[0].started)}: {runs[0].headline()}." if runs else ""
     if faults := [item for item in items if item.tone == "error"]:
-        return Verdict("error", f"{counted(len(faults), 'thing')} to fix", last)
+        return Banner("error", f"{counted(len(faults), 'thing')} to fix", last)
     if items:
-        return Verdict("warning", f"{counted(len(items), 'thing')} to look at", last)
+        return Banner("warning", f"{counted(len(items), 'thing')} to look at", last)
     if not processed:
         detail = "Put a test's logs in raw/ID/, then run 'cftlab new' and 'cftlab process'."
-        return Verdict("note", "Nothing has been processed yet", detail)
-    return Verdict("good", "Nothing to fix", last)
+        return Banner("note", "Nothing has been processed yet", detail)
+    return Banner("good", "Nothing to fix", last)

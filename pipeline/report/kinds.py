@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pipeline.errors import InputError, check_type, nearest
+from pipeline.errors import InputError, check_type, did_you_mean
 from pipeline.report import channel_figures as channels
 from pipeline.report import correction_figures as corrections
 from pipeline.report import cyclic_figures as cyclic
@@ -253,7 +253,7 @@ def figure_of(trees: Sequence[xr.DataTree], kind: str | None, units: UnitSystem)
 
 def find_kind(kind: str) -> FigureKind:
     if not isinstance(kind, str) or kind not in KINDS:
-        raise InputError(f"there is no kind of figure {kind!r}", remedy=nearest(kind, KINDS))
+        raise InputError(f"there is no kind of figure {kind!r}", remedy=did_you_mean(kind, KINDS))
     return KINDS[kind]
 
 

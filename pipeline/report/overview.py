@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from pipeline.config.shapes import SHAPES, SIZE_KEYS, Circle
 from pipeline.errors import counted
-from pipeline.report.blocks import Table, cell, listing, ratio_cell
+from pipeline.report.blocks import PageTable, cell, listing, ratio_cell
 from pipeline.report.drawing import unit_text
 from pipeline.report.markup import local_time
 from pipeline.report.specimen_tables import Summary, is_lower_bound
@@ -51,7 +51,7 @@ _AUDIT = {
 }
 
 
-class Verdict(NamedTuple):
+class Banner(NamedTuple):
     tone: str
     headline: str
     detail: str
@@ -70,7 +70,7 @@ class Tile(NamedTuple):
     under: str = ""
 
 
-def verdict(summary: Summary, failure: dict[str, Any] | None) -> Verdict:
+def verdict(summary: Summary, failure: dict[str, Any] | None) -> Banner:
     if failure and not failure.get("counts"):
         detail = "Its files have changed since this revision was made. Run 'cftlab process'."
         if "time" in failure:
@@ -78,21 +78,21 @@ def verdict(summary: Summary, failure: dict[str, Any] | None) -> Verdict:
                 f"The run of {local_time(failure['time'])} failed, so this page shows the revision "
                 "before it. Fix the fault below, then run 'cftlab process'."
             )
-        return Verdict("error", "Do not use these results: they are stale", detail)
+        return Banner("error", "Do not use these results: they are stale", detail)
     warnings = warnings_in(summary)
     if errors := [flag for flag in warnings if flag["severity"] == "error"]:
-        return Verdict(
+        return Banner(
             "error",
             "Do not trust these results as they stand",
             f"The checks found {counted(len(errors), 'error')} in what the main results rest on.",
         )
     if warnings:
-        return Verdict(
+        return Banner(
             "warning",
             f"Look at {counted(len(warnings), 'warning')} before using these results",
             "The run finished. Each warning says what was seen and what to do.",
         )
-    return Verdict("good", "No check raised a warning", "That covers only what was checked.")
+    return Banner("good", "No check raised a warning", "That covers only what was checked.")
 
 
 def audit_summary(summary: Summary) -> list[tuple[str, str]]:
@@ -141,7 +141,7 @@ def tiles(summary: Summary, units: UnitSystem) -> list[Tile]:
     return found[:_MOST_TILES]
 
 
-def properties(summary: Summary, units: UnitSystem) -> Table:
+def properties(summary: Summary, units: UnitSystem) -> PageTable:
     row = summary["row"]
     shape = SHAPES.get(row.get("shape"), Circle)
     # A row has a depth and a width whatever its shape.

@@ -3,7 +3,16 @@
 from typing import Any
 
 from pipeline.errors import StoreError, counted
-from pipeline.report.blocks import Cell, Column, Part, Table, cell, listing, named_columns, table
+from pipeline.report.blocks import (
+    Cell,
+    PageColumn,
+    PageTable,
+    Part,
+    cell,
+    listing,
+    named_columns,
+    table,
+)
 from pipeline.report.drawing import unit_text
 from pipeline.report.markup import MISSING, local_time, sentence
 from pipeline.report.specimen_tables import first_and_last_rows
@@ -36,7 +45,9 @@ def provenance(header: Header, units: UnitSystem) -> Part:
     ]
     tables = [
         listing("This revision", [(name, value, "text") for name, value in made.items()], units),
-        table("Raw files", [Column("file", "file"), Column("hash", "SHA-256")], files, units),
+        table(
+            "Raw files", [PageColumn("file", "file"), PageColumn("hash", "SHA-256")], files, units
+        ),
         table(
             "Settings of the procedure",
             named_columns("setting", "value"),
@@ -74,7 +85,7 @@ def changes(store: Store, header: Header, previous: str | None, units: UnitSyste
     return part
 
 
-def _moved(title: str, moved: list[Change], units: UnitSystem, **options: Any) -> Table:
+def _moved(title: str, moved: list[Change], units: UnitSystem, **options: Any) -> PageTable:
     moved, cut = first_and_last_rows(moved)
     rows = [
         {

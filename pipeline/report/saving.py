@@ -19,7 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 from pipeline.atomic import replacing
-from pipeline.errors import InputError, check_type, nearest
+from pipeline.errors import InputError, check_type, did_you_mean
 
 PANEL, WIDE = (5.0, 3.4), (10.3, 3.4)
 """The sizes in inches, without the legend, for half the width of a page and for all of it."""
@@ -61,7 +61,7 @@ def check_figure_path(path: Path) -> None:
     formats = set(FigureCanvasBase.get_supported_filetypes()) - {"pgf", "raw", "rgba"}
     suffix = path.suffix.lower().lstrip(".")
     if suffix not in formats:
-        remedy = nearest(suffix, ["png", "pdf", "svg", *sorted(formats)])
+        remedy = did_you_mean(suffix, ["png", "pdf", "svg", *sorted(formats)])
         raise InputError("this name does not end in an image format", file=path, remedy=remedy)
 
 

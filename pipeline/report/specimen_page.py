@@ -12,7 +12,7 @@ from pipeline.errors import counted
 from pipeline.report import overview, stored
 from pipeline.report import specimen_tables as tables
 from pipeline.report.analysis_figure import ANALYSIS_FIGURES
-from pipeline.report.blocks import Part, Picture, Table, picture
+from pipeline.report.blocks import PageTable, Part, Picture, picture
 from pipeline.report.channel_figures import (
     Sensor,
     combined_sensors,
@@ -199,7 +199,7 @@ class _Page:
         part.tables += self._tables("edits", "Edits made in the specimen file")
         return part
 
-    def _tables(self, group: str, title: str) -> list[Table]:
+    def _tables(self, group: str, title: str) -> list[PageTable]:
         return tables.topic_tables(title, self.summary["topics"].get(group), self.units)
 
     def _pictures(self, *kinds: str) -> list[Picture]:

@@ -7,8 +7,8 @@ from typing import Any
 from pipeline.comparison.specimen import basis_of
 from pipeline.report.blocks import (
     Cell,
-    Column,
-    Table,
+    PageColumn,
+    PageTable,
     cell,
     listing,
     named_columns,
@@ -26,7 +26,7 @@ _MOST_ROWS = 400
 _TONES = {"applied": "good", "partly applied": "warning", "not applied": "warning"}
 
 
-def key_points(summary: Summary, units: UnitSystem, timed: bool) -> Table:
+def key_points(summary: Summary, units: UnitSystem, timed: bool) -> PageTable:
     sides = {way: points for way, points in summary["points"].items() if points}
     rows = []
     for way, points in sides.items():
@@ -50,12 +50,14 @@ def key_points(summary: Summary, units: UnitSystem, timed: bool) -> Table:
             rows.append(named | (found or {}))
     same_force = all(row.get("force") == row.get("shear") for row in rows)
     measures = [
-        Column(name, name, kind) if name != "time" or timed else Column(name, "sample", "ratio")
+        PageColumn(name, name, kind)
+        if name != "time" or timed
+        else PageColumn(name, "sample", "ratio")
         for name, kind in POINT_KINDS.items()
         if name != "force" or not same_force
     ]
     columns = [*named_columns("point", "direction"), *measures]
-    return table("Key points", [*columns, Column("reason", "note")], rows, units)
+    return table("Key points", [*columns, PageColumn("reason", "note")], rows, units)
 
 
 def is_lower_bound(summary: Summary, prediction: str) -> bool:
@@ -63,7 +65,7 @@ def is_lower_bound(summary: Summary, prediction: str) -> bool:
     return basis_of(prediction, row["failure_mode"], row["m_over_vd"]) == "lower bound"
 
 
-def ratios(summary: Summary, units: UnitSystem) -> Table:
+def ratios(summary: Summary, units: UnitSystem) -> PageTable:
     """Return the table of test over predicted. Each note is given once, under the table."""
     tested = {name: p for name, p in summary["predictions"].items() if p["ratio"] is not None}
     notes = list(dict.fromkeys(p["note"] for p in tested.values() if p["note"]))
@@ -81,7 +83,7 @@ def ratios(summary: Summary, units: UnitSystem) -> Table:
     return table("Test against prediction", columns, rows, units, note=footnotes)
 
 
-def predictions(summary: Summary, units: UnitSystem) -> Table:
+def predictions(summary: Summary, units: UnitSystem) -> PageTable:
     rows = [_prediction(name, p, units) for name, p in summary["predictions"].items()]
     columns = named_columns("model", "predicted", "unit", "source", "note")
     return table("All predictions, with their sources", columns, rows, units, folded=True)
@@ -97,7 +99,7 @@ def _prediction(name: str, prediction: dict[str, Any], units: UnitSystem) -> dic
     }
 
 
-def health(topic: dict[str, Any], units: UnitSystem) -> list[Table]:
+def health(topic: dict[str, Any], units: UnitSystem) -> list[PageTable]:
     """Return the table of channels, faults first.
 
     A marker's three columns share a row where they read alike.
@@ -111,7 +113,7 @@ def health(topic: dict[str, Any], units: UnitSystem) -> list[Table]:
         status = Cell(row["status"], tone="good" if sound else "warning")
         (spare if sound and not row["role"] else shown).append(row | {"status": status})
     columns = [
-        Column(key, label.removeprefix("samples ")) for key, label in topic["labels"].items()
+        PageColumn(key, label.removeprefix("samples ")) for key, label in topic["labels"].items()
     ]
     return [
         table("Health of each channel", columns, shown, units, sortable=True),
@@ -132,7 +134,7 @@ def _load_name(summary: Summary) -> str:
     return "force" if "axial" in summary["topics"] else "shear"
 
 
-def cycles(summary: Summary, units: UnitSystem) -> Table:
+def cycles(summary: Summary, units: UnitSystem) -> PageTable:
     rows = [
         row
         | {
@@ -154,22 +156,22 @@ def cycles(summary: Summary, units: UnitSystem) -> Table:
         ("residual", "residual", "length"),
     ]
     columns = [
-        Column("number", "cycle"),
+        PageColumn("number", "cycle"),
         *(
-            Column(f"{way}_{key}", f"{sentence(title)}\N{NO-BREAK SPACE}{sign}", kind)
+            PageColumn(f"{way}_{key}", f"{sentence(title)}\N{NO-BREAK SPACE}{sign}", kind)
             for key, title, kind in each_way
             for way, sign in (("positive", "+"), ("negative", "−"))
         ),
-        Column("secant_stiffness", "secant stiffness", "stiffness"),
-        Column("energy", "energy", "energy"),
-        Column("damping", "damping", "percent"),
+        PageColumn("secant_stiffness", "secant stiffness", "stiffness"),
+        PageColumn("energy", "energy", "energy"),
+        PageColumn("damping", "damping", "percent"),
     ]
     rows, cut = first_and_last_rows(rows)
     note = "The strength ratio is against the first cycle at the same amplitude."
     return table("Cycle table", columns, rows, units, note=f"{note} {cut}")
 
 
-def idealised(summary: Summary, units: UnitSystem) -> Table:
+def idealised(summary: Summary, units: UnitSystem) -> PageTable:
     rows = [
         row | {"ductility": ratio_cell(row["ductility"], bool(row["lower_bound"]))}
         for row in rows_of(summary, "idealised")
@@ -177,39 +179,39 @@ def idealised(summary: Summary, units: UnitSystem) -> Table:
     ]
     load = _load_name(summary)
     columns = [
-        Column("direction", "direction"),
-        Column("rule", "rule"),
-        Column(f"yield_{load}", f"yield {load}", "force"),
-        Column("yield_displacement", "yield displacement", "length"),
-        Column("stiffness", "stiffness", "stiffness"),
-        Column("ultimate_displacement", "ultimate displacement", "length"),
-        Column("ductility", "ductility"),
-        Column("reason", "note"),
+        PageColumn("direction", "direction"),
+        PageColumn("rule", "rule"),
+        PageColumn(f"yield_{load}", f"yield {load}", "force"),
+        PageColumn("yield_displacement", "yield displacement", "length"),
+        PageColumn("stiffness", "stiffness", "stiffness"),
+        PageColumn("ultimate_displacement", "ultimate displacement", "length"),
+        PageColumn("ductility", "ductility"),
+        PageColumn("reason", "note"),
     ]
     return table("Idealised yield and ductility", columns, rows, units)
 
 
-def corrections(summary: Summary, units: UnitSystem) -> Table:
+def corrections(summary: Summary, units: UnitSystem) -> PageTable:
     rows = [
         row | {"status": Cell(row["status"], tone=_TONES.get(row["status"], "note"))}
         for row in rows_of(summary, "corrections")
     ]
     columns = [
         *named_columns("correction", "status", "acts_on"),
-        Column("size", "largest, against the peak", "percent"),
-        Column("reason", "basis"),
+        PageColumn("size", "largest, against the peak", "percent"),
+        PageColumn("reason", "basis"),
     ]
     return table("Each correction", columns, rows, units)
 
 
-def topic_tables(title: str, topic: dict[str, Any] | None, units: UnitSystem) -> list[Table]:
+def topic_tables(title: str, topic: dict[str, Any] | None, units: UnitSystem) -> list[PageTable]:
     """Return any group's single values and its rows, under the names that they are stored with."""
     if not topic:
         return []
     labels, kinds = topic["labels"], topic["kinds"]
     values = listing(title, [(labels[k], v, kinds[k]) for k, v in topic["values"].items()], units)
     rows, cut = first_and_last_rows(topic["rows"])
-    columns = [Column(key, labels[key], kinds[key]) for key in next(iter(rows), ())]
+    columns = [PageColumn(key, labels[key], kinds[key]) for key in next(iter(rows), ())]
     return [values, table("" if values.rows else title, columns, rows, units, note=cut)]
 
 

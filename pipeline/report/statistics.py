@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from pipeline.comparison.statistics import compare
 from pipeline.errors import counted
 from pipeline.report.blocks import (
-    Column,
+    PageColumn,
+    PageTable,
     Part,
     Picture,
-    Table,
     named_columns,
     picture,
     ratio_cell,
@@ -42,10 +42,10 @@ _PLOTTED = {
 _OWN = "processed here"
 _RATIOS = ("mean", "median", "min", "max")
 _COLUMNS = [
-    Column("prediction", "model"),
+    PageColumn("prediction", "model"),
     *named_columns("basis", "count", *_RATIOS),
-    Column("cov", "CoV"),
-    Column("out_of_range", "out of range"),
+    PageColumn("cov", "CoV"),
+    PageColumn("out_of_range", "out of range"),
 ]
 _BASES = (
     "Lower bound: these failed another way first, so their strength is at least this. "
@@ -124,7 +124,7 @@ def _interaction(ax: Axes, rows: pd.DataFrame, groups: "pd.Series[Any]") -> None
     add_legend(plot_interaction(ax, rows, groups=groups))
 
 
-def _table(title: str, found: pd.DataFrame, units: UnitSystem) -> Table:
+def _table(title: str, found: pd.DataFrame, units: UnitSystem) -> PageTable:
     rows = [
         {str(key): value for key, value in row.items()}
         | {name: ratio_cell(row[name], row["basis"] == "lower bound") for name in _RATIOS}

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pipeline.config.rig.role import Role, is_named
-from pipeline.config.workspace import natural
+from pipeline.config.workspace import natural_sort_key
 from pipeline.errors import CftlabError, InputError
 from pipeline.ingest import describe_log, read_log
 from pipeline.ingest.file_sets import with_companions
@@ -54,7 +54,7 @@ def find_logs(folder: Path) -> tuple[list[FoundLog], list[CftlabError]]:
     logs: list[FoundLog] = []
     unread: list[CftlabError] = []
     files = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
-    ordered = sorted(files, key=lambda path: natural(path.with_suffix("").as_posix()))
+    ordered = sorted(files, key=lambda path: natural_sort_key(path.with_suffix("").as_posix()))
     # Header files come last, so that the logs that they name have claimed them by then.
     for file in sorted(ordered, key=lambda path: is_header_file(folder / path)):
         claimed = any(file.as_posix() in log.companions for log in logs)

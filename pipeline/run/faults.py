@@ -21,7 +21,7 @@ class WorkerDiedError(CftlabError):
         super().__init__(problem, remedy="Run it again; if memory ran out, use fewer --workers")
 
 
-def is_passing(error: BaseException) -> bool:
+def is_transient(error: BaseException) -> bool:
     """Tell whether a fault may go away, as a dropped share or a file in use may.
 
     Bad input and a full disk never do.
@@ -34,7 +34,7 @@ def retrying(step: Callable[..., _Result], *arguments: Any) -> _Result:
         try:
             return step(*arguments)
         except OSError as error:
-            if not is_passing(error):
+            if not is_transient(error):
                 raise
             time.sleep(wait)
     return step(*arguments)

@@ -6,8 +6,8 @@ from pathlib import Path, PureWindowsPath
 
 from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.log import Log
-from pipeline.config.workspace import natural
-from pipeline.errors import InputError, is_share_gone, nearest
+from pipeline.config.workspace import natural_sort_key
+from pipeline.errors import InputError, did_you_mean, is_share_gone
 from pipeline.ingest.file_sets import with_companions
 
 
@@ -73,7 +73,7 @@ def _matching(folder: Path, pattern: str) -> list[Path]:
             f"there is no folder {folder}", remedy=f"Make it and put {pattern} in it"
         ) from None
     present = [relative_name(path, folder) for path in sorted(folder.rglob("*")) if path.is_file()]
-    remedy = nearest(pattern, present) if present else "Put the log there"
+    remedy = did_you_mean(pattern, present) if present else "Put the log there"
     raise MissingLogError(f"there is no file {pattern!r} in {folder}", remedy=remedy)
 
 
@@ -83,7 +83,10 @@ def _step(folder: Path, name: str) -> list[Path]:
         return [folder.parent]
     # By stem, so that daq.csv comes before daq-2.csv and daq (2).csv.
     paths = folder.iterdir() if folder.is_dir() else ()
-    names = [path.name for path in sorted(paths, key=lambda path: (natural(path.stem), path.name))]
+    names = [
+        path.name
+        for path in sorted(paths, key=lambda path: (natural_sort_key(path.stem), path.name))
+    ]
     # A name that exists is itself, even with brackets in it. Hidden files and Excel's lock
     # files never match a pattern.
     matches = (

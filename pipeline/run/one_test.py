@@ -16,7 +16,7 @@ from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.config.toml_file import Document, document_of, read_document
 from pipeline.config.workspace import Workspace
-from pipeline.errors import CftlabWarning, InputError, check_type, nearest
+from pipeline.errors import CftlabWarning, InputError, check_type, did_you_mean
 from pipeline.ingest.read import read_frame, read_log
 from pipeline.run.in_memory import build_revision, flags_of
 from pipeline.run.logs import log_files
@@ -127,7 +127,7 @@ def _specimen(source: Any, logs: Mapping[str, _Log]) -> Specimen:
     described.update(channel.log for channel in specimen.all_channels().values())
     described.update([specimen.markers.log] if specimen.markers else [])
     for key in logs.keys() - described:
-        remedy = nearest(key, sorted(described))
+        remedy = did_you_mean(key, sorted(described))
         raise InputError(f"the specimen has no log {key!r}", place="logs", remedy=remedy)
     return specimen
 

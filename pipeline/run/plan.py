@@ -12,7 +12,7 @@ from pipeline.config.load import load_procedure, load_specimen
 from pipeline.config.log import Log
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
-from pipeline.config.workspace import natural
+from pipeline.config.workspace import natural_sort_key
 from pipeline.cores import cores
 from pipeline.errors import CftlabError, InputError, StoreError
 from pipeline.run.archive import Archived, FoundLogs, find_logs, reading_options
@@ -61,7 +61,7 @@ class Job:
 
 
 @dataclass
-class Standing:
+class SpecimenStatus:
     """The status of one specimen: up to date, stale with a ``job``, or with a ``problem``."""
 
     specimen: str
@@ -82,7 +82,7 @@ def plan(
     force: bool = False,
     remember: bool = False,
     find_damage: bool = True,
-) -> list[Standing]:
+) -> list[SpecimenStatus]:
     """Find the status of each specimen.
 
     With ``remember``, hashes and fingerprints are kept for next time.
@@ -98,11 +98,11 @@ def plan(
     def is_damaged(name: str, current: str | None) -> bool:
         return find_damage and current is not None and not sound.includes(name, current)
 
-    def load(store: Store, name: str) -> Standing | tuple[Specimen, FoundLogs]:
+    def load(store: Store, name: str) -> SpecimenStatus | tuple[Specimen, FoundLogs]:
         current = store.current(name)
         remembered = not force and _is_up_to_date(store, name, current, memo.recall(name))
         if remembered and not is_damaged(name, current):
-            return Standing(name, current)
+            return SpecimenStatus(name, current)
         return _load(store, name, hashes)
 
     loaded = {name: _attempt(store, name, load) for name in specimens}
@@ -111,9 +111,9 @@ def plan(
     )
     hashes.prefetch((file for log in logs if isinstance(log, list) for file in log), cores())
 
-    def assess(store: Store, name: str) -> Standing:
+    def assess(store: Store, name: str) -> SpecimenStatus:
         found = loaded[name]
-        if isinstance(found, Standing):
+        if isinstance(found, SpecimenStatus):
             return found
         specimen, logs = found
         try:
@@ -129,29 +129,29 @@ def plan(
             memo.note(name, fingerprint_of(job.revision), list(raw_files(job.inputs)))
         return _standing(job, is_damaged)
 
-    standings = [_attempt(store, name, assess) for name in loaded]
+    statuses = [_attempt(store, name, assess) for name in loaded]
     if remember:
         hashes.save()
         memo.save()
         sound.save()
-    return standings
+    return statuses
 
 
 def would_run_again(store: Store, specimens: Sequence[str]) -> dict[str, tuple[str, bool]]:
     """Say why each stale specimen is stale, and whether it still follows from the lab's files."""
     found = {}
-    for standing in plan(store, specimens, find_damage=False):
-        name, job, previous = standing.specimen, standing.job, standing.previous
-        if standing.problem:
-            found[name] = standing.problem, False
+    for status in plan(store, specimens, find_damage=False):
+        name, job, previous = status.specimen, status.job, status.previous
+        if status.problem:
+            found[name] = status.problem, False
         elif job:
-            counts = standing.upgraded
+            counts = status.upgraded
             if previous and (tried := previous.procedure["name"]) != job.procedure.name:
                 # Results made with --procedure hold for as long as that procedure gives them.
                 with suppress(CftlabError):
                     (trial,) = plan(store, [name], procedure=tried, find_damage=False)
                     counts = trial.upgraded or not (trial.job or trial.problem)
-            reason = f"'cftlab process' would run it again: {'; '.join(standing.reasons)}."
+            reason = f"'cftlab process' would run it again: {'; '.join(status.reasons)}."
             found[name] = reason, counts
     return found
 
@@ -166,7 +166,7 @@ def without_specimen_file(store: Store) -> list[str]:
                 own = workspace.raw_folder(name)
                 for log in load_specimen(workspace.specimen_file(name)).logs.values():
                     folders -= {shared.name for shared in shared_folders(own, log)}
-    return sorted(folders, key=natural)
+    return sorted(folders, key=natural_sort_key)
 
 
 def results_without_file(store: Store) -> list[str]:
@@ -178,14 +178,16 @@ def results_without_file(store: Store) -> list[str]:
     return [name for name in gone if store.current(name)]
 
 
-def _attempt(store: Store, name: str, step: Callable[[Store, str], _Found]) -> _Found | Standing:
+def _attempt(
+    store: Store, name: str, step: Callable[[Store, str], _Found]
+) -> _Found | SpecimenStatus:
     """One specimen's fault must not stop the others."""
     file, current = store.workspace.specimens / f"{name}.toml", None
     try:
         current = retrying(store.current, name)
         return retrying(step, store, name)
     except Exception as error:
-        return Standing(name, current, problem=describe(error, file))
+        return SpecimenStatus(name, current, problem=describe(error, file))
 
 
 def _load(store: Store, name: str, hashes: RawHashes) -> tuple[Specimen, FoundLogs]:
@@ -249,31 +251,31 @@ def _is_up_to_date(store: Store, name: str, current: str | None, fingerprint: st
     return (store.failure(name) or {}).get("fingerprint") != fingerprint
 
 
-def _standing(job: Job, is_damaged: Callable[[str, str], bool]) -> Standing:
+def _standing(job: Job, is_damaged: Callable[[str, str], bool]) -> SpecimenStatus:
     name, store = job.specimen.id, job.store
     current = store.current(name)
     if current is None:
-        return Standing(name, None, job, reasons=["it has not been processed"])
+        return SpecimenStatus(name, None, job, reasons=["it has not been processed"])
     fingerprint = fingerprint_of(job.revision)
     damaged = is_damaged(name, current)
     if not (job.force or damaged) and _is_up_to_date(store, name, current, fingerprint):
-        return Standing(name, current)
+        return SpecimenStatus(name, current)
     try:
         previous = None if damaged else read_header(store.revision_file(name, current))
     except NewerFormatError:
         raise
     except StoreError:
         previous = None
-    standing = Standing(name, current, job, previous=previous)
+    status = SpecimenStatus(name, current, job, previous=previous)
     if previous is None:
-        standing.reasons = ["its current revision is damaged"]
+        status.reasons = ["its current revision is damaged"]
     elif fingerprint_of(current) == fingerprint:
-        standing.reasons = ["--force was given" if job.force else "its last run failed"]
+        status.reasons = ["--force was given" if job.force else "its last run failed"]
     else:
         names, before = (previous.procedure["name"], job.procedure.name), _inputs_today(previous)
-        standing.reasons = changed_inputs(before, job.inputs, names) or ["its settings changed"]
-        standing.upgraded = standing.reasons == [CODE_CHANGED]
-    return standing
+        status.reasons = changed_inputs(before, job.inputs, names) or ["its settings changed"]
+        status.upgraded = status.reasons == [CODE_CHANGED]
+    return status
 
 
 def _inputs_today(header: Header) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
-from pipeline.atomic import beside
+from pipeline.atomic import temporary_path
 from pipeline.config.lab import Lab, Schedule, load_lab
 from pipeline.config.load import load_procedure
 from pipeline.cores import cores, using_cores
@@ -18,7 +18,7 @@ from pipeline.errors import CftlabError, InputError
 from pipeline.run.drawing import Draw, drawing_pages
 from pipeline.run.engine import Engine, Listener, StageName, direct, run_stage
 from pipeline.run.faults import describe
-from pipeline.run.plan import Standing, plan, results_without_file, without_specimen_file
+from pipeline.run.plan import SpecimenStatus, plan, results_without_file, without_specimen_file
 from pipeline.run.publisher import Publisher
 from pipeline.run.reporter import Notify, Reporter, noting_faults
 from pipeline.run.settle import UNSETTLED, LogWatch, logs_changed
@@ -125,12 +125,12 @@ def parse_ahead(store: Store, request: Request, enough: Callable[[], bool]) -> N
         suppress(Exception),
         using_cores(request.workers or load_lab(store.workspace.root).workers),
     ):
-        for standing in plan(store, _chosen(store, request), procedure=request.procedure):
+        for status in plan(store, _chosen(store, request), procedure=request.procedure):
             if enough():
                 return
-            if standing.job:
+            if status.job:
                 with suppress(Exception):
-                    run_stage("ingest", standing.job)
+                    run_stage("ingest", status.job)
 
 
 def _lab(store: Store, request: Request, outcome: RunOutcome) -> Lab:
@@ -181,33 +181,33 @@ class _Run:
         waiting = {found.specimen for found in outcome.specimens}
         ready = [name for name in names if name not in waiting]
         stale = []
-        for standing in plan(
+        for status in plan(
             store, ready, procedure=request.procedure, force=request.force, remember=True
         ):
-            if standing.problem:
-                outcome.specimens.append(self.failed(standing, standing.problem))
-            elif standing.job and not self.watch.saw_settle(standing.job):
-                outcome.specimens.append(SpecimenOutcome(standing.specimen, "waiting", UNSETTLED))
-            elif standing.job:
-                stale.append(standing)
+            if status.problem:
+                outcome.specimens.append(self.failed(status, status.problem))
+            elif status.job and not self.watch.saw_settle(status.job):
+                outcome.specimens.append(SpecimenOutcome(status.specimen, "waiting", UNSETTLED))
+            elif status.job:
+                stale.append(status)
             else:
                 outcome.up_to_date += 1
                 with noting_faults(outcome):
-                    self.publisher.clear_failure(standing.specimen)
+                    self.publisher.clear_failure(status.specimen)
         if not stale:
             return
         message = "a fault of the run kept it from being processed; the next run will take it"
-        done = [SpecimenOutcome(standing.specimen, "waiting", message) for standing in stale]
+        done = [SpecimenOutcome(status.specimen, "waiting", message) for status in stale]
         count = min(workers or min(cores(), _MOST_DEFAULT_WORKERS), len(stale))
         with noting_faults(outcome), start_engine(count) as engine:
-            self.listener.begin([standing.specimen for standing in stale])
+            self.listener.begin([status.specimen for status in stale])
             with drawing_pages(store, engine, self.units, request.draws_pages) as draw:
                 done = self.all(stale, engine, draw)
         outcome.specimens += done
 
-    def all(self, stale: list[Standing], engine: Engine, draw: Draw) -> list[SpecimenOutcome]:
+    def all(self, stale: list[SpecimenStatus], engine: Engine, draw: Draw) -> list[SpecimenOutcome]:
         if engine.width == 1:
-            return [self.one(standing, engine, draw) for standing in stale]
+            return [self.one(status, engine, draw) for status in stale]
         # One more than the workers, so that none stands idle while a draft is flushed to disk.
         threads = ThreadPoolExecutor(engine.width + 1)
         try:
@@ -220,10 +220,10 @@ class _Run:
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
 
-    def one(self, standing: Standing, engine: Engine, draw: Draw) -> SpecimenOutcome:
-        name, job = standing.specimen, standing.job
+    def one(self, status: SpecimenStatus, engine: Engine, draw: Draw) -> SpecimenOutcome:
+        name, job = status.specimen, status.job
         assert job is not None
-        draft = beside(self.store.revision_file(name, job.revision))
+        draft = temporary_path(self.store.revision_file(name, job.revision))
 
         def stage(stage_name: StageName, *arguments: Any) -> Any:
             self.listener.stage(name, stage_name)
@@ -240,9 +240,9 @@ class _Run:
             self.publisher.publish(draft, header)
         except Exception as error:
             message = describe(error, self.store.workspace.specimen_file(name))
-            outcome = self.failed(standing, message, error)
+            outcome = self.failed(status, message, error)
         else:
-            outcome = _succeeded(standing, header, self.request.dry_run, self.units)
+            outcome = _succeeded(status, header, self.request.dry_run, self.units)
             if self.request.draws_pages:
                 self.listener.stage(name, "report")
                 draw(job)
@@ -253,15 +253,15 @@ class _Run:
         return outcome
 
     def failed(
-        self, standing: Standing, message: str, error: Exception | None = None
+        self, status: SpecimenStatus, message: str, error: Exception | None = None
     ) -> SpecimenOutcome:
-        if self.watch.has_changed(standing.specimen):  # Half a log is no fault of anyone's.
-            return SpecimenOutcome(standing.specimen, "waiting", UNSETTLED)
-        marked = self.publisher.mark_failed(standing, message, error)
-        if standing.current:
+        if self.watch.has_changed(status.specimen):  # Half a log is no fault of anyone's.
+            return SpecimenOutcome(status.specimen, "waiting", UNSETTLED)
+        marked = self.publisher.mark_failed(status, message, error)
+        if status.current:
             stale = ", marked stale" if marked else ""
-            message += f" Its earlier results ({standing.current}) are kept{stale}."
-        return SpecimenOutcome(standing.specimen, "failed", message, standing.current)
+            message += f" Its earlier results ({status.current}) are kept{stale}."
+        return SpecimenOutcome(status.specimen, "failed", message, status.current)
 
     def mark_orphaned(self, name: str) -> None:
         """Mark results that have lost their specimen file.
@@ -273,8 +273,8 @@ class _Run:
             f"or withdrawn, delete processed/specimens/{name}."
         )
         unmarked = (self.store.failure(name) or {}).get("message") != message
-        standing = Standing(name, self.store.current(name))
-        if unmarked and self.publisher.mark_failed(standing, message, None):
+        status = SpecimenStatus(name, self.store.current(name))
+        if unmarked and self.publisher.mark_failed(status, message, None):
             self.listener.note(f"The results of {name} are marked stale: {message}")
 
 
@@ -292,15 +292,15 @@ def _chosen(store: Store, request: Request) -> list[str]:
 
 
 def _succeeded(
-    standing: Standing, header: Header, dry_run: bool, units: UnitSystem
+    status: SpecimenStatus, header: Header, dry_run: bool, units: UnitSystem
 ) -> SpecimenOutcome:
     summary, top = header.summary, peak(header.summary)
     outcome = SpecimenOutcome(
-        specimen=standing.specimen,
+        specimen=status.specimen,
         status="proposed" if dry_run else "processed",
         revision=None if dry_run else header.revision,
         simulated=bool(summary["row"]["simulated"]),
-        reasons=standing.reasons,
+        reasons=status.reasons,
         peak_shear=to_display(peak(summary, "peak_shear").get("shear"), "force", units),
         peak_moment=to_display(top.get("moment"), "moment", units),
         peak_drift=top.get("drift"),
@@ -310,8 +310,8 @@ def _succeeded(
     )
     bases = {name: summary["predictions"][name]["basis"] for name in outcome.ratios}
     outcome.lower_bounds = [name for name, basis in bases.items() if basis == "lower bound"]
-    if standing.previous is not None:
-        changes = changed_values(standing.previous.summary, summary)
+    if status.previous is not None:
+        changes = changed_values(status.previous.summary, summary)
         outcome.changes = [change.shown(units) for change in changes if change.headline]
         outcome.other_changes = len(changes) - len(outcome.changes)
     return outcome

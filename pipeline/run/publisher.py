@@ -11,7 +11,7 @@ from pathlib import Path
 from pipeline.atomic import publish, write_json
 from pipeline.config.workspace import is_plain_id
 from pipeline.errors import CftlabError
-from pipeline.run.plan import Standing
+from pipeline.run.plan import SpecimenStatus
 from pipeline.store import catalog
 from pipeline.store.layout import Store, fingerprint_of
 from pipeline.store.revision import Header
@@ -41,19 +41,19 @@ class Publisher:
                     publish(draft, store.revision_file(name, header.revision))
                     store.failure_file(name).unlink(missing_ok=True)
 
-    def mark_failed(self, standing: Standing, message: str, error: Exception | None) -> bool:
+    def mark_failed(self, status: SpecimenStatus, message: str, error: Exception | None) -> bool:
         """Returns whether the mark was made; on a full disk it cannot be."""
-        store, name, job = self._store, standing.specimen, standing.job
+        store, name, job = self._store, status.specimen, status.job
         unexpected = error is not None and not isinstance(error, CftlabError | OSError)
         failure = {
             "message": message,
             "time": now(),
-            "after": standing.current,
+            "after": status.current,
             "fingerprint": job and fingerprint_of(job.revision),
             "traceback": traceback.format_exception(error) if unexpected else None,
         }
         # A mistyped id gets no folder.
-        known = standing.current is not None or name in store.workspace.specimen_ids()
+        known = status.current is not None or name in store.workspace.specimen_ids()
         with self._lock, suppress(OSError):
             if known and is_plain_id(name) and not self._closed:
                 with catalog.changing(store, name):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.load import load_specimen
 from pipeline.config.specimen import Specimen
-from pipeline.config.workspace import natural
+from pipeline.config.workspace import natural_sort_key
 from pipeline.errors import CftlabError
 from pipeline.results import Flag
 from pipeline.run.archive import Archived, FoundLogs, find_logs, reading_options
@@ -90,7 +90,7 @@ class SameLogs:
     def _rank(self, test: _Test) -> tuple[Any, ...]:
         """Rank a result that already counts first, and one that is named as a copy last."""
         name = test.specimen.id
-        return not self._counts(test), "copy" in name.casefold(), natural(name)
+        return not self._counts(test), "copy" in name.casefold(), natural_sort_key(name)
 
     def _counts(self, test: _Test) -> bool:
         name, trim = test.specimen.id, test.specimen.trim

@@ -18,7 +18,7 @@ from pipeline.analysis.finite_element import analyse_models
 from pipeline.analysis.instruments import analyse_instruments
 from pipeline.comparison import Comparison
 from pipeline.comparison.processed import normalised_response
-from pipeline.comparison.verdict import judge
+from pipeline.comparison.verdict import compare_and_classify
 from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
@@ -89,7 +89,7 @@ def finish_revision(
 ) -> tuple[Header, dict[str, xr.Dataset], dict[str, Any]]:
     """Compare a test with its predictions. Return its header, last groups and root attributes."""
     specimen, tables = analysed.specimen, analysed.tables
-    record, comparisons, results = judge(specimen, tables, analysed.flags)
+    record, comparisons, results = compare_and_classify(specimen, tables, analysed.flags)
     header = Header(
         specimen=specimen.id,
         revision=revision,

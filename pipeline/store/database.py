@@ -15,7 +15,7 @@ from pipeline.comparison.selection import Where, meets
 from pipeline.comparison.statistics import Compared, compare
 from pipeline.config.lab import Lab
 from pipeline.config.workspace import Workspace
-from pipeline.errors import InputError, StoreError, check_type, nearest
+from pipeline.errors import InputError, StoreError, check_type, did_you_mean
 from pipeline.results import described
 from pipeline.store import gather, netcdf, sql
 from pipeline.store.layout import Store, is_reference
@@ -212,7 +212,7 @@ class Database:
         """
         logs = read_header(self._revision_file(specimen, revision)).logs
         if name not in logs:
-            raise InputError(f"{specimen} has no log {name!r}", remedy=nearest(name, logs))
+            raise InputError(f"{specimen} has no log {name!r}", remedy=did_you_mean(name, logs))
         if not (file := self._store.log_file(logs[name])).is_file():
             remedy = f"Restore it from a backup, or run 'cftlab process --force {specimen}'"
             raise StoreError(f"the parsed log {name!r} is missing", file=file, remedy=remedy)

@@ -8,7 +8,7 @@ from typing import Any
 
 from pipeline.comparison import compare_record
 from pipeline.errors import InputError, StoreError
-from pipeline.published import Record, imported_records, published_records
+from pipeline.published import SpecimenRecord, imported_records, published_records
 from pipeline.store import schema
 from pipeline.store.checksums import altered_specimens, is_as_written, write_checksum
 from pipeline.store.fingerprint import digest
@@ -93,11 +93,11 @@ def _published_rows() -> list[tuple[str, Any]]:
     return [_rows(record) for record in published_records()]
 
 
-def _rows(record: Record) -> tuple[str, Any]:
+def _rows(record: SpecimenRecord) -> tuple[str, Any]:
     return record.id, schema.rows(summarise_record(record, compare_record(record)))
 
 
-def _imported(connection: sqlite3.Connection, store: Store) -> list[Record]:
+def _imported(connection: sqlite3.Connection, store: Store) -> list[SpecimenRecord]:
     """A file that cannot be read stops no other. The catalog keeps why, for its readers."""
     faults: list[InputError] = []
     records = imported_records(store.workspace.imports, faults.append)

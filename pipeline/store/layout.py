@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.atomic import read_json
-from pipeline.config.workspace import Workspace, check_id, is_plain_id, natural
-from pipeline.errors import InputError, check_type, is_share_gone, nearest
+from pipeline.config.workspace import Workspace, check_id, is_plain_id, natural_sort_key
+from pipeline.errors import InputError, check_type, did_you_mean, is_share_gone
 
 FINGERPRINT_DIGITS = 12
 _REVISION_FILE = re.compile(rf"([0-9]{{4,}}-[0-9a-f]{{{FINGERPRINT_DIGITS}}})\.nc")
@@ -155,7 +155,9 @@ class Store:
         """
         folder = self.root / "specimens"
         entries = os.scandir(folder) if folder.is_dir() else ()
-        return sorted((e.name for e in entries if e.is_dir() and is_plain_id(e.name)), key=natural)
+        return sorted(
+            (e.name for e in entries if e.is_dir() and is_plain_id(e.name)), key=natural_sort_key
+        )
 
     def revisions(self, specimen: str) -> list[str]:
         """Return the revisions of a specimen.
@@ -254,4 +256,4 @@ class Store:
         known = [name for name in self.specimen_ids() if self.revisions(name)]
         if not known or self.workspace.specimen_file(specimen).is_file():
             return InputError(problem, remedy="Run 'cftlab process' first")
-        return InputError(problem, remedy=nearest(specimen, known))
+        return InputError(problem, remedy=did_you_mean(specimen, known))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pipeline.errors import InputError, StoreError, nearest
+from pipeline.errors import InputError, StoreError, did_you_mean
 from pipeline.store.changes import changed_inputs, changed_values, raw_files
 from pipeline.store.layout import Store, is_reference
 from pipeline.store.names import POINT_KINDS, point_kinds, rows_of, value_of
@@ -144,7 +144,9 @@ def reference_summary(store: Store, specimen: str) -> dict[str, Any]:
     if specimen not in records:
         if faults:  # It may be in the file that cannot be read.
             raise faults[0]
-        raise InputError(f"there is no specimen {specimen!r}", remedy=nearest(specimen, records))
+        raise InputError(
+            f"there is no specimen {specimen!r}", remedy=did_you_mean(specimen, records)
+        )
     return summarise_record(records[specimen], compare_record(records[specimen]))
 
 

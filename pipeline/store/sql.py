@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing
 from typing import Any, NamedTuple
 
-from pipeline.errors import CftlabWarning, InputError, nearest
+from pipeline.errors import CftlabWarning, InputError, did_you_mean
 from pipeline.store.catalog import open_for_reading
 from pipeline.store.layout import Store
 from pipeline.store.staleness import stale_results, warn_stale
@@ -115,5 +115,5 @@ def _explained(error: Exception, connection: sqlite3.Connection) -> InputError:
             "SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c "
             "WHERE t.type = 'table' AND t.name NOT IN ('stamps', 'checksums')"
         )
-        remedy = nearest(unknown[2], (row[unknown[1] == "column"] for row in names))
+        remedy = did_you_mean(unknown[2], (row[unknown[1] == "column"] for row in names))
     return InputError(f"the query failed: {text}", remedy=remedy)

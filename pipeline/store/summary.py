@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 from pipeline.comparison import Comparison, specimen_row
 from pipeline.comparison.specimen import basis_of
-from pipeline.published.record import Record
+from pipeline.published.record import SpecimenRecord
 from pipeline.results import Flag
 from pipeline.store.names import POINT_KINDS
 
@@ -29,7 +29,7 @@ _SEVERITIES = ("error", "warning", "info")
 
 
 def summarise(
-    record: Record,
+    record: SpecimenRecord,
     comparisons: Sequence[Comparison],
     groups: "Mapping[str, xr.Dataset]",
     flags: Sequence[Flag],
@@ -49,7 +49,7 @@ def summarise(
     }
 
 
-def summarise_record(record: Record, comparisons: Sequence[Comparison]) -> dict[str, Any]:
+def summarise_record(record: SpecimenRecord, comparisons: Sequence[Comparison]) -> dict[str, Any]:
     """Return the summary of a published or imported specimen, in the same form."""
     points = {
         name: {key: values.get(key) for key in POINT_KINDS}
@@ -85,7 +85,7 @@ def topic(group: "xr.Dataset") -> dict[str, Any]:
     }
 
 
-def _common(record: Record, comparisons: Sequence[Comparison]) -> dict[str, Any]:
+def _common(record: SpecimenRecord, comparisons: Sequence[Comparison]) -> dict[str, Any]:
     row = {name: _plain(value) for name, value in specimen_row(record).items()}
     predictions = {}
     for comparison in comparisons:

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, NamedTuple, TypeVar, cast
 
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 
 UnitSystem = Literal["us", "si"]
 _Value = TypeVar("_Value")
@@ -153,7 +153,7 @@ def rounded(value: float, digits: int = 4) -> str:
 def find_kind(kind: str) -> Kind:
     """Look up a kind of quantity by a name that a user may have typed."""
     if not isinstance(kind, str) or kind not in KINDS:
-        raise InputError(f"there is no kind of quantity {kind!r}", remedy=nearest(kind, KINDS))
+        raise InputError(f"there is no kind of quantity {kind!r}", remedy=did_you_mean(kind, KINDS))
     return KINDS[kind]
 
 

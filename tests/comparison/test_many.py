@@ -11,7 +11,7 @@ from pipeline.comparison import as_published, compare, fit_shear
 from pipeline.comparison.frame import frame_of
 from pipeline.errors import InputError
 from pipeline.models import Conditions
-from pipeline.published import Measured, Record, published_records
+from pipeline.published import Measured, SpecimenRecord, published_records
 from pipeline.report.comparison_figures import plot_interaction, plot_ratios, ratio_figure
 from tests.support.sections import us_section
 
@@ -125,7 +125,9 @@ def simulated_tests(alpha=2.3, beta=7.0, scale=(1, 1, 1), noise=0.0, **changes):
         loading, programme = Conditions(shear_span=254.0), "ABC"[index % 3]
         section, measured = us_section(20, wall, fy, fc), Measured(shear=shear * KIP)
         records.append(
-            Record(f"t/{index}", "imported", programme, section, loading, measured, **changes)
+            SpecimenRecord(
+                f"t/{index}", "imported", programme, section, loading, measured, **changes
+            )
         )
     return frame_of(records)
 

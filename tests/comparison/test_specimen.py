@@ -12,7 +12,7 @@ from pipeline.config.observations import Observations
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
 from pipeline.models import conditions_of
-from pipeline.published import Record, published_records
+from pipeline.published import SpecimenRecord, published_records
 from pipeline.units.kinds import INCH, KIP
 
 RECORDS = {record.id: record for record in published_records()}
@@ -45,7 +45,9 @@ def groups(moments=(4900, 3500, 7200), shear=800, negative=math.nan, secant=1000
 
 def classified(specimen, groups):
     measured = measured_of(specimen, groups)
-    record = Record("x", "processed", "", specimen.section, conditions_of(specimen), measured)
+    record = SpecimenRecord(
+        "x", "processed", "", specimen.section, conditions_of(specimen), measured
+    )
     return classify_specimen(specimen, groups, compare_record(record))
 
 

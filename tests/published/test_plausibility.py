@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pipeline import Section
 from pipeline.config.accept import Accepted
 from pipeline.models import Conditions, design_curves, predict, squash_load
-from pipeline.published import Measured, Record, imported_records, published_records
+from pipeline.published import Measured, SpecimenRecord, imported_records, published_records
 from pipeline.published.importing import import_table
 from pipeline.published.plausibility import INPUTS, RESULTS, plausibility_flags
 from tests.support import public_tables
@@ -21,7 +21,7 @@ BEAM = Measured(moment=70e6)
 def flags_of(measured=BEAM, conditions=None, **changes):
     section = Section(**SIZES | changes)
     return plausibility_flags(
-        Record("A", "imported", "", section, conditions or Conditions(), measured)
+        SpecimenRecord("A", "imported", "", section, conditions or Conditions(), measured)
     )
 
 
@@ -121,7 +121,9 @@ def test_no_prediction_is_negative_and_no_slip_breaks_the_rules(wall, fy, fc, sh
     assert all(
         (c.columns["moment"] >= 0).all() for c in design_curves(section, conditions).values()
     )
-    record = Record("A", "processed", "", section, conditions, Measured(7e7, 7e4, None, 3e12))
+    record = SpecimenRecord(
+        "A", "processed", "", section, conditions, Measured(7e7, 7e4, None, 3e12)
+    )
     for each in (record, replace(record, measured=Measured())):
         assert any(f.code == "implausible_fc" for f in plausibility_flags(each)) != (
             7.5 <= fc <= 200

@@ -4,7 +4,7 @@ import csv
 
 from pipeline import Section
 from pipeline.models import Conditions
-from pipeline.published import Measured, Record
+from pipeline.published import Measured, SpecimenRecord
 
 _KIP, _INCH, _TONNE, _TON = 4448.2216, 25.4, 9806.65, 9964.016
 _SIZES = {
@@ -80,4 +80,4 @@ def _record(name, row):
     else:
         conditions = Conditions(axial_load=load)
         measured = Measured(value(row, "Mexp") or value(row, "M2exp") or value(row, "M1exp"))
-    return Record(name, "imported", "", section, conditions, measured)
+    return SpecimenRecord(name, "imported", "", section, conditions, measured)

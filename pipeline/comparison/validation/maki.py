@@ -11,7 +11,7 @@ from pipeline.comparison.statistics import STATISTICS, compare
 from pipeline.comparison.validation._printed import label, printed
 from pipeline.comparison.validation.check import Check, Value
 from pipeline.config.observations import Observations
-from pipeline.published import Record, published_records
+from pipeline.published import SpecimenRecord, published_records
 from pipeline.units.kinds import INCH, KIP
 
 TABLE_5_17_SPECIMENS = ("programme=Maki 2015", "failure_mode=shear,flexure-shear")
@@ -52,7 +52,7 @@ def checks() -> list[Check]:
     ]
 
 
-def classification_of(record: Record) -> Classification:
+def classification_of(record: SpecimenRecord) -> Classification:
     """Score one of Maki's specimens by his criteria, from his observations and cftlab's ratios."""
     ratios = {c.prediction.name: c.ratio for c in compare_record(record)}
     reported = {name: value for name, (value, _) in record.results.items()}
@@ -72,7 +72,7 @@ def _column(frame: pd.DataFrame, prediction: str, column: str) -> "pd.Series[flo
     return frame[frame["prediction"] == prediction].set_index("specimen")[column]
 
 
-def _earlier_tests(records: list[Record], frame: pd.DataFrame) -> Check:
+def _earlier_tests(records: list[SpecimenRecord], frame: pd.DataFrame) -> Check:
     computed = _column(frame, "shear.wsdot-2012", "value") / KIP
     values = [
         Value(label(r.id), float(r.results["reported_wsdot_shear"][0]) / KIP, computed[r.id])
@@ -96,7 +96,7 @@ def _strengths(frame: pd.DataFrame) -> Iterator[Check]:
     yield Check("Maki Table 3.5", "shear.wsdot-2012 [kip]", values, 0.002)
 
 
-def _failure_modes(records: list[Record]) -> Iterator[Check]:
+def _failure_modes(records: list[SpecimenRecord]) -> Iterator[Check]:
     scores, bonds = [], []
     for record in records:
         found, name = classification_of(record), label(record.id)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from pipeline.config.log_format import LogFormat
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.ingest.formats import (
     c3d_file,
     catman_binary,
@@ -52,7 +52,7 @@ def choose_format(source: Source, stated: str | None) -> Format:
     by_name = {each.name: each for each in FORMATS}
     if stated is not None:
         if stated.lower() not in by_name:
-            raise InputError(f"there is no format {stated!r}", remedy=nearest(stated, by_name))
+            raise InputError(f"there is no format {stated!r}", remedy=did_you_mean(stated, by_name))
         return by_name[stated.lower()]
     for each in FORMATS:
         if each.recognises(source):

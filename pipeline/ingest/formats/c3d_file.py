@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from pipeline.config.log_format import LogFormat
-from pipeline.errors import InputError, counted, nearest
+from pipeline.errors import InputError, counted, did_you_mean
 from pipeline.ingest.buffer import Buffer
 from pipeline.ingest.libraries import library_errors, library_flags, library_warnings
 from pipeline.ingest.limits import check_columns, check_stated_size
@@ -37,7 +37,7 @@ def read(source: Source, options: LogFormat) -> Record:
 
     if options.group not in (None, *_GROUPS):
         raise InputError(
-            f"there is no group {options.group!r}", remedy=nearest(options.group, _GROUPS)
+            f"there is no group {options.group!r}", remedy=did_you_mean(options.group, _GROUPS)
         )
 
     class Counted(c3d.Reader):  # type: ignore[misc]

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from pipeline.config.log_format import LogFormat
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.ingest.clock import time_channel
 from pipeline.ingest.formats.waveforms import other_times_flag
 from pipeline.ingest.libraries import library_errors
@@ -152,7 +152,7 @@ def _one_rate(
         named = {name_key(columns[i].name): key for key, group in groups.items() for i in group}
         named |= {str(number): key for number, key in enumerate(groups, 1)}
         if name_key(str(wanted)) not in named:
-            remedy = "Give a number, or a channel's name. " + nearest(
+            remedy = "Give a number, or a channel's name. " + did_you_mean(
                 wanted, (c.name for c in columns)
             )
             raise InputError(f"there is no group {wanted!r}", remedy=remedy)

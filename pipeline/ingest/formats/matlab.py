@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pipeline.config.log_format import LogFormat
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.ingest.clock import is_time_name
 from pipeline.ingest.formats.mat_arrays import Leaf, Version, load_arrays, version_4_array
 from pipeline.ingest.formats.mat_tables import complex_flag, load_objects, table_record
@@ -115,7 +115,9 @@ def _nothing_to_read(
         flag = complex_flag(complex_arrays)
         return InputError(f"it holds no arrays of real numbers. {flag.message}", remedy=flag.remedy)
     if known:
-        return InputError(f"there is no variable {variable!r}", remedy=nearest(variable, known))
+        return InputError(
+            f"there is no variable {variable!r}", remedy=did_you_mean(variable, known)
+        )
     return InputError(
         "it holds no arrays of numbers, and no table that can be opened",
         remedy="Save arrays, structs, a table or a timetable: a timeseries cannot be read",

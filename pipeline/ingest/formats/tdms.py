@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pipeline.config.log_format import LogFormat
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.ingest.formats import tdms_timing
 from pipeline.ingest.formats.tdms_file import OpenedTdms, logged_warnings, open_sound_part
 from pipeline.ingest.formats.tdms_timing import Changes, Timing
@@ -110,7 +110,7 @@ def _group(groups: dict[str, list[Any]], wanted: int | str | None) -> tuple[str,
         for channel in channels:
             if name_key(str(wanted)) == name_key(f"{name}/{channel.name}"):
                 return name, channel
-    raise InputError(f"there is no group {wanted!r}", remedy=nearest(wanted, groups))
+    raise InputError(f"there is no group {wanted!r}", remedy=did_you_mean(wanted, groups))
 
 
 def _is_numeric(channel: Any) -> bool:

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.ingest.formats.cell_marks import CellMarks, shows_percent, xlsx_marks
 from pipeline.ingest.formats.ods_cells import survey_ods
 from pipeline.ingest.formats.workbook_limits import check_inflation, check_xlsx
@@ -144,4 +144,4 @@ def _chosen(visible: Mapping[str, bool], wanted: int | str | None) -> list[str]:
             return [name]
     if str(wanted).isdecimal() and 1 <= int(wanted) <= len(names):
         return [names[int(wanted) - 1]]
-    raise InputError(f"there is no sheet {wanted!r}", remedy=nearest(wanted, names))
+    raise InputError(f"there is no sheet {wanted!r}", remedy=did_you_mean(wanted, names))

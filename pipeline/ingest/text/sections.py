@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.ingest.names import name_key
 from pipeline.ingest.record import Record
 from pipeline.ingest.text.body import Body
@@ -106,5 +106,5 @@ def named_series(series: list[BlockSeries], wanted: int | str) -> BlockSeries:
     raise InputError(
         f"there is no group {wanted!r} among its {len(series)} kinds of block",
         remedy="Give a number, or a column's name. "
-        + nearest(wanted, [name for own in names for name in own]),
+        + did_you_mean(wanted, [name for own in names for name in own]),
     )

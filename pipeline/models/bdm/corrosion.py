@@ -2,7 +2,7 @@
 
 from pipeline.config.design import DESIGN_LIFE, CorrosionZone
 from pipeline.config.section import Section
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.units.kinds import INCH
 
 YEARLY_LOSS: dict[CorrosionZone, float] = {
@@ -59,7 +59,9 @@ def zone_loss(zone: CorrosionZone, years: float = DESIGN_LIFE) -> float:
     WSDOT Bridge Design Manual, 7.10.2.
     """
     if zone not in YEARLY_LOSS:
-        raise InputError(f"{zone!r} is not a corrosion zone", remedy=nearest(zone, YEARLY_LOSS))
+        raise InputError(
+            f"{zone!r} is not a corrosion zone", remedy=did_you_mean(zone, YEARLY_LOSS)
+        )
     return wall_loss(YEARLY_LOSS[zone], years)
 
 

@@ -9,7 +9,7 @@ but only that reading gives its reinforced rows of Tables 5.14 to 5.16 to the pr
 from typing import Literal, NamedTuple
 
 from pipeline.config.section import Section
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.models._numerics import PSI, ramp, root_psi
 from pipeline.models.aisc.shear import tube_shear
 from pipeline.models.properties import bar_area, core_area
@@ -165,7 +165,8 @@ def shear_terms(
         rho_total = (section.steel_area + bar_area(section)) / area
         return ShearTerms(steel, concrete, 2500 * PSI * rho_total * min(vd_m, 2.0) * area)
     raise InputError(
-        f"{expression!r} is not one of Maki's expressions", remedy=nearest(expression, COEFFICIENTS)
+        f"{expression!r} is not one of Maki's expressions",
+        remedy=did_you_mean(expression, COEFFICIENTS),
     )
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from pipeline.config.section import Section
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.models import embedment
 from pipeline.models.beam_column import ratio_along_ray
 from pipeline.models.prediction import Conditions, Prediction, checked_conditions
@@ -125,7 +125,7 @@ def ray_ratio(
     conditions, moment = checked_conditions(conditions), as_base(moment, "moment", "moment")
     known = {model.name: model for model in _models(section) if model.name.startswith("moment.")}
     if name not in known:
-        raise InputError(f"this section has no moment {name!r}", remedy=nearest(name, known))
+        raise InputError(f"this section has no moment {name!r}", remedy=did_you_mean(name, known))
     model = known[name]
     if model.along_ray:
         return model.along_ray(section, conditions.axial_load, moment)

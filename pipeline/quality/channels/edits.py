@@ -9,7 +9,7 @@ import numpy as np
 from pipeline.config.edits import Exclusion, Span
 from pipeline.config.explain import Key, dotted
 from pipeline.config.specimen import Specimen
-from pipeline.errors import InputError, nearest
+from pipeline.errors import InputError, did_you_mean
 from pipeline.ingest import find_channel, find_marker, marker_names
 from pipeline.quality.channels.sources import timed_logs
 from pipeline.quality.traces.trace import Mark, Trace
@@ -43,7 +43,7 @@ def columns_of(
     timed = timed_logs(specimen)
     if exclusion.log is not None and exclusion.log not in timed:
         problem = f"the main test has no log called {exclusion.log!r}"
-        raise InputError(problem, place=f"{place}.log", remedy=nearest(exclusion.log, timed))
+        raise InputError(problem, place=f"{place}.log", remedy=did_you_mean(exclusion.log, timed))
     meant = {name: logs[name] for name in timed if name in logs and exclusion.log in (None, name)}
     if exclusion.marker is not None:
         return _marker_columns(exclusion.marker, f"{place}.marker", specimen, logs)
@@ -63,7 +63,7 @@ def _marker_columns(
     try:
         rows = find_marker(logs[name], roles[marker][0] if marker in roles else marker)
     except InputError as error:
-        remedy = nearest(marker, [*roles, *marker_names(logs[name])])
+        remedy = did_you_mean(marker, [*roles, *marker_names(logs[name])])
         raise InputError(error.problem, place=place, remedy=remedy) from None
     return {(name, row) for row in rows}
 
@@ -89,7 +89,7 @@ def _channel_columns(
         raise InputError(problem, place=place, remedy='Say which, with log = "..."')
     known = [*map(role_name, channels), *(n for log in logs.values() for n in log["name"].values)]
     problem = f"there is no channel {wanted!r}"
-    raise InputError(problem, place=place, remedy=nearest(wanted, known))
+    raise InputError(problem, place=place, remedy=did_you_mean(wanted, known))
 
 
 def exclude(trace: Trace, exclusions: Exclusions, placed: bool = True) -> None:
