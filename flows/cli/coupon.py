@@ -12,7 +12,7 @@ from flows.cli.terminal import print_json, print_table, say
 from pipeline.errors import InputError
 
 if TYPE_CHECKING:
-    from pipeline.analysis.materials import Tension
+    from pipeline.analysis.materials import CouponResult
     from pipeline.config.log_format import LogFormat
     from pipeline.results import Flag
     from pipeline.units import UnitSystem
@@ -104,7 +104,7 @@ def _system(units: Units | None, workspace: Path | None, area: str) -> "UnitSyst
     return "si" if abs(decades - round(decades)) < 1e-6 else "us"
 
 
-def _report(test: "Tension", flags: "list[Flag]", system: "UnitSystem") -> dict[str, Any]:
+def _report(test: "CouponResult", flags: "list[Flag]", system: "UnitSystem") -> dict[str, Any]:
     from dataclasses import asdict
 
     from pipeline.units import display_unit, to_display
