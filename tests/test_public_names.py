@@ -18,7 +18,6 @@ from tests.released import interface
 from tests.support.public import public_modules, public_names, section
 
 REPOSITORY = Path(__file__).resolve().parent.parent
-NOT_YET = (*("pipeline.analysis", "pipeline.ingest", "pipeline.quality", "pipeline.rigs"),)
 
 
 def ours(thing):
@@ -35,7 +34,7 @@ def documented_things():
             for member in interface.members(thing).values() if inspect.isclass(thing) else ():
                 inner = getattr(member, "fget", None) or getattr(member, "func", member)
                 found[f"{inner.__module__}.{inner.__qualname__}"] = member
-    return {name: thing for name, thing in found.items() if not name.startswith(NOT_YET)}
+    return found
 
 
 def faults_of(thing):

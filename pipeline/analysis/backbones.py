@@ -19,10 +19,34 @@ _TOLERANCE = 5e-4
 
 
 def backbone(dataset: xr.Dataset, direction: str, kind: str = "envelope") -> xr.Dataset:
-    """Return one backbone of the group ``backbones``, along ``vertex`` from the origin.
+    """Take one backbone out of the group ``backbones``.
 
-    ``kind`` is ``"envelope"`` or ``"first_cycle"``. A direction that was not tested is empty.
+    Parameters
+    ----------
+    dataset : xarray.Dataset or xarray.DataTree
+        The group ``backbones`` of a specimen or of a ``CurveAnalysis``.
+    direction : {"positive", "negative"}
+        The direction of loading. The values of a negative backbone are negative.
+    kind : {"envelope", "first_cycle"}, optional
+        The envelope of the whole curve, or the line through the first tip at each amplitude.
+
+    Returns
+    -------
+    xarray.Dataset
+        The vertices along ``vertex``, from the origin, in the units of the group. It has none if
+        the direction was not tested.
+
+    Examples
+    --------
+    >>> from pipeline import Database
+    >>> from pipeline.analysis import backbone
+    >>> line = backbone(Database(".").load("example-column")["backbones"], "positive")
+    >>> list(line.data_vars)
+    ['displacement', 'drift', 'shear', 'moment']
     """
+    if not {"direction", "kind", "vertex"} <= set(getattr(dataset, "dims", ())):
+        remedy = 'Give tree["backbones"], or the groups["backbones"] of a curve'
+        raise InputError("this is not the group 'backbones'", place="dataset", remedy=remedy)
     for name, valid in ((direction, DIRECTIONS), (kind, _KINDS)):
         if name not in valid:
             raise InputError(f"there is no backbone {name!r}", remedy=did_you_mean(name, valid))

@@ -1,20 +1,21 @@
 """The analysis of one bare curve, in whatever units it comes in."""
 
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from pipeline.analysis.arguments import as_array, paired_arrays, unit_label
 from pipeline.analysis.audit.doubts import Headline, doubts_audit_line, weigh_doubts
 from pipeline.analysis.audit.headline import headline_of, impossible_values
 from pipeline.analysis.audit.summary import audit_table
-from pipeline.analysis.cycles import paired_arrays
 from pipeline.analysis.response import analyse_response
 from pipeline.analysis.split_curve import DIRECTIONS
 from pipeline.config.curve_settings import CycleSettings, PointSettings
-from pipeline.errors import InputError
+from pipeline.errors import InputError, check_type
 from pipeline.quality.pair import CLEANED, CurveColumn, check_origin, check_pair
 from pipeline.quality.signals.measures import running_median
 from pipeline.quality.traces.time_stamps import read_timeline
@@ -35,20 +36,38 @@ _CODES_AND_REMEDIES = {
 
 @dataclass(frozen=True)
 class CurveAnalysis:
-    """``groups`` are those of a specimen, with ``x`` as displacement and ``y`` as shear.
+    """The results of ``analyse_curve``, in the units of the curve that it was given.
 
-    They are in the units of ``x`` and ``y``, and count samples from 1 in place of time.
+    Parameters
+    ----------
+    x, y : numpy.ndarray
+        The displacement and the force as analysed, after any filtering, cleaning and zeroing.
+    units : dict of str to str or None
+        The units of ``x``, ``y``, ``energy`` and ``stiffness``. One that is not known is None.
+    groups : dict of str to xarray.Dataset
+        The groups ``points``, ``elastic``, ``energy``, ``cycles``, ``backbones``, ``idealised`` and
+        ``audit``, as a specimen has them. In them x is called displacement and y is called shear.
+        In place of times they give the numbers of samples, counted from 1.
+    flags : list of Flag
+        The notes and warnings on the readings and the results.
     """
 
     x: Array
     y: Array
-    """The curve as analysed, after any cleaning, zeroing and filtering."""
     units: dict[str, str | None]
     groups: dict[str, xr.Dataset]
     flags: list[Flag]
 
     def summary(self) -> dict[str, Any]:
-        """Plain values, as ``cftlab analyze --json`` prints them; NaN where there is none."""
+        """Return the main results as plain data, as ``cftlab analyze --json`` prints them.
+
+        Returns
+        -------
+        dict
+            Its keys are ``samples``, ``units``, ``peak``, ``energy``, ``cycles``, ``points``,
+            ``reasons``, ``elastic``, ``idealised``, ``audit`` and ``flags``. A missing number is
+            NaN, and a missing point is None, with its reason under ``reasons``.
+        """
         points = self.groups["points"]
         tested = {d: points.sel(direction=d) for d in DIRECTIONS if points["tested"].loc[d]}
         peaks = {d: int(np.nanargmax(sign * self.y)) for d, sign in DIRECTIONS.items()}
@@ -91,33 +110,71 @@ def analyse_curve(
     time: ArrayLike | None = None,
     names: tuple[str, str] = ("x", "y"),
 ) -> CurveAnalysis:
-    """Key points, cycles, energy, backbones and ductility of a force against a displacement.
+    """Find the key points, cycles, energy, backbones and ductility of a force-displacement curve.
 
-    The readings get the same checks as a specimen's, and the results the same audit.
+    The readings get the same checks as a specimen's, and the results get the same audit. No rig is
+    assumed, so nothing is corrected, and no unit is converted.
 
     Parameters
     ----------
-    x, y : array_like
-        The displacement and the force, in any units and with the same sign. NaN marks a gap.
+    x, y : array_like or pint.Quantity
+        The displacement and the force, in the order logged and in any units. A positive force must
+        give a positive displacement. NaN marks a gap.
     x_unit, y_unit : str, optional
-        Only labels: nothing is converted.
-    zero : bool
-        Whether to take the first reading off each column.
-    median : int
-        The odd number of samples of a running median that filters both columns.
-    points, cycles : PointSettings and CycleSettings, optional
-        The rules' parameters.
-    clean : bool
+        Their units, such as ``"mm"`` and ``"kN"``. They label the results, and let the checks
+        recognise an impossible reading. A pint array brings its own.
+    zero : bool, optional
+        Whether to subtract each column's first reading from it.
+    median : int, optional
+        The width in samples of a running median that filters both columns. It must be odd. The
+        default of 1 filters nothing.
+    points : PointSettings, optional
+        The levels that define the key points and the idealised yield.
+    cycles : CycleSettings, optional
+        The thresholds that tell a reversal from noise or a pause.
+    clean : bool, optional
         Whether to take out the faults that the checks find. By default they are only flagged.
-    time : array_like, optional
-        In seconds. With it, flags give times in place of the numbers of samples.
-    names : tuple of str
-        What flags call the two columns.
+    time : array_like or pint.Quantity, optional
+        The time of each sample, as numbers in s, durations or dates. With it, flags give times in
+        place of the numbers of samples.
+    names : tuple of str, optional
+        What the flags call x and y.
 
     Returns
     -------
     CurveAnalysis
+        The results, in the units of x and y. Read its ``flags`` before you use a value.
+
+    Raises
+    ------
+    InputError
+        If x and y are not two columns of numbers of the same length, or an option is wrong.
+
+    References
+    ----------
+    Maki (2015), chapter 4, for the proportional limit and failure. The idealised yield follows
+    ASTM E2126, ASCE 41 and Park's reduced-stiffness rule.
+
+    Examples
+    --------
+    This simulated specimen yields at 10 mm and 200 kN, and holds that force up to 50 mm.
+
+    >>> import numpy as np
+    >>> from pipeline import analyse_curve
+    >>> x = np.linspace(0, 50, 501)
+    >>> result = analyse_curve(x, np.minimum(20 * x, 200), x_unit="mm", y_unit="kN")
+    >>> summary = result.summary()
+    >>> round(summary["energy"]["total"]), summary["units"]["energy"]
+    (9000, 'kN*mm')
+    >>> [(row["rule"], round(row["ductility"], 1)) for row in summary["idealised"]]
+    [('eeep', 5.0), ('asce41', 5.0), ('park', 5.0)]
     """
+    check_type("points", points, PointSettings | None, "PointSettings")
+    check_type("cycles", cycles, CycleSettings | None, "CycleSettings")
+    check_type("median", median, Integral, "an odd number of samples, such as 5")
+    if not isinstance(names, tuple | list) or len(names) != 2:
+        raise InputError("this is not two names", place="names", remedy='Give ("Stroke", "Load")')
+    x_unit, y_unit = unit_label("x_unit", x, x_unit), unit_label("y_unit", y, y_unit)
     x, y = (np.where(np.isfinite(column), column, np.nan) for column in paired_arrays(x, y))
     if np.isfinite(x + y).sum() < 2:
         raise InputError("fewer than two samples have both x and y", remedy="Check the columns")
@@ -172,7 +229,7 @@ def analyse_curve(
 def _timeline(time: ArrayLike | None, size: int) -> Timeline | None:
     if time is None:
         return None
-    stamps = paired_arrays(time, np.empty(size))[0]
+    stamps = paired_arrays(as_array("time", time, "time"), np.empty(size), ("time", "x"))[0]
     try:
         return read_timeline("of this curve", xr.Dataset({"time": ("sample", stamps)}))
     except InputError:  # No result depends on the time, so a useless one stops nothing.

@@ -7,9 +7,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pipeline.analysis.arguments import paired_arrays
 from pipeline.analysis.sampling import first_passage
 from pipeline.config.curve_settings import CycleSettings
-from pipeline.errors import InputError
+from pipeline.errors import InputError, check_type
 from pipeline.results import Array, Indices, Mask
 from pipeline.reversals import displacement_noise, turning_points
 
@@ -28,32 +29,83 @@ _OVERSHOOT = 0.1
 
 @dataclass(frozen=True)
 class Cycles:
-    """A record's cycles. Places are indices of samples; a bound may lie between two."""
+    """The cycles of a record, as ``split_cycles`` returns them.
+
+    Places in the record are indices of samples, counted from 0.
+
+    Parameters
+    ----------
+    reversals : numpy.ndarray of int
+        Every sample at which the displacement turns back by more than the dead band.
+    tips : numpy.ndarray of int
+        The far end of each excursion. A whole cycle has two, and a part cycle may have fewer.
+    lead : {1, -1}
+        The sign of each cycle's first excursion.
+    bounds : numpy.ndarray
+        Cycle ``n`` runs from ``bounds[n]`` to ``bounds[n + 1]``. A bound may lie between samples.
+    complete : numpy.ndarray of bool
+        Whether each cycle is whole.
+    energy : numpy.ndarray
+        The work done on the specimen in each cycle, in the unit of x times that of y.
+    dead_band : float
+        The smallest movement that counts as a reversal, in the unit of x.
+    noise : float
+        The standard deviation of the displacement's noise, in the unit of x.
+    """
 
     reversals: Indices
-    """Every turn of the displacement by more than the dead band."""
     tips: Indices
-    """The far end of each excursion: two a cycle, fewer in a part cycle."""
     lead: int
-    """The sign of each cycle's first excursion."""
     bounds: Array
-    """Cycle ``n``, from 0, runs from ``bounds[n]`` to ``bounds[n + 1]``."""
     complete: Mask
     energy: Array
     dead_band: float
     noise: float
-    """The standard deviation of the displacement's noise."""
 
     def sign(self, tip: int) -> int:
-        """Return the direction of the excursion that ends at ``tips[tip]``."""
+        """Return the direction of an excursion.
+
+        Parameters
+        ----------
+        tip : int
+            The index in ``tips`` of the excursion's end.
+
+        Returns
+        -------
+        int
+            It is 1 if the displacement grew toward that tip, and -1 if it fell.
+        """
         return -self.lead if tip % 2 else self.lead
 
 
 def split_cycles(x: ArrayLike, y: ArrayLike, settings: CycleSettings | None = None) -> Cycles:
-    """Reversals, cycles and their energies, of force ``y`` against displacement ``x``.
+    """Split a force-displacement record into cycles, and find the energy of each.
 
-    No sample may be missing; ``analyse_curve`` takes records with gaps.
+    Parameters
+    ----------
+    x, y : array_like or pint.Quantity
+        The displacement and the force, in any units and with the same sign. No sample may be
+        missing. For a record with gaps, use ``analyse_curve``.
+    settings : CycleSettings, optional
+        The thresholds that tell a reversal from noise or a pause.
+
+    Returns
+    -------
+    Cycles
+        The reversals, the cycles and their energies, in the units of x and y.
+
+    Examples
+    --------
+    Each of these two simulated loops is an ellipse, whose area is π × 10 × 5.
+
+    >>> import numpy as np
+    >>> from pipeline.analysis import split_cycles
+    >>> angle = np.linspace(0, 4 * np.pi, 2001)
+    >>> cycles = split_cycles(10 * np.sin(angle), 50 * np.sin(angle) + 5 * np.cos(angle))
+    >>> cycles.energy.round().tolist()
+    [157.0, 157.0]
     """
+    check_type("settings", settings, CycleSettings | None, "CycleSettings")
     x, y = paired_arrays(x, y)
     settings = settings or CycleSettings()
     span = float(np.ptp(x))
@@ -71,16 +123,6 @@ def split_cycles(x: ArrayLike, y: ArrayLike, settings: CycleSettings | None = No
     complete[0] &= not lone
     energy = work_between(x, y, bounds)
     return Cycles(turns[1:-1], tips, lead, bounds, complete, energy, band, noise)
-
-
-def paired_arrays(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
-    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
-    if x.ndim != 1 or x.shape != y.shape or len(x) < 2:
-        raise InputError(
-            f"x has the shape {x.shape} and y {y.shape}",
-            remedy="Give two columns of the same length, with at least two samples",
-        )
-    return x, y
 
 
 def work_between(x: Array, y: Array, bounds: Array) -> Array:

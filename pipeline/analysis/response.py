@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from pipeline.analysis.arguments import as_array
 from pipeline.analysis.backbones import backbone_dataset
 from pipeline.analysis.cycle_table import cycle_table
 from pipeline.analysis.elastic import elastic_table
@@ -16,7 +17,9 @@ from pipeline.analysis.proportional import ElasticRange, elastic_range
 from pipeline.analysis.split_curve import DIRECTIONS, QUANTITIES, Histories, SplitCurve, split_curve
 from pipeline.config.curve_settings import CycleSettings, PointSettings
 from pipeline.config.edits import PointByEye
+from pipeline.errors import InputError, check_type
 from pipeline.results import Array, Flag, Results
+from pipeline.units import as_base
 
 _LOADED_ANYHOW = 0.5
 """This fraction of the larger peak shear makes a direction tested, at any displacement."""
@@ -30,18 +33,54 @@ def analyse_response(
     cycles: CycleSettings,
     *,
     yield_gauges: Sequence[Array] = (),
-    yield_strain: float | None = None,
+    yield_strain: float | str | None = None,
     bar_gauges: Sequence[Array] = (),
-    bar_yield_strain: float | None = None,
+    bar_yield_strain: float | str | None = None,
     by_eye: Sequence[PointByEye] = (),
 ) -> Results:
-    """Return the groups points, elastic, energy, cycles, backbones and idealised (docs/curves.md).
+    """Find the key points, cycles, energy, backbones and ductility of a corrected response.
 
-    ``response`` holds force, shear and displacement along ``time``, and moment and drift if they
-    are known; any may have gaps. If it holds ``load_displacement``, the energy is the work of the
-    force on that, and otherwise of the shear on the displacement. The gauges are strains at the
-    same times.
+    Parameters
+    ----------
+    response : xarray.Dataset
+        The histories along ``time``, as ``pipeline.rigs.respond`` gives them: ``force`` and
+        ``shear`` in N, ``displacement`` in mm, and if known ``moment`` in N·mm and ``drift`` in
+        percent. Any may have gaps. If it holds ``load_displacement``, the energy is the work of the
+        force on that. Otherwise it is the work of the shear on the displacement.
+    points : PointSettings
+        The levels that define the key points and the idealised yield.
+    cycles : CycleSettings
+        The thresholds that tell a reversal from noise or a pause.
+    yield_gauges : sequence of numpy.ndarray, optional
+        The strains of gauges on the tube, in mm/mm, at the times of the response.
+    yield_strain : float, str or pint.Quantity, optional
+        The tube's yield strain, in mm/mm. A gauge may reach it in tension or in compression.
+    bar_gauges : sequence of numpy.ndarray, optional
+        The strains of gauges on the reinforcing bars, in mm/mm, at the same times.
+    bar_yield_strain : float, str or pint.Quantity, optional
+        The bars' yield strain, in mm/mm.
+    by_eye : sequence of PointByEye, optional
+        Points that a person has placed, as in ``Specimen.set_point``. They override the rules.
+
+    Returns
+    -------
+    Results
+        The groups ``points``, ``elastic``, ``energy``, ``cycles``, ``backbones`` and ``idealised``,
+        in N and mm. Values of the negative direction are negative. A value that does not exist is
+        NaN, with a reason beside it.
+
+    References
+    ----------
+    Maki (2015), chapter 4, for the proportional limit and failure. The idealised yield follows
+    ASTM E2126, ASCE 41 and Park's reduced-stiffness rule.
     """
+    check_type("points", points, PointSettings, "PointSettings")
+    check_type("cycles", cycles, CycleSettings, "CycleSettings")
+    if "time" not in getattr(response, "sizes", ()):
+        remedy = "Give the group 'response' of a test, or use analyse_curve for two arrays"
+        raise InputError("this is not a dataset along time", place="response", remedy=remedy)
+    for point in by_eye:
+        check_type("by_eye", point, PointByEye, "a list of PointByEye")
     record = _record_of(response)
     travel = response["load_displacement"].values if "load_displacement" in response else None
     curve = split_curve(record, "displacement", "shear", cycles, travel)
@@ -57,8 +96,12 @@ def analyse_response(
         key_points.find_proportional(direction, ranges[direction])
         key_points.find_failure(direction, sides[direction], points)
     failed = [d for d in tested if not isinstance(key_points.found[d, "failure"], str)]
-    key_points.find_yield("yield", yield_gauges, yield_strain)
-    key_points.find_yield("bar_yield", bar_gauges, bar_yield_strain)
+    for steel, name, gauges, strain in (
+        ("yield", "yield_gauges", yield_gauges, yield_strain),
+        ("bar_yield", "bar_gauges", bar_gauges, bar_yield_strain),
+    ):
+        limit = None if strain is None else as_base(strain, "strain", f"{steel}_strain")
+        key_points.find_yield(steel, [_gauge(name, gauge, record) for gauge in gauges], limit)
     key_points.set_by_eye(by_eye)
 
     groups = {
@@ -70,6 +113,15 @@ def analyse_response(
         "idealised": idealised_table(shear_sides, points, failed),
     }
     return Results(groups, [*_record_flags(record, curve, tested), *key_points.flags])
+
+
+def _gauge(name: str, values: Array, record: Histories) -> Array:
+    """Return a gauge's strains, which must be at the samples of the response."""
+    strains = as_array(name, values, "strain")
+    if strains.shape != record["time"].shape:
+        problem = f"a gauge has the shape {strains.shape}, and the response {record['time'].shape}"
+        raise InputError(problem, place=name, remedy="Give a list with one array for each gauge")
+    return strains
 
 
 def _record_of(response: xr.Dataset) -> Histories:

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from pipeline.config.correction_settings import CorrectionSettings
     from pipeline.config.curve_settings import CycleSettings, PointSettings
     from pipeline.config.design import DesignTables
+    from pipeline.config.edits import PointByEye
     from pipeline.config.load import load_procedure, load_specimen
     from pipeline.config.log_format import LogFormat
     from pipeline.config.procedure import Procedure
@@ -23,6 +24,7 @@ __all__ = [
     "CycleSettings",
     "DesignTables",
     "LogFormat",
+    "PointByEye",
     "PointSettings",
     "Procedure",
     "QualitySettings",
@@ -43,6 +45,7 @@ __getattr__, __dir__ = load_on_first_use(
         "correction_settings": ["CorrectionSettings"],
         "curve_settings": ["CycleSettings", "PointSettings"],
         "design": ["DesignTables"],
+        "edits": ["PointByEye"],
         "load": ["load_procedure", "load_specimen"],
         "log_format": ["LogFormat"],
         "procedure": ["Procedure"],

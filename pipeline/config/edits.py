@@ -9,16 +9,24 @@ from pipeline.config.explain import SettingError
 
 
 class PointByEye(Settings):
-    """A key point placed by a person, at a time on the master clock."""
+    """A key point placed by a person, at a time on the master clock.
+
+    Parameters
+    ----------
+    point : {"yield", "proportional", "ultimate", "failure"}
+        The key point to set.
+    direction : {"positive", "negative"}, optional
+        The direction of loading that it belongs to.
+    time : str or pint.Quantity
+        Its time on the master clock, such as ``"412 s"``.
+    reason : str
+        Why it is set by eye.
+    """
 
     point: Literal["yield", "proportional", "ultimate", "failure"]
-    """The key point to set."""
     direction: Literal["positive", "negative"] = "positive"
-    """The direction of loading that it belongs to."""
     time: Time
-    """Its time on the master clock."""
     reason: Reason
-    """Why it is set by eye."""
 
 
 class Span(Settings):

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -18,8 +18,52 @@ if TYPE_CHECKING:
 _key = lru_cache(maxsize=2**15)(name_key)
 
 
+def check_log(log: object, name: str = "log") -> None:
+    """Refuse an argument that is not a log as ``read_log`` returns it."""
+    # A stored log may have been opened without its readings, to look up its names.
+    if not {"reading", "name"} & set(getattr(log, "variables", ())):
+        problem = f"a value of type {type(log).__name__} is not a log that has been read"
+        raise InputError(problem, place=name, remedy="Give what read_log returns")
+
+
+def named_log(logs: "Mapping[str, xr.Dataset]", name: str) -> "xr.Dataset":
+    """Return the log that a specimen calls ``name``, or raise ``InputError``."""
+    if name not in logs:
+        remedy = f"Add {name!r} to the logs, as read_log returns it"
+        raise InputError("the specimen needs this log", place=f"logs.{name}", remedy=remedy)
+    check_log(logs[name], f"logs.{name}")
+    return logs[name]
+
+
 def find_channel(log: "xr.Dataset", column: int | str) -> int:
-    """Return the index along ``channel`` of a column, given by name or by its position from 1."""
+    """Find a channel of a log by its name or its position.
+
+    Parameters
+    ----------
+    log : xarray.Dataset
+        What ``read_log`` returned.
+    column : str or int
+        The column's name, with or without its unit, or its position in the file, counted from 1.
+        Case, spaces and underscores matter only where two names differ in nothing else.
+
+    Returns
+    -------
+    int
+        The index along the dimension ``channel``, counted from 0.
+
+    Raises
+    ------
+    InputError
+        If no column of readings has that name, or several have.
+
+    Examples
+    --------
+    >>> from pipeline.ingest import find_channel, read_log
+    >>> log = read_log("raw/example-column/daq.txt")
+    >>> log["name"][find_channel(log, "sp_tip")].item()
+    'SP tip'
+    """
+    check_log(log)
     fields = (log[name].values.tolist() for name in ("column", "name", "unit", "header"))
     channels = [Column(*each) for each in zip(*fields, strict=True)]
     try:
@@ -55,13 +99,48 @@ def find_column(columns: Sequence[Column], wanted: int | str) -> int:
 
 
 def marker_names(log: "xr.Dataset") -> list[str]:
-    """In the order of the file; empty if it is not a camera's log."""
+    """List the markers of a camera's log.
+
+    Parameters
+    ----------
+    log : xarray.Dataset
+        What ``read_log`` returned.
+
+    Returns
+    -------
+    list of str
+        The names, in the order of the file. The list is empty if the log has no markers.
+    """
     return [name for name, _ in _markers(log)]
 
 
 def find_marker(log: "xr.Dataset", marker: int | str) -> tuple[int, int, int]:
-    """Return the indices along ``channel`` of a marker's x, y and z, given its name or number from
-    1.
+    """Find the three channels of a marker in a camera's log.
+
+    Parameters
+    ----------
+    log : xarray.Dataset
+        What ``read_log`` returned.
+    marker : str or int
+        The marker's name, or its number, counted from 1.
+
+    Returns
+    -------
+    tuple of int
+        The indices of its x, y and z along the dimension ``channel``, counted from 0.
+
+    Raises
+    ------
+    InputError
+        If there is no such marker, or if the number could mean two.
+
+    Examples
+    --------
+    >>> from pipeline.ingest import find_marker, read_log
+    >>> log = read_log("raw/example-column/optotrak.csv")
+    >>> xyz = log["reading"][list(find_marker(log, 1))]
+    >>> xyz["unit"].values.tolist()
+    ['mm', 'mm', 'mm']
     """
     markers = _markers(log)
     names = [name for name, _ in markers]
@@ -96,7 +175,19 @@ def text_columns(log: "xr.Dataset") -> list[Column]:
 
 
 def log_flags(log: "xr.Dataset") -> list[Flag]:
-    """Return what the reader had to say about the files."""
+    """List the notes and warnings that were raised while a log was read.
+
+    Parameters
+    ----------
+    log : xarray.Dataset
+        What ``read_log`` returned.
+
+    Returns
+    -------
+    list of Flag
+        A flag for each finding, such as a row that was left out or a file that was cut short.
+    """
+    check_log(log)
     return [Flag(**fields) for fields in json.loads(log.attrs["flags"])]
 
 
@@ -134,6 +225,7 @@ def _numbered(names: list[str], number: int) -> list[int]:
 
 
 def _markers(log: "xr.Dataset") -> list[tuple[str, list[int]]]:
+    check_log(log)
     return _parsed_markers(log.attrs["markers"])
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from pipeline.errors import check_type
 from pipeline.units import is_unit
 from pipeline.units.spelling import powers
 
@@ -37,10 +38,29 @@ def clean_text(text: str) -> str:
 
 
 def split_name_and_unit(header: str) -> tuple[str, str]:
-    """``"Load (kN)"``, ``"Load [kN]"`` or ``"Load_kN"`` as ``("Load", "kN")``.
+    """Split a column's heading into its name and its unit.
 
-    The unit is ``""`` if there is none: ``"Strain (top)"`` and ``"Strain(1)"`` are whole names.
+    Parameters
+    ----------
+    header : str
+        A heading such as ``"Load (kN)"``, ``"Load [kN]"`` or ``"Load_kN"``.
+
+    Returns
+    -------
+    name : str
+        The heading without its unit.
+    unit : str
+        The unit as it is written. It is empty if there is none.
+
+    Examples
+    --------
+    >>> from pipeline.ingest import split_name_and_unit
+    >>> split_name_and_unit("Load_kN")
+    ('Load', 'kN')
+    >>> split_name_and_unit("Strain (top)")
+    ('Strain (top)', '')
     """
+    check_type("header", header, str, "text")
     header = clean_text(header)
     if (match := _BRACKETED.fullmatch(header)) and match["name"]:
         unit = bare_unit(match["unit"])

@@ -2,17 +2,19 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
+from io import IOBase
+from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.config.log_format import LogFormat
-from pipeline.errors import InputError, did_you_mean
+from pipeline.errors import InputError, check_type, did_you_mean
 from pipeline.ingest.axes import join_axes
 from pipeline.ingest.clock import set_clock
 from pipeline.ingest.file_sets import DataFile, file_sets
@@ -45,17 +47,52 @@ def read_log(
     *,
     allow_empty: bool = False,
 ) -> "xr.Dataset":
-    """Return a log of any known format; several paths are the parts of one log, in order.
+    """Read a logger's file, in any known format, as a dataset of named channels.
 
-    ``reading(channel, sample)`` is in the file's own units, with NaN where there is none. Each
-    channel has a ``name``, ``unit``, ``column`` and ``header``. ``time`` is in seconds, and absent
-    if the log has neither a time nor a rate. ``part`` counts files and restarts.
+    The format is found from the content. Nothing is converted or cleaned: the readings keep the
+    file's units and signs. A header file beside the log, and a camera's files for its other axes,
+    are read with it.
 
-    A header file beside the log, and a camera's files for its other axes, are read with it.
+    Parameters
+    ----------
+    paths : str or pathlib.Path, or a sequence of them
+        The file. Several files are the parts of one log, in order, and are joined on one clock.
+    options : LogFormat, optional
+        What the file does not say itself, such as its sampling rate, its time column or the sheet
+        to read. An option is needed only where an error asks for it.
+    allow_empty : bool, optional
+        Whether to accept a log that has only its header. It then has channels but no samples.
 
-    With ``allow_empty``, a log that has only its header gives its channels and no samples.
+    Returns
+    -------
+    xarray.Dataset
+        The variable ``reading`` has the dimensions ``channel`` and ``sample``, with NaN where there
+        is no reading. Each channel has the coordinates ``name``, ``unit``, ``header`` and
+        ``column``, which is its position in the file, counted from 1. The coordinate ``time`` is in
+        s on the log's own clock, and is absent if the log has neither a time nor a rate. The
+        variable ``part`` counts the files and the restarts of the clock, from 0.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or could be read in two ways. The error says what to set.
+
+    See Also
+    --------
+    pipeline.ingest.find_channel : Find a channel by its name.
+    pipeline.ingest.log_flags : List the rows that were left out, and the guesses that were made.
+
+    Examples
+    --------
+    >>> from pipeline import read_log
+    >>> from pipeline.ingest import find_channel
+    >>> log = read_log("raw/example-column/daq.txt")
+    >>> load = log["reading"][find_channel(log, "Load")]
+    >>> load.dims, load["unit"].item()
+    (('sample',), 'kip')
     """
-    files = [Path(path) for path in ([paths] if isinstance(paths, str | Path) else paths)]
+    check_type("options", options, LogFormat | None, 'options such as LogFormat(rate="10 Hz")')
+    files = _as_paths(paths)
     if not files:
         raise InputError("this log has no files", remedy="Name at least one")
     sets = file_sets(files)
@@ -78,6 +115,15 @@ def read_frame(frame: "pd.DataFrame", options: LogFormat) -> "xr.Dataset":
     name = "DataFrame"
     record, numbers = join_parts([name], [_completed(frame_record(frame), options)])
     return _dataset(record, numbers, name, [name])
+
+
+def _as_paths(paths: Any) -> list[Path]:
+    # An open file and a DataFrame can be iterated too, but they do not yield paths.
+    several = isinstance(paths, Iterable) and not isinstance(paths, str | bytes | IOBase)
+    given = list(paths) if several and not hasattr(paths, "columns") else [paths]
+    for path in given:
+        check_type("paths", path, str | PathLike, "the path of a log, or a list of paths")
+    return [Path(path) for path in given]
 
 
 def open_source(path: Path, encoding: str | None, most_bytes: int = MOST_LOG_BYTES) -> Source:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pipeline.ingest.lookup import log_flags, marker_names, text_columns
+from pipeline.ingest.lookup import check_log, log_flags, marker_names, text_columns
 from pipeline.results import Array
 
 if TYPE_CHECKING:
@@ -17,7 +17,29 @@ _MOST_GAPS_LISTED = 100
 
 
 def describe_log(log: "xr.Dataset") -> dict[str, Any]:
-    """Format, clock, gaps and each channel's range, in the file's units and in seconds."""
+    """Summarise a log as plain data, as ``cftlab inspect`` does.
+
+    Parameters
+    ----------
+    log : xarray.Dataset
+        What ``read_log`` returned.
+
+    Returns
+    -------
+    dict
+        The keys ``format``, ``files``, ``samples`` and ``parts`` describe the files. The clock is
+        described by ``time_from``, ``rate`` in Hz, ``start`` and ``duration`` in s, ``gaps``,
+        ``gap_count``, ``repeated_times`` and ``backward_times``. Each item of ``channels`` gives a
+        channel's name, its range in the file's unit and its count of missing samples. The other
+        keys are ``text_columns``, ``markers`` and ``flags``.
+
+    Examples
+    --------
+    >>> from pipeline.ingest import describe_log, read_log
+    >>> describe_log(read_log("raw/example-column/optotrak.csv"))["format"]
+    'optotrak-text'
+    """
+    check_log(log)
     time = log["time"].values if "time" in log.coords else np.empty(0)
     labels = zip(*(log[key].values.tolist() for key in ("name", "unit", "column")), strict=True)
     reading = log.variables["reading"]

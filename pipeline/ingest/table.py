@@ -3,10 +3,11 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 
 from pipeline.config.log_format import LogFormat
-from pipeline.errors import InputError
+from pipeline.errors import InputError, check_type
 from pipeline.ingest.formats import excel
 from pipeline.ingest.limits import MOST_TABLE_BYTES
 from pipeline.ingest.messages import option_remedy
@@ -20,23 +21,67 @@ from pipeline.ingest.text.source import Source
 
 @dataclass(frozen=True)
 class Table:
+    """The cells of a small table, as text.
+
+    Parameters
+    ----------
+    header : list of str
+        The columns' names. A unit from a row of units is added, as in ``"name [unit]"``.
+    rows : list of list of str
+        The rows that are not empty. Each is as long as the header, with no spaces around its cells.
+    lines : list of int
+        Each row's line in the file, or its row in the sheet, counted from 1.
+    decimal : {".", ","}
+        The decimal mark of its numbers.
+    """
+
     header: list[str]
-    """A units row is folded in, as ``name [unit]``."""
     rows: list[list[str]]
-    """Each as long as the header, with no spaces around its cells. Empty rows are left out."""
     lines: list[int]
-    """Each row's line in the file, or its row in the sheet."""
     decimal: str
 
     def number(self, cell: str) -> float | None:
-        """Return a cell's value, or None if it is not a number without a unit."""
+        """Read a cell as a number, with this table's decimal mark.
+
+        Parameters
+        ----------
+        cell : str
+            The cell. It may have separators of thousands.
+
+        Returns
+        -------
+        float or None
+            The value, or None if the cell is not a number or has a unit in it.
+        """
         digits, unit = split_number(cell) or ("", "")
         value = parse_number(digits, self.decimal) if digits and not unit else None
         return value if value == value else None
 
 
 def read_table(path: Path | str, options: LogFormat | None = None) -> Table:
-    """Read a delimited text file or a spreadsheet, skipping any title above its header."""
+    """Read a small table of text and numbers, such as a list of specimens.
+
+    A title above the header is skipped. For a logger's readings, use ``read_log``.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        A delimited text file or a spreadsheet, of up to 50 MB.
+    options : LogFormat, optional
+        Its ``encoding``, ``delimiter``, ``decimal``, ``header_row`` and ``sheet`` are used.
+
+    Returns
+    -------
+    Table
+        The header and the rows, with every cell as text.
+
+    Raises
+    ------
+    InputError
+        If the file has no header, or a row has more cells than the header.
+    """
+    check_type("path", path, str | PathLike, "the path of a file")
+    check_type("options", options, LogFormat | None, 'options such as LogFormat(rate="10 Hz")')
     options = options or LogFormat()
     with errors_naming(Path(path)):
         source = open_source(Path(path), options.encoding, MOST_TABLE_BYTES)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pipeline.config.specimen import Specimen
-from pipeline.errors import InputError
+from pipeline.errors import InputError, check_type
+from pipeline.ingest.lookup import check_log
 from pipeline.quality.camera.markers import in_mm, marker_rows
 from pipeline.quality.channels.calibration import locate
 from pipeline.quality.channels.edits import columns_of
@@ -23,10 +24,25 @@ _SAMPLES = 100
 
 
 def check_references(specimen: Specimen, logs: "Mapping[str, xr.Dataset]") -> list[InputError]:
-    """Return every column, marker, unit and time that the specimen needs and its logs do not give.
+    """Check that the logs hold every column, marker, unit and time that a specimen needs.
 
-    What belongs to a log that is not in ``logs`` is passed over.
+    Parameters
+    ----------
+    specimen : Specimen
+        The specimen, as ``load_specimen`` returns it.
+    logs : dict of str to xarray.Dataset
+        Its logs by name, as ``read_log`` returns them. They may hold only their headers. A log that
+        is not given is not checked.
+
+    Returns
+    -------
+    list of InputError
+        An error for each fault. They are returned and not raised, so that all can be shown at once.
     """
+    check_type("specimen", specimen, Specimen, "what load_specimen returns")
+    check_type("logs", logs, Mapping, 'a dict such as {"daq": log}')
+    for name, log in logs.items():
+        check_log(log, f"logs.{name}")
     errors: dict[str, InputError] = {}
     for check in _checks(specimen, logs):
         try:

@@ -10,8 +10,9 @@ import numpy as np
 from pipeline.config.explain import Key
 from pipeline.config.quality_settings import QualitySettings
 from pipeline.config.specimen import Specimen
-from pipeline.errors import InputError
+from pipeline.errors import InputError, check_type
 from pipeline.ingest import log_flags
+from pipeline.ingest.lookup import named_log
 from pipeline.quality import tables
 from pipeline.quality.camera.axes import RigAxes, find_rig_axes, stated_axes
 from pipeline.quality.camera.field import LazyField
@@ -47,7 +48,7 @@ from pipeline.quality.traces.combined import combine, combined_trace, recombined
 from pipeline.quality.traces.time_stamps import read_timeline
 from pipeline.quality.traces.timeline import Resampler
 from pipeline.quality.traces.trace import Doubt, Mark, Trace
-from pipeline.quality.traces.trace_set import TraceSet, U, W
+from pipeline.quality.traces.trace_set import TraceSet
 from pipeline.results import Array, Results
 
 if TYPE_CHECKING:
@@ -60,15 +61,55 @@ _IDLE = 0.1
 def prepare(
     specimen: Specimen, settings: QualitySettings, logs: "Mapping[str, xr.Dataset]"
 ) -> tuple[Measurements, Results]:
-    """Calibrate, check, repair and zero the test's channels and markers, on the master clock.
+    """Calibrate, check, repair and zero a test's channels and markers, on one master clock.
 
-    A repair or a suspect reading is a warning here, until the audit has weighed its doubt.
-    The results hold the groups ``channels``, ``health`` and ``clocks``, and also ``markers`` and
-    ``edits`` if the specimen has any. ``marker_field`` reads the camera's log when it is called,
-    so the log must still be open then.
+    This is the first stage of ``analyse_test``. A repair or a suspect reading is a warning here.
+    The audit, which comes later, makes it a note if it moves no headline value.
+
+    Parameters
+    ----------
+    specimen : Specimen
+        The specimen, as ``load_specimen`` returns it. The log of its force is the master clock.
+    settings : QualitySettings
+        How to check and repair the readings.
+    logs : dict of str to xarray.Dataset
+        The specimen's logs by name, as ``read_log`` returns them. The camera's log is read again
+        when ``Measurements.marker_field`` is called, so a stored one must still be open then.
+
+    Returns
+    -------
+    measurements : Measurements
+        The clean readings, in N, mm, MPa and s.
+    results : Results
+        The flags, and the groups ``channels``, ``health`` and ``clocks``. The groups ``markers``
+        and ``edits`` are there too if the specimen has any.
+
+    Raises
+    ------
+    InputError
+        If a log or column is missing, the force cannot be used, or the clocks cannot be aligned.
+
+    Examples
+    --------
+    >>> from pipeline import load_specimen, read_log
+    >>> from pipeline.config import QualitySettings
+    >>> from pipeline.quality import prepare
+    >>> specimen = load_specimen("configs/specimens/example-column.toml")
+    >>> logs = {
+    ...     "daq": read_log("raw/example-column/daq.txt"),
+    ...     "optotrak": read_log("raw/example-column/optotrak.csv"),
+    ... }
+    >>> measurements, results = prepare(specimen, QualitySettings(), logs)
+    >>> force = measurements.get(specimen.channels.force)
+    >>> force.shape == measurements.tracks["tip"].u.shape == measurements.time.shape
+    True
     """
+    check_type("specimen", specimen, Specimen, "what load_specimen returns")
+    check_type("settings", settings, QualitySettings, "QualitySettings")
+    check_type("logs", logs, Mapping, 'a dict such as {"daq": log}')
+    logs = {name: named_log(logs, name) for name in timed_logs(specimen)}
     exclusions = resolve_exclusions(specimen, logs)
-    logs = {name: _with_survey(name, logs[name]) for name in timed_logs(specimen)}
+    logs = {name: _with_survey(name, log) for name, log in logs.items()}
     trace_set, camera = _read_traces(specimen, settings, logs)
     flags = [flag for log in logs.values() for flag in log_flags(log)]
     flags += [flag for timeline in trace_set.timelines.values() for flag in timeline.flags]
@@ -276,7 +317,7 @@ def _track(marker: Trace, read: Array, timed: Array) -> Track:
     bridged = marker.marked(Mark.INTERPOLATED) & (read[0] == marker.values[0])
     seen = np.where(bridged, np.nan, read) if bridged.any() else read
     u, v, w = map(float, marker.zero)
-    return Track(timed[0], timed[1], timed[2], (u, v, w), {"u": seen[U], "w": seen[W]})
+    return Track(timed[0], timed[1], timed[2], (u, v, w), {"u": seen[0], "w": seen[2]})
 
 
 def _report_faults(trace_set: TraceSet, time: Array) -> None:

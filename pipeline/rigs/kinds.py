@@ -4,7 +4,7 @@ import importlib
 
 from pipeline.config.correction_settings import CorrectionSettings
 from pipeline.config.specimen import Specimen
-from pipeline.errors import InputError
+from pipeline.errors import InputError, check_type
 from pipeline.quality.measurements import Measurements
 from pipeline.results import Results
 from pipeline.rigs.correction import corrections_table
@@ -16,7 +16,49 @@ from pipeline.rigs.sensors import Sensors
 def respond(
     specimen: Specimen, settings: CorrectionSettings, measurements: Measurements
 ) -> Results:
-    """Return the groups ``response`` and ``corrections``, with flags for what could not be done."""
+    """Apply the rig's statics and corrections, to get the specimen's own response.
+
+    Parameters
+    ----------
+    specimen : Specimen
+        The specimen. It must have the tables [rig] and [channels].
+    settings : CorrectionSettings
+        Which corrections to make.
+    measurements : Measurements
+        Its clean readings, from ``pipeline.quality.prepare``.
+
+    Returns
+    -------
+    Results
+        The group ``response`` holds histories along ``time``: force and shear in N, moment in N·mm,
+        displacement in mm and drift in percent, as far as the rig has them. They are positive in
+        the direction of a positive force, and an axial force is positive in compression. It also
+        holds what each correction took off. The group ``corrections`` has a row for each
+        correction, made or not. The flags say what could not be done.
+
+    References
+    ----------
+    Maki (2015), chapter 4 and Appendix C, for beams. Fouché and Bruneau (2015), section 6.9, for
+    columns.
+
+    Examples
+    --------
+    >>> from pipeline import Procedure, load_specimen, read_log
+    >>> from pipeline.quality import prepare
+    >>> from pipeline.rigs import respond
+    >>> specimen, procedure = load_specimen("configs/specimens/example-column.toml"), Procedure()
+    >>> logs = {
+    ...     "daq": read_log("raw/example-column/daq.txt"),
+    ...     "optotrak": read_log("raw/example-column/optotrak.csv"),
+    ... }
+    >>> measurements, _ = prepare(specimen, procedure.quality, logs)
+    >>> results = respond(specimen, procedure.corrections, measurements)
+    >>> results.groups["corrections"]["status"].sel(correction="p_delta").item()
+    'applied'
+    """
+    check_type("specimen", specimen, Specimen, "what load_specimen returns")
+    check_type("settings", settings, CorrectionSettings, "CorrectionSettings")
+    check_type("measurements", measurements, Measurements, "what prepare returns")
     rig = specimen.rig
     if rig is None or specimen.channels is None:
         raise InputError(

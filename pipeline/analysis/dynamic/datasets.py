@@ -8,14 +8,14 @@ import xarray as xr
 
 from pipeline.config.channel import Channel
 from pipeline.errors import InputError
+from pipeline.ingest.lookup import named_log
+from pipeline.quality import calibrated
 from pipeline.results import Array, described
 
 
 def read_history(channel: Channel, logs: Mapping[str, xr.Dataset], key: str) -> tuple[Array, Array]:
     """Return times and readings in base units, with NaN for none. ``key`` names the channel."""
-    from pipeline.quality import calibrated
-
-    log = logs[channel.log]
+    log = named_log(logs, channel.log)
     if "time" not in log.variables:
         raise InputError(
             "this log has no time",

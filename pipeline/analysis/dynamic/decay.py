@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from pipeline.analysis.arguments import as_array, as_numbers
 from pipeline.analysis.dynamic.blows import (
     PREDICTOR_ORDER,
     free_vibrations,
@@ -17,10 +18,13 @@ from pipeline.analysis.dynamic.blows import (
     strongest_vibration,
 )
 from pipeline.analysis.dynamic.modes import ModalFit, NoDecayError, fit_modes
+from pipeline.errors import InputError
 from pipeline.results import Array
+from pipeline.units import as_base
 
 __all__ = ["Decay", "NoDecayError", "active_part", "band_passed", "free_decay", "power_spectrum"]
 
+_Band = tuple[float | str, float | str]
 _SAMPLES_A_CYCLE = 8
 """The record is thinned to at least this many samples a cycle before it is fitted."""
 _FEWEST = 3 * PREDICTOR_ORDER
@@ -29,37 +33,92 @@ _BLOCKS = 64
 
 @dataclass(frozen=True)
 class Decay:
-    """The dominant mode. Times are in s from the first sample."""
+    """The dominant mode of a free vibration, as ``free_decay`` returns it.
+
+    Parameters
+    ----------
+    frequency : float
+        The damped frequency, in Hz.
+    damping : float
+        The damping ratio, as a fraction of critical damping.
+    start, end : float
+        The ends of the stretch that was fitted, in s from the first sample.
+    amplitude : float
+        The mode's amplitude at ``start``, in the record's unit.
+    blows : int
+        The number of blows in the record.
+    misfit : float
+        The RMS of the residual over that of the mode, within the mode's first two time constants.
+    """
 
     frequency: float
-    """Damped, in Hz."""
     damping: float
-    """As a share of critical."""
     start: float
     end: float
-    """Of the stretch that was fitted."""
     amplitude: float
-    """At ``start``, in the record's unit."""
     blows: int
     misfit: float
-    """RMS of what the fit leaves in the mode's first two time constants, over the mode's own."""
 
     def envelope(self, time: Array) -> Array:
-        """Return the mode's amplitude; NaN outside the fitted stretch."""
+        """Return the amplitude of the fitted mode as it decays.
+
+        Parameters
+        ----------
+        time : array_like or pint.Quantity
+            The times, in s from the first sample.
+
+        Returns
+        -------
+        numpy.ndarray
+            The amplitude in the record's unit, with NaN outside the stretch that was fitted.
+        """
+        time = as_numbers("time", time, "time")
         rate = 2 * math.pi * self.frequency * self.damping / math.sqrt(1 - self.damping**2)
         elapsed = np.where((time >= self.start) & (time <= self.end), time - self.start, np.nan)
         return self.amplitude * np.exp(-rate * elapsed)
 
 
-def free_decay(values: Array, rate: float, band: tuple[float, float] | None = None) -> Decay:
-    """Return the dominant mode of finite ``values`` sampled evenly at ``rate``, within ``band``
-    (Hz).
+def free_decay(values: Array, rate: float | str, band: _Band | None = None) -> Decay:
+    """Find the frequency and damping of the dominant mode in a record of hammer blows.
+
+    The spectrum picks the mode. The strongest stretch between blows is then fitted as a sum of
+    damped sinusoids, by the matrix pencil method.
+
+    Parameters
+    ----------
+    values : array_like
+        The acceleration in any unit, evenly sampled and with no gaps.
+    rate : float, str or pint.Quantity
+        The sampling rate: a number in Hz, or a quantity such as ``"2 kHz"``.
+    band : tuple, optional
+        The lowest and the highest frequency to look between, given as ``rate`` is.
+
+    Returns
+    -------
+    Decay
+        The mode.
+
+    Raises
+    ------
+    NoDecayError
+        If the record holds no free vibration that can be fitted.
+
+    Examples
+    --------
+    This simulated mode has a frequency of 40 Hz and 2% damping.
+
+    >>> import numpy as np
+    >>> from pipeline.analysis.dynamic import free_decay
+    >>> angle = 2 * np.pi * 40 * np.arange(4000) / 2000
+    >>> mode = free_decay(np.exp(-0.02 * angle) * np.sin(angle), "2 kHz")
+    >>> round(mode.frequency, 1), round(mode.damping, 3)
+    (40.0, 0.02)
     """
-    values = np.asarray(values, dtype=float)
+    values, rate = _samples(values), _frequency("rate", rate)
     active = active_part(values)
     frequencies, power = power_spectrum(values[active], rate)
     # Under three cycles in the record is drift, not vibration.
-    low, high = band or (3 * rate / len(values[active]), rate / 2)
+    low, high = _band(band) if band is not None else (3 * rate / len(values[active]), rate / 2)
     peaks = np.r_[False, (power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]), False]
     peaks &= (frequencies >= low) & (frequencies <= high)
     if not peaks.any():
@@ -90,7 +149,24 @@ def free_decay(values: Array, rate: float, band: tuple[float, float] | None = No
 
 
 def active_part(values: Array) -> slice:
-    """From the first blow until the vibration is lost in the noise."""
+    """Find the part of a record from the first blow until the vibration is lost in the noise.
+
+    Parameters
+    ----------
+    values : array_like
+        The acceleration in any unit, evenly sampled and with no gaps.
+
+    Returns
+    -------
+    slice
+        The samples of that part.
+
+    Raises
+    ------
+    NoDecayError
+        If the record is too short, or no blow stands out.
+    """
+    values = _samples(values)
     if len(values) < _FEWEST:
         raise NoDecayError("the record holds too few samples")
     edges = np.linspace(0, len(values), min(_BLOCKS, len(values) // 16) + 1).astype(int)
@@ -102,21 +178,80 @@ def active_part(values: Array) -> slice:
     return slice(int(edges[max(loud[0] - 1, 0)]), int(edges[min(loud[-1] + 2, len(variance))]))
 
 
-def power_spectrum(values: Array, rate: float) -> tuple[Array, Array]:
-    """Frequencies and power, less offset and drift. A decay needs no window: it is its own."""
+def power_spectrum(values: Array, rate: float | str) -> tuple[Array, Array]:
+    """Compute the power spectrum of a decaying vibration, without its offset and drift.
+
+    No window is applied, because a decay dies away by itself.
+
+    Parameters
+    ----------
+    values : array_like
+        The acceleration in any unit, evenly sampled and with no gaps.
+    rate : float, str or pint.Quantity
+        The sampling rate: a number in Hz, or a quantity such as ``"2 kHz"``.
+
+    Returns
+    -------
+    frequencies : numpy.ndarray
+        The frequencies in Hz, from 0 to half the rate.
+    power : numpy.ndarray
+        The squared magnitude of the Fourier transform at each. It is not normalised.
+    """
+    values, rate = _samples(values), _frequency("rate", rate)
     size = 1 << math.ceil(math.log2(2 * len(values)))
     power = np.abs(np.fft.rfft(_detrended(values), size)) ** 2
     return np.asarray(np.fft.rfftfreq(size, 1 / rate), dtype=float), power
 
 
-def band_passed(values: Array, rate: float, band: tuple[float, float]) -> Array:
-    """Filtered with no shift in time, as by a second-order Butterworth band-pass run both ways."""
+def band_passed(values: Array, rate: float | str, band: _Band) -> Array:
+    """Filter a record with no shift in time, as a second-order Butterworth band-pass run both ways.
+
+    Parameters
+    ----------
+    values : array_like
+        The acceleration in any unit, evenly sampled and with no gaps.
+    rate : float, str or pint.Quantity
+        The sampling rate: a number in Hz, or a quantity such as ``"2 kHz"``.
+    band : tuple
+        The lower and the upper corner frequency, given as ``rate`` is.
+
+    Returns
+    -------
+    numpy.ndarray
+        The filtered record, in the unit of ``values``.
+    """
+    values, rate = _samples(values), _frequency("rate", rate)
     size = 1 << math.ceil(math.log2(2 * len(values)))
     f = np.fft.rfftfreq(size, 1 / rate)
-    low, high = band
+    low, high = _band(band)
     passed = (f * (high - low)) ** 4
     gain = passed / (passed + (f**2 - low * high) ** 4)
     return np.fft.irfft(np.fft.rfft(_detrended(values), size) * gain, size)[: len(values)]
+
+
+def _samples(values: Array) -> Array:
+    values = as_array("values", values)
+    if values.ndim != 1 or not np.isfinite(values).all():
+        problem = "this is not one column of numbers without gaps"
+        raise InputError(problem, place="values", remedy="Give one channel, and fill its gaps")
+    if len(values) < 2:
+        raise NoDecayError("the record holds too few samples")
+    return values
+
+
+def _frequency(name: str, value: float | str) -> float:
+    frequency = as_base(value, "frequency", name)
+    if not 0 < frequency < math.inf:
+        raise InputError(f"{value!r} is not above zero", place=name, remedy='Write it like "2 kHz"')
+    return frequency
+
+
+def _band(band: _Band) -> tuple[float, float]:
+    ends = [as_base(end, "frequency", "band") for end in band] if np.iterable(band) else []
+    if len(ends) != 2 or not 0 <= ends[0] < ends[1]:
+        problem = "this is not a lower and a higher frequency"
+        raise InputError(problem, place="band", remedy='Give a pair, like ("20 Hz", "80 Hz")')
+    return ends[0], ends[1]
 
 
 def _detrended(values: Array) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from pipeline.analysis.arguments import as_array, as_numbers
 from pipeline.analysis.instruments.processed_test import (
     NO_SECTION,
     ProcessedTest,
@@ -20,20 +21,50 @@ from pipeline.analysis.variables import history, numbers, words
 from pipeline.config.channel import Channel
 from pipeline.config.instruments import Rosette
 from pipeline.config.section import STEEL_MODULUS
+from pipeline.errors import InputError
 from pipeline.results import Array, Flag, Results
+from pipeline.units import as_base
 
 Tensor = tuple[Array, Array, Array]
 
 
-def plane_strain(readings: ArrayLike, angles: Sequence[float]) -> Tensor:
-    """εx, εy and the engineering shear strain γxy, from gauges at ``angles`` (rad) to x.
+def plane_strain(readings: ArrayLike, angles: Sequence[float | str]) -> Tensor:
+    """Find the strains in a plane from the gauges of a rosette.
 
-    ``readings`` has a row a gauge. More than three are fitted by least squares, and any three
-    of them will do while the others are NaN.
+    A gauge at the angle θ reads εx cos²θ + εy sin²θ + γxy sinθ cosθ. More than three gauges are
+    fitted by least squares, and any three of them are enough while the others are NaN.
+
+    Parameters
+    ----------
+    readings : array_like or pint.Quantity
+        The strains in mm/mm, with a row for each gauge. Tension is positive.
+    angles : sequence of float, str or pint.Quantity
+        The angle of each gauge from x toward y: a number in radians, or such as ``"45 deg"``.
+
+    Returns
+    -------
+    x, y : numpy.ndarray
+        The normal strains εx and εy, in mm/mm.
+    shear : numpy.ndarray
+        The engineering shear strain γxy.
+
+    Examples
+    --------
+    >>> from pipeline.analysis.instruments import plane_strain
+    >>> strains = plane_strain([400e-6, 300e-6, -100e-6], ["0 deg", "45 deg", "90 deg"])
+    >>> [round(1e6 * strain) for strain in strains]
+    [400, -100, 300]
     """
-    values = np.asarray(readings, dtype=float)
-    cos, sin = np.cos(angles), np.sin(angles)
+    values = as_array("readings", readings, "strain")
+    turns = [as_base(angle, "angle", "angles") for angle in angles] if np.iterable(angles) else []
+    if values.shape[:1] != (len(turns),):
+        problem = f"the readings have the shape {values.shape}, for {len(turns)} angles"
+        raise InputError(problem, remedy="Give a row of readings for each angle")
+    cos, sin = np.cos(turns), np.sin(turns)
     directions = np.column_stack([cos**2, sin**2, sin * cos])
+    if len(turns) < 3 or np.linalg.matrix_rank(directions) < 3:
+        problem = "fewer than three different directions cannot give the strains in a plane"
+        raise InputError(problem, place="angles", remedy="Give three, like 0, π/4 and π/2")
     flat = values.reshape(len(angles), -1)
     strain = np.linalg.pinv(directions) @ flat
     if len(angles) > 3:
@@ -47,20 +78,92 @@ def plane_strain(readings: ArrayLike, angles: Sequence[float]) -> Tensor:
 
 
 def principal_strains(x: Array, y: Array, shear: Array) -> Tensor:
-    """ε1, ε2 and the angle (rad) from x to ε1. ``shear`` is the engineering strain."""
+    """Find the principal strains and their direction, by Mohr's circle.
+
+    Parameters
+    ----------
+    x, y : array_like, str or pint.Quantity
+        The normal strains εx and εy, in mm/mm. Tension is positive.
+    shear : array_like, str or pint.Quantity
+        The engineering shear strain γxy, which is twice the tensor's component.
+
+    Returns
+    -------
+    major, minor : numpy.ndarray
+        The principal strains ε1 and ε2, in mm/mm.
+    angle : numpy.ndarray
+        The angle of ε1 from x toward y, in radians.
+    """
+    x, y, shear = _components(x, y, shear, "strain")
     centre, radius = (x + y) / 2, np.hypot(x - y, shear) / 2
     return centre + radius, centre - radius, np.arctan2(shear, x - y) / 2
 
 
-def plane_stress(x: Array, y: Array, shear: Array, es: float, poisson: float) -> Tensor:
-    """σx, σy and τxy by Hooke's law, which holds only until the steel first yields."""
+def plane_stress(x: Array, y: Array, shear: Array, es: float | str, poisson: float) -> Tensor:
+    """Find the stresses in a plane from its strains, by Hooke's law.
+
+    The result holds only until the steel first yields.
+
+    Parameters
+    ----------
+    x, y : array_like, str or pint.Quantity
+        The normal strains εx and εy, in mm/mm. Tension is positive.
+    shear : array_like, str or pint.Quantity
+        The engineering shear strain γxy.
+    es : float, str or pint.Quantity
+        Young's modulus: a number in MPa, or a quantity such as ``"29000 ksi"``.
+    poisson : float
+        Poisson's ratio.
+
+    Returns
+    -------
+    x, y, shear : numpy.ndarray
+        The stresses σx, σy and τxy, in MPa.
+
+    Examples
+    --------
+    >>> from pipeline.analysis.instruments import plane_stress
+    >>> [round(stress) for stress in plane_stress(0.001, -0.0003, 0, "200 GPa", 0.3)]
+    [200, 0, 0]
+    """
+    x, y, shear = _components(x, y, shear, "strain")
+    es, poisson = as_base(es, "stress", "es"), as_base(poisson, "ratio", "poisson")
+    if not -1 < poisson <= 0.5:
+        raise InputError(f"{poisson} is impossible", place="poisson", remedy="Steel has 0.3")
     plate = es / (1 - poisson**2)
     return plate * (x + poisson * y), plate * (y + poisson * x), es / (2 + 2 * poisson) * shear
 
 
 def von_mises(x: Array, y: Array, shear: Array) -> Array:
-    """Return the equivalent stress of the plane stresses σx, σy and τxy."""
+    """Compute the von Mises stress of a plane stress, √(σx² - σx σy + σy² + 3 τxy²).
+
+    Parameters
+    ----------
+    x, y, shear : array_like, str or pint.Quantity
+        The stresses σx, σy and τxy: numbers in MPa, or quantities such as ``"50 ksi"``.
+
+    Returns
+    -------
+    numpy.ndarray
+        The equivalent stress, in MPa.
+    """
+    x, y, shear = _components(x, y, shear, "stress")
     return np.sqrt(x**2 - x * y + y**2 + 3 * shear**2)
+
+
+def _components(x: Array, y: Array, shear: Array, kind: str) -> Tensor:
+    """Return the three components of a tensor in the base unit of ``kind``."""
+    x, y, shear = (
+        as_numbers("x", x, kind),
+        as_numbers("y", y, kind),
+        as_numbers("shear", shear, kind),
+    )
+    try:
+        np.broadcast_shapes(*map(np.shape, (x, y, shear)))
+    except ValueError:
+        problem = "x, y and shear have different shapes"
+        raise InputError(problem, remedy="Give all three at the same samples") from None
+    return x, y, shear
 
 
 class _RosetteResult:

@@ -3,17 +3,50 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pipeline.analysis.arguments import as_array
+from pipeline.errors import InputError
 from pipeline.results import Array
 
 
 def surface_strains(reference: ArrayLike, current: ArrayLike) -> tuple[Array, Array, Array]:
-    """Green-Lagrange strains of each cell: along the rows, across them, and shear (2 E12).
+    """Find the Green-Lagrange strains in each cell of a grid of markers on a curved surface.
 
-    ``reference`` is (row, column, 3) and ``current`` is (..., row, column, 3), NaN where a marker
-    is hidden. A cell needs three of its corners. Only lengths and angles within the cell enter,
-    so a rigid motion of any size gives zero, and any uniform deformation is exact.
+    Only lengths and angles within a cell are used. A rigid motion of any size therefore gives zero,
+    and any uniform deformation is exact. A cell needs three of its four corners.
+
+    Parameters
+    ----------
+    reference : array_like or pint.Quantity
+        The markers' places before loading, in mm, of shape (row, column, 3). NaN means hidden.
+    current : array_like or pint.Quantity
+        Their places under load, in mm, of shape (..., row, column, 3).
+
+    Returns
+    -------
+    along, across : numpy.ndarray
+        The strains along the rows and across them, of shape (..., row - 1, column - 1). Tension is
+        positive.
+    shear : numpy.ndarray
+        The engineering shear strain 2 E12, of the same shape.
+
+    Examples
+    --------
+    A stretch of 10% gives the strain (1.1² - 1) / 2.
+
+    >>> import numpy as np
+    >>> from pipeline.analysis.instruments import surface_strains
+    >>> cell = np.array([[[0, 0, 0], [50, 0, 0]], [[0, 50, 0], [50, 50, 0]]])
+    >>> along, across, shear = surface_strains(cell, cell * [1.1, 1, 1])
+    >>> round(along.item(), 3)
+    0.105
     """
-    before, after = np.asarray(reference, dtype=float), np.asarray(current, dtype=float)
+    before, after = (
+        as_array("reference", reference, "length"),
+        as_array("current", current, "length"),
+    )
+    if before.ndim < 3 or before.shape[-3:] != after.shape[-3:]:
+        problem = f"reference has the shape {before.shape} and current {after.shape}"
+        raise InputError(problem, remedy="Give the places of both as (row, column, 3)")
     hidden = np.isnan(before + after).any(axis=-1, keepdims=True)
     along_0, across_0 = _tangents(np.where(hidden, np.nan, before))
     along, across = _tangents(np.where(hidden, np.nan, after))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pipeline.analysis.arguments import as_array, paired_arrays
 from pipeline.analysis.audit.doubts import Headline, HeadlineValue, weigh_doubts
 from pipeline.analysis.materials.elastic import (
     ElasticLine,
@@ -38,40 +39,83 @@ _MOST_BIAS = 0.025
 
 @dataclass(frozen=True)
 class CouponResult:
-    """What a coupon gave, in MPa. A value that it did not give is NaN, and ``reason`` says why."""
+    """The results of one tension coupon. A value that it did not give is NaN.
+
+    Parameters
+    ----------
+    es : float
+        Young's modulus, in MPa.
+    fy : float
+        The 0.2% proof stress, in MPa.
+    fu : float
+        The tensile strength, in MPa.
+    elongation : float
+        The extensometer's total strain just before fracture, in percent.
+    strain_at_fu : float
+        The strain at the tensile strength, in mm/mm.
+    fitted : tuple of float
+        The stresses between which ``es`` was fitted, in MPa.
+    strain : numpy.ndarray
+        The strain in mm/mm from the origin of the elastic line, while the extensometer held.
+    stress : numpy.ndarray
+        The stress at the same samples, in MPa.
+    reason : str
+        Why a value is NaN, if one is.
+    flags : tuple of Flag
+        The notes and warnings on the readings and the fit.
+    """
 
     es: float
     fy: float
     fu: float
     elongation: float
-    """Percent: the extensometer's total strain just before fracture."""
     strain_at_fu: float
     fitted: tuple[float, float]
-    """The stresses between which ``es`` was fitted."""
     strain: Array
-    """From the origin of the elastic line, for as long as the extensometer held."""
     stress: Array
     reason: str
     flags: tuple[Flag, ...]
 
 
 def analyse_coupon(strain: ArrayLike, stress: ArrayLike) -> CouponResult:
-    """The modulus, proof stress, tensile strength and elongation of a coupon.
+    """Find the modulus, proof stress, tensile strength and elongation of a tension coupon.
 
-    The readings get the same checks as a specimen's, and faults are taken out.
+    The readings get the same checks as a specimen's. Faults and slips of the extensometer are
+    taken out.
 
     Parameters
     ----------
-    strain, stress : array_like
-        Engineering strain, and stress in MPa, in the order logged. NaN marks a gap.
+    strain : array_like or pint.Quantity
+        The engineering strain in mm/mm, in the order logged. NaN marks a gap.
+    stress : array_like or pint.Quantity
+        The engineering stress in MPa, at the same samples. Tension may have either sign.
 
     Returns
     -------
     CouponResult
+        The properties in MPa, the curve with tension positive, and the flags.
+
+    Raises
+    ------
+    InputError
+        If there are too few readings, or no elastic range.
+
+    Examples
+    --------
+    This simulated steel has a modulus of 200 GPa, and yields at 350 MPa.
+
+    >>> import numpy as np
+    >>> from pipeline.analysis.materials import analyse_coupon
+    >>> strain = np.linspace(0, 0.2, 4001)
+    >>> stress = np.interp(strain, [0, 0.00175, 0.02, 0.2], [0, 350, 350, 480])
+    >>> coupon = analyse_coupon(strain, stress)
+    >>> round(coupon.es, -3), round(coupon.fy), round(coupon.fu)
+    (200000.0, 350, 480)
     """
-    strain, stress = np.asarray(strain, float), np.asarray(stress, float)
+    strain, stress = as_array("strain", strain, "strain"), as_array("stress", stress, "stress")
     if strain.size < _FEWEST_SAMPLES:
         raise _too_few_forces()
+    strain, stress = paired_arrays(strain, stress, ("strain", "stress"))
     pair = check_pair(CurveColumn(strain, "strain", role="strain"), CurveColumn(stress, "stress"))
 
     opened = _drop_open_gauge(pair.x)

@@ -8,6 +8,7 @@ import xarray as xr
 
 from pipeline.config.channel import Channel
 from pipeline.errors import InputError
+from pipeline.ingest.lookup import named_log
 from pipeline.quality.channels.calibration import measured
 from pipeline.results import Array
 from pipeline.units import parse_quantity
@@ -44,8 +45,9 @@ Logs = Mapping[str, xr.Dataset]
 
 
 def read_channel(channel: Channel, logs: Logs, key: str) -> Array:
+    log = named_log(logs, channel.log)
     try:
-        return machine_readings(channel, logs[channel.log])
+        return machine_readings(channel, log)
     except InputError as error:
         error.place = f"{key}.{error.place}" if error.place else key
         raise

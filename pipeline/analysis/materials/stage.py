@@ -18,7 +18,7 @@ from pipeline.analysis.materials.push_through import analyse_push_through
 from pipeline.analysis.variables import numbers, words
 from pipeline.config.material_tests import DAY, Coupon, Cylinders
 from pipeline.config.specimen import Specimen, measured_keys
-from pipeline.errors import InputError
+from pipeline.errors import InputError, check_type
 from pipeline.results import Flag, Results
 
 _STEEL = {"es": "Modulus", "fy": "0.2% proof stress", "fu": "Tensile strength"}
@@ -28,11 +28,30 @@ _MOST_MODULUS_ERROR = 3.0
 
 
 def analyse_materials(specimen: Specimen, logs: Logs) -> tuple[dict[str, float], Results]:
-    """Return the means that the tests give, and their groups.
+    """Analyse a specimen's coupons, cylinders and push-through tests.
 
-    The means are ``es``, ``fy``, ``fu``, ``fc`` and ``bond_strength`` in MPa and ``bond_slip`` in
-    mm, each only if measured. A test that cannot be read is an ``InputError``.
+    Parameters
+    ----------
+    specimen : Specimen
+        The specimen. Each of its tables [coupons], [cylinders] and [push_through] is optional.
+    logs : dict of str to xarray.Dataset
+        The logs that those tables name, as ``read_log`` returns them.
+
+    Returns
+    -------
+    means : dict of str to float
+        The means of ``es``, ``fy``, ``fu``, ``fc`` and ``bond_strength`` in MPa, and of
+        ``bond_slip`` in mm. Each is there only if it was measured.
+    results : Results
+        A group for each of those tables that the specimen has, and the flags.
+
+    Raises
+    ------
+    InputError
+        If a test cannot be read, or [section] would take a value from a coupon that is not sound.
     """
+    check_type("specimen", specimen, Specimen, "what load_specimen returns")
+    check_type("logs", logs, Mapping, 'a dict such as {"daq": log}')
     results = Results()
     asked = measured_keys(specimen.pending_section or {})
     if specimen.coupons:
@@ -59,7 +78,27 @@ def analyse_materials(specimen: Specimen, logs: Logs) -> tuple[dict[str, float],
 def coupon_results(
     tests: Mapping[str, CouponResult], parts: Sequence[str] | None = None
 ) -> Results:
-    """Return the group ``coupons``. Its scalars are the means of the coupons cut from the tube."""
+    """Tabulate several coupons, with the means of those that were cut from the tube.
+
+    Parameters
+    ----------
+    tests : dict of str to CouponResult
+        What ``analyse_coupon`` returned for each coupon, by its name.
+    parts : sequence of str, optional
+        What each coupon was cut from. Only ``"tube"``, which is the default, counts in the means.
+
+    Returns
+    -------
+    Results
+        The group ``coupons``, with stresses in MPa. The flags are those of each coupon, and a
+        warning if the tube's coupons differ widely.
+    """
+    check_type("tests", tests, Mapping, "a dict of what analyse_coupon returns")
+    for name, test in tests.items():
+        check_type(f"tests[{name!r}]", test, CouponResult, "what analyse_coupon returns")
+    if not tests or (parts and len(parts) != len(tests)):
+        problem = f"there are {len(tests)} coupons and {len(parts or ())} parts"
+        raise InputError(problem, remedy="Give at least one coupon, and a part for each or none")
     rows, dim = list(tests.values()), "coupon"
     parts = parts or ["tube"] * len(rows)
     tube = [row for row, part in zip(rows, parts, strict=True) if part == "tube"]

@@ -16,6 +16,8 @@ from pipeline.ingest.text.encoding import decode, encoding_flags, guess_encoding
 from pipeline.ingest.text.latin import EncodingGuess
 from pipeline.results import Flag
 
+__all__ = ["Chunk", "Source"]
+
 CHUNK_BYTES = 4 * 2**20
 _HEAD_BYTES = 2**18
 _HEAD_LINES = 400
@@ -33,17 +35,43 @@ _CONTROL = bytes([*range(9), *range(14, 26), *range(28, 32)])
 
 
 class Chunk(NamedTuple):
+    """A run of whole lines of a text file.
+
+    Parameters
+    ----------
+    data : bytes
+        The lines in UTF-8. Each ends in LF or CRLF, but the file's last line may lack its end.
+    line : int
+        The number of the first line, counted from 1.
+    """
+
     data: bytes
-    """Whole lines, each ending in LF or CRLF; only the file's very last line may lack its end."""
     line: int
-    """The number of the first."""
 
     def lines(self) -> list[str]:
+        """Decode the lines.
+
+        Returns
+        -------
+        list of str
+            The lines, without their ends.
+        """
         return decode(self.data).replace("\r", "").removesuffix("\n").split("\n")
 
 
 class Source:
-    """A file that may or may not be text; nothing is decoded until it is asked for."""
+    """A log's file, which may or may not be text. Nothing is decoded until it is asked for.
+
+    A format recognises a file by ``opening``, which holds its first bytes, or by ``head`` and
+    ``tail``, which hold its first and last lines if ``is_text`` is true.
+
+    Parameters
+    ----------
+    path : pathlib.Path
+        The file.
+    encoding : str, optional
+        The encoding of its text. By default it is guessed.
+    """
 
     def __init__(self, path: Path, encoding: str | None = None) -> None:
         self.path, self.size = path, path.stat().st_size
@@ -54,6 +82,7 @@ class Source:
 
     @cached_property
     def encoding(self) -> str:
+        """The encoding: that of its byte order mark, or else the one stated, or else a guess."""
         if self.stated_encoding in (
             "utf-16",
             "utf-32",
@@ -71,6 +100,7 @@ class Source:
 
     @cached_property
     def is_text(self) -> bool:
+        """Whether the file is text, and not binary."""
         sample = self.opening[:4096].decode(self.encoding, "replace").rstrip("\0").encode()
         control = len(sample) - len(sample.translate(None, _CONTROL))
         few = control <= 2 + len(sample) // 20 and sample[:32].count(0) < 2
@@ -109,19 +139,58 @@ class Source:
         return Chunk(_plain_line_ends(data), 0).lines()[1:-1]
 
     def lines_to(self, last: int) -> list[str]:
-        """Return the first ``last`` lines."""
+        """Read the first lines of the file.
+
+        Parameters
+        ----------
+        last : int
+            The number of lines to read.
+
+        Returns
+        -------
+        list of str
+            The lines, without their ends.
+        """
         every = (line for chunk in self.chunks(size=_HEAD_BYTES) for line in chunk.lines())
         return list(islice(every, last))
 
     def flags(self) -> list[Flag]:
+        """Report an uncertain guess of the encoding.
+
+        Returns
+        -------
+        list of Flag
+            One note if the guess is uncertain, and otherwise none.
+        """
         return [] if self.stated_encoding or self._mark[1] else encoding_flags(self._guess)
 
     def ends_in_zeros(self) -> bool:
+        """Check for the zero bytes that a crash leaves at the end of a file.
+
+        Returns
+        -------
+        bool
+            Whether the last four bytes are zero.
+        """
         with self.path.open("rb") as file:
             file.seek(max(self.size - 4, 0))
             return file.read() == bytes(4)
 
     def chunks(self, first_line: int = 1, size: int | None = None) -> Iterator[Chunk]:
+        """Read the file in chunks of whole lines.
+
+        Parameters
+        ----------
+        first_line : int, optional
+            The line to start from, counted from 1.
+        size : int, optional
+            The rough size of a chunk in bytes. The default is 4 MiB.
+
+        Returns
+        -------
+        iterator of Chunk
+            The chunks, in order.
+        """
         line, rest = 1, b""
         for block in self._blocks(size or CHUNK_BYTES):
             data = rest + _plain_line_ends(block)

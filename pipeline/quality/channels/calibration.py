@@ -7,8 +7,9 @@ import numpy as np
 
 from pipeline.config.calibration import WireCalibration, expansion, sensitivity
 from pipeline.config.channel import Channel, StrainChannel
-from pipeline.errors import InputError
+from pipeline.errors import InputError, check_type
 from pipeline.ingest import find_channel
+from pipeline.ingest.lookup import check_log
 from pipeline.quality.signals.measures import without_nan
 from pipeline.quality.signals.overflow import no_reading
 from pipeline.results import Array
@@ -21,10 +22,28 @@ _ACTIVE_ARMS = {"quarter": 1, "half": 2, "full": 4}
 
 
 def calibrated(channel: Channel, log: "xr.Dataset") -> Array:
-    """Return the channel's column in base units, neither cleaned nor zeroed.
+    """Convert a channel's column to base units, without cleaning or zeroing it.
 
-    An ``InputError`` has as its place the key of the channel that is at fault.
+    Parameters
+    ----------
+    channel : Channel
+        One of a specimen's channels. Its ``scale`` sets the sign.
+    log : xarray.Dataset
+        The log that holds its column, as ``read_log`` returns it.
+
+    Returns
+    -------
+    numpy.ndarray
+        A value for each sample of the log, in N, mm, mm/mm or the base unit of the channel's kind.
+
+    Raises
+    ------
+    InputError
+        If the column is missing, or its unit does not fit. The error's ``place`` is the channel's
+        key that is at fault.
     """
+    check_type("channel", channel, Channel, "a channel, such as specimen.channels.force")
+    check_log(log)
     if channel.parts:
         return _combined(channel, log)
     row = locate(log, channel.column, "column")

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pipeline.ingest.lookup import check_log
 from pipeline.quality.signals.measures import (
     mask_of_runs,
     repeat_chance,
@@ -32,12 +33,25 @@ _VARIABLES = {
 
 
 def survey(log: "xr.Dataset") -> "xr.Dataset":
-    """``missing``, ``saturated``, ``dead``, ``first``, ``minimum`` and ``maximum`` by channel.
+    """Describe the health of every column of a log, whether or not a specimen uses it.
 
-    No setting changes them, so they can be stored with the parsed log.
+    No setting changes the result, so it can be stored with the parsed log.
+
+    Parameters
+    ----------
+    log : xarray.Dataset
+        What ``read_log`` returned.
+
+    Returns
+    -------
+    xarray.Dataset
+        Six variables along ``channel``. ``missing`` and ``saturated`` count samples, and ``dead``
+        is 1 if the reading never changes. ``first``, ``minimum`` and ``maximum`` are readings in
+        the column's own unit.
     """
     import xarray as xr
 
+    check_log(log)
     reading = log.variables["reading"]
     height = max(1, _BLOCK // max(1, log.sizes["sample"]))
     rows = [

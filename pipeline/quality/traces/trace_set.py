@@ -12,8 +12,6 @@ from pipeline.quality.traces.timeline import Resampler, Timeline
 from pipeline.quality.traces.trace import Trace
 from pipeline.results import Array
 
-U, V, W = 0, 1, 2
-
 
 @dataclass
 class TraceSet:
