@@ -20,8 +20,8 @@ def command(
     """Draft the specimen file for the logs found in raw/ID/."""
     from pipeline.config.rig import RIGS
     from pipeline.config.workspace import Workspace
+    from pipeline.drafting.specimen_file import write_draft
     from pipeline.errors import did_you_mean
-    from pipeline.run.draft import write_draft
 
     if rig is None or (rig := rig.casefold()) not in RIGS:
         fault = f"{rig!r} is no rig" if rig else "name the kind of rig"

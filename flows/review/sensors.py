@@ -9,6 +9,8 @@ import xarray as xr
 
 from pipeline.config.explain import Key, dotted
 from pipeline.config.rig.role import MARKER, Role
+from pipeline.drafting.draft import is_unknown
+from pipeline.drafting.guesses import candidates
 from pipeline.editing.log_preview import LogPreview, MarkerPreview
 from pipeline.editing.set_up import GAUGES, operation_of
 from pipeline.editing.specimen_text import SpecimenText
@@ -16,8 +18,6 @@ from pipeline.editing.toml_text import draft_lines, literal
 from pipeline.quality.camera.axes import stated_axes
 from pipeline.report.markup import without_trailing_zeros
 from pipeline.report.stored import group_of, has
-from pipeline.run.draft import is_unknown
-from pipeline.run.draft_guesses import candidates
 
 TRACE_SIZE = (150, 34)
 LAYOUT_SIZE = (420, 330)

@@ -17,13 +17,13 @@ from pipeline.config.log import Log
 from pipeline.config.log_format import LogFormat
 from pipeline.config.rig import RIGS
 from pipeline.config.shapes import SHAPES, SIZE_KEYS
+from pipeline.drafting.specimen_file import RECTANGLE, SECTION
 from pipeline.editing.fields import Field, field_at, is_table, model_at, shape_of
 from pipeline.editing.set_up import role_of
 from pipeline.editing.specimen_text import SpecimenText
 from pipeline.editing.toml_text import draft_lines
 from pipeline.errors import InputError
 from pipeline.run.check import unknown_keys
-from pipeline.run.draft import RECTANGLE, SECTION
 from pipeline.run.logs import log_files, relative_name
 from pipeline.units import UnitSystem
 

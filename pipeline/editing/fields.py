@@ -8,9 +8,9 @@ from pipeline.config.base import Settings, quantity, types_in
 from pipeline.config.explain import Key, dotted
 from pipeline.config.shapes import SHAPES
 from pipeline.config.specimen import Specimen
+from pipeline.drafting.draft import is_unknown
 from pipeline.editing.specimen_text import SpecimenText
 from pipeline.errors import InputError
-from pipeline.run.draft import is_unknown
 from pipeline.units import KINDS, UnitSystem, display_unit
 
 Control = Literal["quantity", "number", "name", "text", "list", "choice", "switch"]

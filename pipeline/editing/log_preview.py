@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from pipeline.drafting.found_logs import FoundLog
 from pipeline.errors import InputError
 from pipeline.ingest import describe_log, find_channel, find_marker, marker_names
 from pipeline.quality.signals.overflow import no_reading
 from pipeline.report.thin import thin
 from pipeline.results import Array
-from pipeline.run.draft_guesses import FoundLog
 
 _SKETCH_SAMPLES = 450
 

@@ -9,14 +9,16 @@ from pipeline.config.channel import OPERATIONS
 from pipeline.config.explain import Key, dotted
 from pipeline.config.rig.role import Role
 from pipeline.config.shapes import SHAPES, SIZE_KEYS
+from pipeline.drafting.draft import is_unknown
+from pipeline.drafting.found_logs import log_name
+from pipeline.drafting.guesses import Candidate
+from pipeline.drafting.specimen_file import YIELD_STRAIN, channel_entry
 from pipeline.editing.editor import Edit
 from pipeline.editing.fields import field_at, model_at, shape_of
 from pipeline.editing.log_preview import LogPreview
 from pipeline.editing.specimen_text import SpecimenText
 from pipeline.editing.toml_text import draft_lines, literal
 from pipeline.errors import InputError
-from pipeline.run.draft import YIELD_STRAIN, channel_entry, is_unknown
-from pipeline.run.draft_guesses import Candidate, log_name
 from pipeline.units import UnitSystem
 
 GAUGES = (YIELD_STRAIN, Role("bar_strain", "strain", "on the bars, for their yield point"))

@@ -13,11 +13,11 @@ from pipeline.config.roles import ROLES
 from pipeline.config.specimen import measured_keys
 from pipeline.config.toml_file import read_toml
 from pipeline.config.workspace import Workspace
+from pipeline.drafting.specimen_file import make_draft
 from pipeline.editing.editor import Edit
 from pipeline.editing.specimen_text import SpecimenText
 from pipeline.editing.toml_text import with_value
 from pipeline.errors import InputError, did_you_mean
-from pipeline.run.draft import make_draft
 from pipeline.run.logs import log_files
 from pipeline.units import UnitSystem
 

@@ -12,13 +12,13 @@ from pipeline.config.explain import ConfigError
 from pipeline.config.load import load_procedure, specimen_of
 from pipeline.config.log import Log
 from pipeline.config.log_format import LogFormat
+from pipeline.drafting.draft import is_unknown
 from pipeline.editing.log_preview import LogPreview
 from pipeline.editing.specimen_text import SpecimenText
 from pipeline.errors import CftlabError, InputError
 from pipeline.quality.signals.survey import stored_or_new_survey
 from pipeline.run.archive import Archived
 from pipeline.run.check import Trial, find_source, read_source, try_specimen
-from pipeline.run.draft import is_unknown
 from pipeline.run.in_memory import summary_of
 from pipeline.run.logs import log_files
 from pipeline.run.same_logs import SameLogs, same_logs_flags

@@ -1,4 +1,9 @@
-"""Calibration, checks, cleaning, zeroing and clock alignment."""
+"""Turns a test's logs into calibrated, clean and zeroed readings on one clock.
+
+``stage`` runs the steps for a specimen, and ``pair`` runs them for one bare curve. The steps are in
+the packages ``channels``, ``camera``, ``clocks``, ``faults`` and ``repairs``. They work on the
+objects in ``traces``, with the functions of plain arrays in ``signals``.
+"""
 
 from pipeline.quality.channels.calibration import calibrated
 from pipeline.quality.measurements import Measurements, Series, Track

@@ -17,12 +17,12 @@ from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.config.toml_file import read_document
 from pipeline.config.workspace import Workspace
+from pipeline.drafting.draft import is_unknown
 from pipeline.errors import CftlabError, InputError
 from pipeline.ingest.messages import NoReadingsError, listed
 from pipeline.quality.channels.calibration import calibrated
 from pipeline.results import Flag
 from pipeline.run.archive import Archived, check_parsed, find_logs
-from pipeline.run.draft import is_unknown
 from pipeline.run.faults import describe
 from pipeline.run.in_memory import build_revision, summary_of
 from pipeline.run.same_logs import SameLogs, same_logs_flags

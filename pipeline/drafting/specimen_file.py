@@ -4,8 +4,6 @@ What the logs cannot tell is left as a question mark, which no key accepts, so a
 no numbers until a person has filled it in.
 """
 
-import re
-import textwrap
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,18 +12,11 @@ from pipeline.config.rig.definition import Dimension
 from pipeline.config.rig.role import MARKER, Role, are_a_set, is_named
 from pipeline.config.toml_file import quoted
 from pipeline.config.workspace import Workspace
-from pipeline.errors import CftlabError, InputError, counted
+from pipeline.drafting.draft import Draft
+from pipeline.drafting.found_logs import FoundLog, delay_on_one_clock, find_logs, log_name
+from pipeline.drafting.guesses import Candidate, candidates, is_named_for, marker_named_for
+from pipeline.errors import InputError, counted
 from pipeline.ingest.messages import listed
-from pipeline.run.draft_guesses import (
-    Candidate,
-    FoundLog,
-    candidates,
-    delay_on_one_clock,
-    find_logs,
-    is_named_for,
-    log_name,
-    marker_named_for,
-)
 from pipeline.units import UnitSystem, display_unit, fits
 
 _UNKNOWN = '"?"'
@@ -42,36 +33,6 @@ RECTANGLE = (
 )
 _LARGEST_SET = 4
 YIELD_STRAIN = Role("yield_strain", "strain", "needed for the yield point")
-
-
-@dataclass
-class Draft:
-    lines: list[str] = field(default_factory=list)
-    to_fill: list[str] = field(default_factory=list)
-    """The dotted keys that still have a question mark."""
-    unread: list[CftlabError] = field(default_factory=list)
-    _table: str = ""
-
-    @property
-    def text(self) -> str:
-        return "\n".join([*self.lines, ""])
-
-    def table(self, name: str, note: str = "", active: bool = True) -> None:
-        self._table = name
-        self.lines += ["", _line(f"[{name}]", note, active)]
-
-    def key(self, name: str, value: str, note: str = "", active: bool = True) -> None:
-        self.lines.append(_line(f"{name} = {value}", note, active))
-        if active and re.search(r'"\?(?: \S+)?"', value):
-            self.to_fill.append(f"{self._table}.{name}")
-
-    def comment(self, text: str) -> None:
-        self.lines += [f"# {line}" for line in textwrap.wrap(_printable(text), 96)]
-
-
-def is_unknown(value: str) -> bool:
-    """Whether a value is as a draft left it."""
-    return re.fullmatch(r"\?(?: \S+)?", value) is not None
 
 
 def write_draft(workspace: Workspace, specimen: str, rig: str, units: UnitSystem = "us") -> Draft:
@@ -95,7 +56,7 @@ def write_draft(workspace: Workspace, specimen: str, rig: str, units: UnitSystem
 
 
 def make_draft(folder: Path, specimen: str, kind: str, units: UnitSystem) -> Draft:
-    """The draft for the logs in ``folder``, which is not written anywhere."""
+    """Return the draft for the logs in ``folder``, which is not written anywhere."""
     rig = RIGS[kind]
     logs, unread = find_logs(folder)
     if not logs and not unread:
@@ -113,7 +74,7 @@ def make_draft(folder: Path, specimen: str, kind: str, units: UnitSystem) -> Dra
     cameras = [log for log in logs if log.facts["markers"] and has_markers]
     camera = max(cameras, key=lambda log: len(log.facts["markers"]), default=None)
     if camera is master and camera and len(camera.facts["markers"]) < 2:
-        camera = None  # three columns with no names
+        camera = None  # Three columns with no names are not a camera's log.
     displacement = _displacement(rig, logs)
     lengths = candidates(logs, displacement)
     delays = {log.name: delay_on_one_clock(log, master) for log in logs if master}
@@ -142,7 +103,7 @@ def make_draft(folder: Path, specimen: str, kind: str, units: UnitSystem) -> Dra
 
 
 def _displacement(rig: type[Rig], logs: list[FoundLog]) -> Role:
-    """The rig's first choice of channel, unless only another movement seems to be logged."""
+    """Return the rig's first choice of channel, unless only another movement seems to be logged."""
     channels = (rig.roles[name] for name in rig.roles.displacements)
     first, *others = (role for role in channels if role.kind != MARKER)
     if any(
@@ -198,7 +159,7 @@ def _add_log(draft: Draft, log: FoundLog, needs_time: bool) -> None:
 
 
 def _add_start(draft: Draft, has_marker: bool, force: Candidate | None) -> None:
-    """From a reading that this log shares with the force's, if there seems to be one."""
+    """Add the log's start, found from a reading that it shares with the force's log if any."""
     if has_marker or force:
         draft.key("start", '"auto"', 'GUESS: found from the data; or a time, such as "12.4 s"')
     else:
@@ -224,7 +185,7 @@ def _add_contents(draft: Draft, log: FoundLog) -> None:
 
 
 def _add_unread(draft: Draft, names: list[str]) -> list[str]:
-    """Tables, switched off, for the files that need a key or are no logs at all."""
+    """Add tables, as comments, for the files that need a key or are not logs at all."""
     for error in draft.unread:
         names = [*names, log_name(Path(error.file or ""), names)]
         draft.table(f"logs.{names[-1]}", "not read", active=False)
@@ -235,11 +196,13 @@ def _add_unread(draft: Draft, names: list[str]) -> list[str]:
 
 @dataclass
 class _Channels:
+    """Adds the lines of the table [channels] to a draft."""
+
     draft: Draft
     master: str
     rig: type[Rig]
     used: dict[str, Candidate] = field(default_factory=dict)
-    """By role, in the order that they were added."""
+    """The column that was chosen for each role, in the order that they were added."""
 
     def add(self, role: Role, found: list[Candidate], active: bool = True) -> None:
         found = [each for each in found if each not in self.used.values()]
@@ -256,7 +219,7 @@ class _Channels:
         self.draft.key(role.name, channel_entry(found[0], role.kind, flipped), note, active)
 
     def offer_set(self, operation: str, when: str, found: list[Candidate]) -> None:
-        """Switched off: the last role's column with those that are named like it."""
+        """Offer, as a comment, a sum or mean of the last column and those named like it."""
         name, chosen = next(reversed(self.used.items()), ("", None))
         if chosen not in found:
             return
@@ -268,7 +231,10 @@ class _Channels:
             self.draft.key(name, f"{{ {operation} = [{parts}] }}", active=False)
 
     def add_optional(self, logs: list[FoundLog]) -> None:
-        """Switched off: a wrong guess here would change results that look complete without it."""
+        """Offer the optional roles as comments.
+
+        A wrong guess here would change results that look complete without it.
+        """
         for role in self.rig.roles.every:
             if role.kind == MARKER or role.name in self.used:
                 continue
@@ -300,7 +266,7 @@ def _add_markers(draft: Draft, camera: FoundLog, rig: type[Rig]) -> None:
 
 
 def channel_entry(each: Candidate, kind: str, flipped: bool = False) -> str:
-    """A column as an inline table, with a question mark for what its log does not say."""
+    """Return a column as an inline table, with a question mark for what its log omits."""
     name, unit = each.channel["name"], each.channel["unit"]
     keys = [f"log = {quoted(each.log.name)}", f"column = {quoted(name)}"]
     if fits(unit, "voltage"):
@@ -312,12 +278,3 @@ def channel_entry(each: Candidate, kind: str, flipped: bool = False) -> str:
 
 def _label(name: str, unit: str) -> str:
     return f"{name} [{unit}]" if unit else name
-
-
-def _line(text: str, note: str, active: bool) -> str:
-    text = text if active else f"# {text}"
-    return f"{text:<32} # {_printable(note)}" if note else text
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -1,0 +1,1 @@
+"""Drafts a specimen file from its logs, for a person to complete."""
