@@ -48,7 +48,7 @@ _CYCLES_COMPARED = 3
 """This many cycles on each side of a departure are searched for the same departure."""
 
 
-class Verdict(Enum):
+class Validity(Enum):
     REAL = 0
     SUSPECT = 1
     FAULT = 2
@@ -111,23 +111,23 @@ class DepartureClassifier:
             if faults[window.before + seen.top] or not inside.any():
                 continue
             verdict = self._verdict(window, seen, window.before + np.flatnonzero(inside))
-            faults[window.whole] |= inside & (verdict is Verdict.FAULT)
-            suspects[window.whole] |= inside & (verdict is Verdict.SUSPECT)
+            faults[window.whole] |= inside & (verdict is Validity.FAULT)
+            suspects[window.whole] |= inside & (verdict is Validity.SUSPECT)
         return faults, suspects & ~faults
 
-    def _verdict(self, window: Window, seen: Departure, inside: Indices) -> Verdict:
+    def _verdict(self, window: Window, seen: Departure, inside: Indices) -> Validity:
         size = robust_range(self.signal.values, window)
         if self.measurand != "other" and size < 20 * self.signal.noise:
-            return Verdict.REAL  # The departure is the whole test.
+            return Validity.REAL  # The departure is the whole test.
         tight = Window(int(inside[0]) - 1, int(inside[-1]) + 1, window.stride)
         steps = np.diff(seen.sign * seen.off)
         share, abrupt = seen.height / (size or 1e-300), steps.max() > seen.height / 2
         if not abrupt and (self.measurand == "other" or share < _GRADUAL):
-            return Verdict.REAL
+            return Validity.REAL
         out, back = np.array([steps.max(), -steps.min()]) / self._usual_speed(tight)
         if min(out, back) < min(2.0, max(out, back) / _VIOLENT):
             # One jump followed by ordinary movement is a step, not a departure.
-            return Verdict.REAL
+            return Validity.REAL
         sudden = abrupt and (len(inside) <= self.settings.spike_samples or out > 2)
         whole = np.ptp(self.signal.samples[tight.whole]) == tight.after - tight.before
         # The roughness of sides that are far away says nothing of the samples next to it.
@@ -135,9 +135,11 @@ class DepartureClassifier:
         clearance = near * seen.height / max(seen.roughness, self.signal.noise / 2)
         event = _Event(tight, seen, share, out, back, clearance, sudden, whole)
         verdict = self._classify(event)
-        return Verdict.REAL if verdict is Verdict.REAL or self._recurs(event, verdict) else verdict
+        return (
+            Validity.REAL if verdict is Validity.REAL or self._recurs(event, verdict) else verdict
+        )
 
-    def _classify(self, event: _Event) -> Verdict:
+    def _classify(self, event: _Event) -> Validity:
         if answer := max(
             (self._partner_response(partner, event) for partner in self.partners), default=0
         ):
@@ -145,7 +147,7 @@ class DepartureClassifier:
             faint = answer == 1 and event.sudden and event.out > 2
             odd = faint or min(event.out, event.back) > 2 * _VIOLENT
             doubted = odd and event.rejoins and event.share > _CRACK and self.measurand != "other"
-            return Verdict.SUSPECT if doubted else Verdict.REAL
+            return Validity.SUSPECT if doubted else Validity.REAL
         if not event.sudden and (min(event.out, event.back) < _VIOLENT or event.share < _CRACK):
             return self._classify_gradual(event)
         clear = event.clearance > (_CLEAR if self._partner_is_steady(event.window) else 5 * _CLEAR)
@@ -155,7 +157,7 @@ class DepartureClassifier:
             return self._classify_spike(event)
         # The samples are unevenly spaced, and such a step is not far from the usual.
         doubted = event.out > 0.5 and event.share > _GRADUAL and event.rejoins and event.whole
-        return Verdict.SUSPECT if doubted else Verdict.REAL
+        return Validity.SUSPECT if doubted else Validity.REAL
 
     def _partner_is_steady(self, window: Window) -> bool:
         """Return whether a partner keeps one speed through the window, whichever way it goes."""
@@ -188,10 +190,10 @@ class DepartureClassifier:
             return 0
         return 2 if off.max() > min(theirs.roughness, 10 * needed) else 1
 
-    def _classify_gradual(self, event: _Event) -> Verdict:
+    def _classify_gradual(self, event: _Event) -> Validity:
         """Classify a gradual departure. It is at most suspect, if it turns back or is fast."""
         if self.measurand == "other":
-            return Verdict.REAL
+            return Validity.REAL
         seen, partner = event.seen, self.partners[0]
         own, theirs = seen.sign * seen.values, seen.sign * partner.values[event.window.whole]
         speed = min(event.out, event.back)
@@ -199,38 +201,38 @@ class DepartureClassifier:
         turns = own[seen.top] - max(own[0], own[-1]) > seen.height / 4
         turns &= seen.height > _CLEAR * seen.roughness and event.share > _CRACK
         if not (event.whole and event.rejoins and (turns or fast)):
-            return Verdict.REAL
+            return Validity.REAL
         # Where the partner turns the same way too, this may be the tip of a stroke.
         top = int((seen.sign * self.signal.values[event.window.whole]).argmax())
         follows = theirs[top] - max(theirs[: top + 1].min(), theirs[top:].min()) > 8 * partner.noise
         gentle = speed < 2 and event.share < 1
-        return Verdict.REAL if follows and gentle else Verdict.SUSPECT
+        return Validity.REAL if follows and gentle else Validity.SUSPECT
 
-    def _classify_spike(self, event: _Event) -> Verdict:
+    def _classify_spike(self, event: _Event) -> Validity:
         """Classify a sudden departure.
 
         The force may drop at any time, but it grows only as the specimen is pushed.
         """
         seen, window, violent = event.seen, event.window, event.out > _VIOLENT
         if self.measurand != "force":
-            return Verdict.FAULT if event.rejoins else Verdict.REAL
+            return Validity.FAULT if event.rejoins else Validity.REAL
         load = seen.sign * (seen.values - self._unloaded)
         base = np.abs(load[[0, -1]]).max()
         if load[seen.top] < (base / 2 if event.rejoins else max(load[0], load[-1], base / 2)):
             if event.share < _CRACK or not event.rejoins:
-                return Verdict.REAL
+                return Validity.REAL
             snaps_back = np.diff(seen.sign * seen.off).min() < -0.7 * seen.height
-            return Verdict.FAULT if snaps_back else Verdict.SUSPECT
+            return Validity.FAULT if snaps_back else Validity.SUSPECT
         tips = self._turns[self._turns_in(window)]
         if not any(seen.sign * self._stroke_to(tip) > 0 for tip in tips):
-            return Verdict.FAULT
+            return Validity.FAULT
         # A specimen that stiffens, or comes into contact, has a sharp peak at its tip.
         if base < seen.height / 3:
             known = violent and len(self._turns) > 2 * _CYCLES_COMPARED
-            return Verdict.FAULT if known else Verdict.SUSPECT
+            return Validity.FAULT if known else Validity.SUSPECT
         if violent or window.after - window.before == 2:
-            return Verdict.FAULT
-        return Verdict.SUSPECT
+            return Validity.FAULT
+        return Validity.SUSPECT
 
     def _stroke_to(self, turn: int) -> float:
         assert self.moved is not None
@@ -238,10 +240,10 @@ class DepartureClassifier:
             self.moved[turn] - self.moved[self._turns[np.searchsorted(self._turns, turn) - 1]]
         )
 
-    def _recurs(self, event: _Event, verdict: Verdict) -> bool:
+    def _recurs(self, event: _Event, verdict: Validity) -> bool:
         """Return whether the signal departs alike at the same point of most neighbouring cycles."""
         window, seen = event.window, event.seen
-        if verdict is Verdict.SUSPECT and self.measurand == "force" and self._is_a_loading(event):
+        if verdict is Validity.SUSPECT and self.measurand == "force" and self._is_a_loading(event):
             return True
         places = self._same_points(window)
         reach = (window.after - window.before) // 2 + 2 * window.stride
