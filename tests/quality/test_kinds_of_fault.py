@@ -4,6 +4,7 @@ A ``trial`` sets the way, the seed, the scales of both channels and their common
 """
 
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 import pytest
@@ -156,6 +157,12 @@ def test_a_first_stroke_far_stronger_than_all_later_ones_is_warned_of(trial):
     y[: 2 * tip + 1] += 2 * y.max() * np.hanning(2 * tip + 1)
     trial.run(x, y)
     assert trial.said(f"the {trial.direction} peak is")
+
+
+def test_the_outermost_of_wide_hardening_loops_is_real(trial):
+    x = records.cyclic((5, 10, 20, 40, 60, 80))[0]
+    plastic = accumulate(np.diff(x), lambda y, step: np.clip(y + 20 * step, -200, 200), initial=0)
+    assert not trial.run(*trial.measured(x, np.array(list(plastic)) + 0.3 * x)).warnings
 
 
 def test_a_force_that_grows_against_the_displacement_is_warned_of(trial):

@@ -98,7 +98,9 @@ def peaks_outside_envelope(moved: Signal, force: Signal) -> Mask:
         tip -= int(x[turns[tip]] < x[turns[tip - 1]])
         stroke = slice(turns[max(tip - 1, 0)], turns[min(tip + 1, len(turns) - 1)])
         seen, others = x[: stroke.start + 1].max(), np.delete(y, stroke)
-        excess = y[stroke] - _envelope(np.delete(x, stroke), others, x[stroke] + 0.1 * abs(seen))
+        # A stroke that sets out from further back than those before it yields sooner by as much.
+        lead = max(x[: turns[max(tip - 2, 0)] + 1].min() - x[stroke.start], 0) + 0.1 * abs(seen)
+        excess = y[stroke] - _envelope(np.delete(x, stroke), others, x[stroke] + lead)
         high = (y[stroke] > 0.6 * y[peak]) & (y[peak] > max(20 * force.noise, 0.2 * -y.min()))
         outside = excess[high & (x[stroke] <= seen)].max(initial=0) > _OUTSIDE * y[peak]
         alone = y[peak] > _ALONE * np.abs(others).max() and len(turns) - tip > _FEWEST_TURNS
