@@ -7,7 +7,7 @@ demo: .venv/.installed
 	$(BIN)/cftlab process
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 test-wine: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet uv
@@ -42,5 +42,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -e ".[dask,dev]"
+	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) -e ".[dask,dev]"
 	touch $@ .venv/.installed

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import re
@@ -29,6 +30,12 @@ def flag_table():
     text = (REPOSITORY / "docs" / "flags.md").read_text("utf-8").partition("| Code |")[2]
     rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in text.splitlines()]
     return {code: row[1:] for row in rows if row for code in re.findall("`(.+?)`", row[0])}
+
+
+def pytest_collection_finish():
+    """All that is imported by now stays, so the garbage collector need not search it again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)
