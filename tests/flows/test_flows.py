@@ -177,7 +177,9 @@ def test_with_every_dask_worker_dead_a_run_gives_up_and_frees_the_lock(served, t
     for peak, name in enumerate("ab", 60):
         write_curve(tmp_path, name, peak)
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(n_workers=0, **local) as cluster:
+    # Under Wine the scheduler may learn of a worker's death only from its silence.
+    silence = {"worker_ttl": "20s"}
+    with distributed.LocalCluster(n_workers=0, scheduler_kwargs=silence, **local) as cluster:
         address = cluster.scheduler_address
         command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
         command += ["--no-dashboard", "--host", "127.0.0.1", "--nthreads", "1"]

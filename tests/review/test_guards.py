@@ -99,10 +99,9 @@ def test_the_command_prints_its_address_and_listens_on_loopback_alone(lab):
         port = re.fullmatch(r"http://127\.0\.0\.1:(\d+)/specimens/S1/\?token=[\w-]+", address)[1]
         with httpx.Client(trust_env=False, follow_redirects=True, timeout=240) as client:
             assert client.get(address).url.path == "/specimens/S1/inspect"
-        # On Windows the interpreter of a virtual environment is a child of its launcher.
-        own = [parent := psutil.Process(process.pid), *parent.children(recursive=True)]
-        listening = [c.laddr for p in own for c in p.net_connections() if c.status == "LISTEN"]
-        assert listening == [("127.0.0.1", int(port))]
+        # Wine does not say which process holds a socket, so they are found by their port.
+        listening = [c.laddr for c in psutil.net_connections() if c.status == "LISTEN"]
+        assert [each.ip for each in listening if each.port == int(port)] == ["127.0.0.1"]
     finally:
         for each in psutil.Process(process.pid).children(recursive=True):
             each.kill()
