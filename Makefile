@@ -7,7 +7,7 @@ demo: .venv/.installed
 	$(BIN)/cftlab process
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 test-wine: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet uv
@@ -22,8 +22,11 @@ lint: .venv/.installed-dev
 docs: .venv/.installed-dev
 	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
 
-wheel-check: .venv/.installed-dev
-	$(BIN)/python .ci/check_wheel.py
+# It needs nothing of .venv, so it can run while that is installed.
+wheel-check:
+	$(PYTHON) -m venv build/wheel
+	build/wheel/bin/python -m pip install --quiet build
+	build/wheel/bin/python .ci/check_wheel.py
 
 # In an environment of its own, as users install it: Dask would add its import to every command.
 bench:
