@@ -10,7 +10,7 @@ def start_lean() -> None:
     """Call first in a process that does nothing but cftlab's work."""
     global _own_process
     _own_process = True
-    # Importing makes many objects and no garbage. docs/performance.md has what this saves.
+    # Importing makes many objects and no garbage.
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
 
 
