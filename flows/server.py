@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException
-from typing import IO
+from typing import IO, NamedTuple
 from urllib.parse import urlsplit
 
 from pipeline.errors import CftlabError, InputError
@@ -31,40 +31,54 @@ def quiet_console() -> None:
 
 
 @contextmanager
-def prefect_api(
-    port: int | None = None,
-    meanwhile: Callable[[Callable[[], bool]], object] = lambda is_up: None,
-    running: str | None = None,
-) -> Iterator[str]:
-    """Yield the URL of the server that the user has set, or of one ``running`` here, or of a new
-    one.
+def prefect_api(port: int) -> Iterator[str]:
+    """Yield the URL of the server that the user has set, or of a new one with a dashboard."""
+    with ExitStack() as held:
+        own = None if _configured_url() else held.enter_context(_server(port)).url_once_up()
+        yield held.enter_context(_reporting_to(own))
 
-    With a ``port`` the new one is a full server, with scheduler and dashboard. Without, it is a
-    temporary one. While it starts, ``meanwhile`` is called with a test of whether it is up.
+
+@contextmanager
+def api_for_one_run(
+    running: str | None, meanwhile: Callable[[Callable[[], bool]], object]
+) -> Iterator[None]:
+    """Report to the server that the user has set, or to one ``running`` here, or to a new one.
+
+    ``meanwhile`` is called before Prefect is imported, with a test of whether a server is still
+    starting.
     """
     with ExitStack() as held:
-        output = held.enter_context(tempfile.TemporaryFile())
-        url, server = running or "", None
-        if port is None and not running and not os.environ.get("PREFECT_API_URL"):
+        new = None
+        if not (running or os.environ.get("PREFECT_API_URL")):
             # Reading Prefect's settings takes a second. This ends by itself if they name a server.
-            free = _free_port(0)
-            url, server = local_url(free), held.enter_context(_server(free, output, "--temporary"))
-        from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+            new = held.enter_context(_server(0, "--temporary"))
+        meanwhile(new.is_starting if new else lambda: False)
+        own = None if _configured_url() else new.url_once_up() if new else running
+        held.enter_context(_reporting_to(own))
+        yield
 
-        if configured := get_current_settings().api.url:
-            _check_reachable(configured)
-            yield configured
-            return
-        url = url or local_url(port := _free_port(port or 0))
-        held.enter_context(_environment(PREFECT_API_URL=url, **proxy_settings()))
-        held.enter_context(temporary_settings({PREFECT_API_URL: url}))
-        if port:
-            server = held.enter_context(_server(port, output))
-        if server:
-            meanwhile(lambda: answers(url))
-            _wait_until_up(url, server, output)
+
+def _configured_url() -> str | None:
+    from prefect.settings import get_current_settings
+
+    return get_current_settings().api.url
+
+
+@contextmanager
+def _reporting_to(own: str | None) -> Iterator[str]:
+    """Point Prefect at a server of cftlab's ``own`` or, without one, check the user's."""
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    if own is None:
+        _check_reachable(configured := str(_configured_url()))
+        yield configured
+        return
+    with (
+        _environment(PREFECT_API_URL=own, **proxy_settings()),
+        temporary_settings({PREFECT_API_URL: own}),
+    ):
         try:
-            yield url
+            yield own
         finally:
             _send_last_logs()
 
@@ -112,39 +126,49 @@ def _system_exceptions() -> list[str]:
     return []
 
 
+class _Server(NamedTuple):
+    url: str
+    process: "subprocess.Popen[bytes]"
+    output: IO[bytes]
+
+    def is_starting(self) -> bool:
+        return self.process.poll() is None and not answers(self.url)
+
+    def url_once_up(self) -> str:
+        deadline = time.monotonic() + _START_SECONDS
+        while self.is_starting() and time.monotonic() < deadline:
+            time.sleep(0.05)
+        if self.process.poll() is None and time.monotonic() < deadline:
+            return self.url
+        self.output.seek(0)
+        lines = self.output.read().decode(errors="replace").strip().splitlines()
+        raise CftlabError(
+            f"Prefect's server did not start ({lines[-1] if lines else 'no answer'})",
+            remedy="'cftlab process --direct' does the same work without it",
+        )
+
+
 @contextmanager
-def _server(port: int, output: IO[bytes], *flags: str) -> Iterator["subprocess.Popen[bytes]"]:
-    server = subprocess.Popen(
-        [sys.executable, "-P", "-m", "flows.server_process", str(port), *flags],
-        stdin=subprocess.PIPE,
-        stdout=output,
-        stderr=output,
-        # Ctrl+C must not reach it, for the run has still to report that it was stopped.
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-    )
-    try:
-        yield server
-    finally:
+def _server(port: int, *flags: str) -> Iterator[_Server]:
+    port = _free_port(port)
+    with tempfile.TemporaryFile() as output:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "flows.server_process", str(port), *flags],
+            stdin=subprocess.PIPE,
+            stdout=output,
+            stderr=output,
+            # Ctrl+C must not reach it, for the run has still to report that it was stopped.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
         try:
-            server.communicate(timeout=_STOP_SECONDS)  # closing its input asks it to stop
-        except subprocess.TimeoutExpired:
-            server.kill()
-            server.wait()
-
-
-def _wait_until_up(url: str, server: "subprocess.Popen[bytes]", output: IO[bytes]) -> None:
-    deadline = time.monotonic() + _START_SECONDS
-    while server.poll() is None and time.monotonic() < deadline:
-        if answers(url):
-            return
-        time.sleep(0.05)
-    output.seek(0)
-    last_line = ["no answer", *output.read().decode(errors="replace").strip().splitlines()][-1]
-    raise CftlabError(
-        f"Prefect's server did not start ({last_line})",
-        remedy="'cftlab process --direct' does the same work without it",
-    )
+            yield _Server(local_url(port), process, output)
+        finally:
+            try:
+                process.communicate(timeout=_STOP_SECONDS)  # closing its input asks it to stop
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
 
 
 def _check_reachable(url: str) -> None:

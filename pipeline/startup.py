@@ -1,8 +1,13 @@
 """What only a process that is cftlab's own may do. Never for a user's Python session."""
 
 import gc
+import os
+import sys
+from contextlib import suppress
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
+# These are the numbers by which glibc's mallopt knows two of its settings.
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _own_process = False
 
 
@@ -12,6 +17,20 @@ def start_lean() -> None:
     _own_process = True
     # Importing makes many objects and no garbage.
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    # No matrix here is large enough for threads, and those that wait for one keep a core busy.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _keep_freed_memory()
+
+
+def _keep_freed_memory() -> None:
+    """Linux's C library gives each large array back to the system, which then clears the next."""
+    if sys.platform == "linux":
+        import ctypes
+
+        with suppress(AttributeError, OSError):  # Not every C library has these settings.
+            set_option = ctypes.CDLL(None).mallopt
+            set_option(_M_MMAP_THRESHOLD, 2**25)
+            set_option(_M_TRIM_THRESHOLD, 2**28)
 
 
 def is_own_process() -> bool:

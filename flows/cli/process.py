@@ -1,4 +1,3 @@
-import importlib
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -23,6 +22,9 @@ if TYPE_CHECKING:
     from pipeline.run.process import Request
     from pipeline.store.layout import Store
     from pipeline.store.runs import RunOutcome
+
+# Prefect imports the second when a flow starts.
+_FLOW_CODE = ("flows.process", "fastapi")
 
 
 def command(
@@ -73,8 +75,10 @@ def command(
         if direct:
             outcome = process(store, request, listener=display)
         else:
-            idle = None if scheduled else _if_idle(store, request, display)
-            outcome = idle or _through_prefect(store, request, dask, display)
+            found = None if scheduled else _if_idle(store, request, display)
+            if found is None or isinstance(found, int):
+                found = _through_prefect(store, request, dask, display, workers=found)
+            outcome = found
     if as_json:
         print_json(asdict(outcome))
     else:
@@ -92,40 +96,43 @@ def command(
     raise typer.Exit(int(outcome.failed))
 
 
-def _if_idle(store: "Store", request: "Request", display: "Listener") -> "RunOutcome | None":
-    """Do the whole run here if no specimen needs processing, to spare Prefect's slow start."""
+def _if_idle(store: "Store", request: "Request", display: "Listener") -> "RunOutcome | int":
+    """Do the whole run here if no specimen needs processing, to spare Prefect's slow start.
+
+    Otherwise return the number of workers that it needs.
+    """
     from pipeline.run.process import process
 
     class ThereIsWorkError(BaseException):
         """Not an ``Exception``, which the run would report as its fault."""
 
-    def refuse(_workers: int) -> NoReturn:
-        raise ThereIsWorkError
+    def refuse(workers: int) -> NoReturn:
+        raise ThereIsWorkError(workers)
 
     try:
         return process(store, request, refuse, display)
-    except ThereIsWorkError:
-        return None
+    except ThereIsWorkError as work:
+        return int(work.args[0])
 
 
 def _through_prefect(
-    store: "Store", request: "Request", dask: str | None, display: "Listener"
+    store: "Store", request: "Request", dask: str | None, display: "Listener", workers: int | None
 ) -> "RunOutcome":
-    from flows.server import prefect_api, quiet_console
+    from flows.server import api_for_one_run, quiet_console
     from flows.serving import served_url
-    from pipeline.run.process import parse_ahead, process
+    from pipeline.run.head_start import head_start
+    from pipeline.run.process import process
 
-    def meanwhile(is_up: Callable[[], bool]) -> None:
-        importlib.import_module("flows.process")
-        if not dask:
-            parse_ahead(store, request, is_up)
+    def meanwhile(is_starting: Callable[[], bool]) -> None:
+        if workers and not dask:
+            started.enter_context(head_start(store, request, workers, _FLOW_CODE, is_starting))
 
     quiet_console()
     if not (running := served_url(store)):
         display.note("Starting Prefect (--direct does without it).")
     with ExitStack() as started:
         try:
-            started.enter_context(prefect_api(meanwhile=meanwhile, running=running))
+            started.enter_context(api_for_one_run(running, meanwhile))
         except Exception as error:
             if not request.scheduled:
                 raise

@@ -1,6 +1,7 @@
 """Turns what other people's parsers raise, and warn of, into our errors and flags."""
 
 import errno
+import threading
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -12,6 +13,8 @@ from pipeline.results import Flag
 
 # A damaged file sends a parser to a place that no file has, which the system reports so.
 _BAD_OFFSETS = (None, errno.EINVAL, errno.EOVERFLOW)
+CATCHING_WARNINGS = threading.RLock()
+"""Python catches the warnings of all threads together, so one that may warn holds this lock."""
 
 
 @contextmanager
@@ -48,7 +51,7 @@ def input_output_fault(error: BaseException | None) -> OSError | None:
 def library_warnings() -> Iterator[list[str]]:
     """Collect the warnings about the file when the block ends. Those about code pass on."""
     messages: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
+    with CATCHING_WARNINGS, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield messages
     for each in caught:

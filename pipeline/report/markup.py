@@ -20,6 +20,12 @@ def render(template: str, **values: Any) -> str:
     return html.encode(errors="replace").decode()
 
 
+def compile_templates() -> None:
+    """Compile the templates now, and not when each is first filled in."""
+    for name in _environment().list_templates(["html"]):
+        _environment().get_template(name)
+
+
 def number(value: float | None) -> str:
     """Write four figures, or a count in full. Only extreme values take a power of ten."""
     if value is None or not math.isfinite(value):

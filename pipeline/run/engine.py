@@ -1,17 +1,16 @@
 """How a run calls its stages, and how it tells of its progress."""
 
-import importlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
-from pipeline.cores import cores
+from pipeline.run.drawer import drawer
 from pipeline.run.faults import retrying
+from pipeline.run.loading import ANALYSIS_CODE, loading
 from pipeline.run.plan import Job
 from pipeline.run.workers import Workers
-from pipeline.startup import is_own_process
 from pipeline.store.runs import SpecimenOutcome
 
 StageName = Literal["ingest", "analysis", "comparison", "report"]
@@ -51,7 +50,8 @@ def run_stage(stage: StageName, job: Job, *arguments: Any) -> Any:
     if stage == "ingest":
         from pipeline.run.parsing import ingest_logs
 
-        return ingest_logs(job)
+        with loading(*ANALYSIS_CODE):
+            return ingest_logs(job)
     from pipeline.run import stages
 
     function: Callable[..., Any] = stages.analyse if stage == "analysis" else stages.compare
@@ -62,23 +62,15 @@ def run_stage(stage: StageName, job: Job, *arguments: Any) -> Any:
 def on_this_machine(count: int, pages: bool = False) -> Iterator[Engine]:
     """Yield an engine of ``count`` workers, which tries nothing twice.
 
-    A single worker is this process. If there are ``pages`` to draw and a core to spare, another
-    process then loads the drawing code while the logs are read, and draws them.
+    A single worker is this process, and its ``pages`` may then be drawn by another.
     """
-    aside = pages and count == 1 and cores() > 1 and is_own_process()
-    with Workers(count) as workers, Workers(1, apart=aside) as drawer:
-        drawer.warm_up(_load_drawing_code)
+    with Workers(count if count > 1 else 0) as workers, drawer(pages and count == 1) as aside:
 
         def call(stage: StageName, *arguments: Any) -> Any:
-            chosen = drawer if aside and stage == "report" else workers
+            chosen = aside if aside and stage == "report" else workers
             return chosen.call(run_stage, stage, *arguments)
 
-        yield Engine(call, count, aside or count > 1)
-
-
-def _load_drawing_code() -> None:
-    for name in ("pipeline.report.specimen_page", "pipeline.store.lazy", "netCDF4", "h5py"):
-        importlib.import_module(name)
+        yield Engine(call, count, bool(aside) or count > 1)
 
 
 @contextmanager

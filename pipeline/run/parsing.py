@@ -1,13 +1,14 @@
 """The first stage: each log is parsed once, and stored under a key made from its content."""
 
-import importlib
-import sys
-import threading
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from pathlib import Path
 
-from pipeline import ingest
 from pipeline.atomic import replacing
+from pipeline.cores import cores
 from pipeline.errors import InputError, StoreError
+from pipeline.ingest.read import read_log
+from pipeline.ingest.text.source import Source
 from pipeline.quality.signals.survey import survey
 from pipeline.run.archive import check_parsed
 from pipeline.run.plan import Job, LogSource
@@ -15,33 +16,57 @@ from pipeline.store import netcdf
 from pipeline.store.fingerprint import signature
 from pipeline.store.version import FORMAT_VERSION
 
+# While one log waits for the disk or the interpreter, another is parsed. Each takes memory.
+_MOST_LOGS_AT_ONCE = 2
+
 
 def ingest_logs(job: Job) -> None:
     """Parse the logs that the store does not hold yet."""
-    for name, source in job.logs.items():
-        target = job.store.log_file(source.key)
-        if not source.files:
-            check_parsed(name, target)
-            continue
-        if target.is_file() and not job.force:
-            with suppress(StoreError):  # A damaged one is parsed again.
-                netcdf.check_seal(target)
-                continue
-        if "xarray" not in sys.modules:  # Parsing leaves the interpreter free to import it.
-            threading.Thread(target=importlib.import_module, args=["xarray"]).start()
-        log = ingest.read_log(source.files, job.specimen.logs[name])
-        _check_unchanged(source)
-        log = log.assign(survey(log)).assign_attrs(cftlab_format=FORMAT_VERSION)
-        try:
-            with replacing(target) as temporary:
-                netcdf.write_groups(temporary, {"/": log})
-        except PermissionError:
-            # Windows replaces no file that a notebook or another worker has open. One that is
-            # sound will do, for its key is its content.
-            if not target.is_file():
-                raise
-            netcdf.read_everything(target)
-        del log  # before the next one is read
+    # What a library warns of while it reads a binary log cannot be told from another's warning.
+    all_text = all(_is_text(file) for source in job.logs.values() for file in source.files[:1])
+    if cores() == 1 or not all_text:
+        for name in job.logs:
+            _ingest(job, name)
+        return
+    threads = ThreadPoolExecutor(_MOST_LOGS_AT_ONCE)
+    try:
+        started = [threads.submit(_ingest, job, name) for name in job.logs]
+        wait(started)
+    finally:  # Ctrl+C must not wait for the end of a long log.
+        threads.shutdown(wait=False, cancel_futures=True)
+    for each in started:
+        each.result()
+
+
+def _is_text(file: Path) -> bool:
+    try:
+        return Source(file).is_text
+    except OSError:  # Reading the log says what is wrong.
+        return False
+
+
+def _ingest(job: Job, name: str) -> None:
+    source = job.logs[name]
+    target = job.store.log_file(source.key)
+    if not source.files:
+        check_parsed(name, target)
+        return
+    if target.is_file() and not job.force:
+        with suppress(StoreError):  # A damaged one is parsed again.
+            netcdf.check_seal(target)
+            return
+    log = read_log(source.files, job.specimen.logs[name])
+    _check_unchanged(source)
+    log = log.assign(survey(log)).assign_attrs(cftlab_format=FORMAT_VERSION)
+    try:
+        with replacing(target) as temporary:
+            netcdf.write_groups(temporary, {"/": log})
+    except PermissionError:
+        # Windows replaces no file that a notebook or another worker has open. One that is
+        # sound will do, for its key is its content.
+        if not target.is_file():
+            raise
+        netcdf.read_everything(target)
 
 
 def _check_unchanged(source: LogSource) -> None:

@@ -16,7 +16,7 @@ from pipeline.config.load import load_procedure
 from pipeline.cores import cores, using_cores
 from pipeline.errors import CftlabError, InputError
 from pipeline.run.drawing import Draw, drawing_pages
-from pipeline.run.engine import Engine, Listener, StageName, direct, run_stage
+from pipeline.run.engine import Engine, Listener, StageName, direct
 from pipeline.run.faults import describe
 from pipeline.run.plan import SpecimenStatus, plan, results_without_file, without_specimen_file
 from pipeline.run.publisher import Publisher
@@ -73,7 +73,7 @@ def process(
     lab = _lab(store, request, outcome)
     units = request.units or lab.units
     outcome.units = {kind: display_unit(kind, units) for kind in ("force", "moment")}
-    names = _chosen(store, request)
+    names = chosen_specimens(store, request)
     if request.procedure and not request.scheduled:  # A mistyped name is no news for the summary.
         load_procedure(request.procedure, store.workspace.procedures)
     run = _Run(store, request, units, listener, Publisher(store), LogWatch(store), outcome)
@@ -111,26 +111,6 @@ def _compact(store: Store, specimen: str) -> None:
     from pipeline.store.compact import compact_revisions
 
     compact_revisions(store, specimen)
-
-
-def parse_ahead(store: Store, request: Request, enough: Callable[[], bool]) -> None:
-    """Parse the logs that a run will need, one specimen after another, until it is ``enough``.
-
-    That takes no lock, since a parsed log is stored under its content and appears whole. Any
-    fault is left for the run itself to meet and report.
-    """
-    if request.force or request.dry_run or request.scheduled:
-        return
-    with (
-        suppress(Exception),
-        using_cores(request.workers or load_lab(store.workspace.root).workers),
-    ):
-        for status in plan(store, _chosen(store, request), procedure=request.procedure):
-            if enough():
-                return
-            if status.job:
-                with suppress(Exception):
-                    run_stage("ingest", status.job)
 
 
 def _lab(store: Store, request: Request, outcome: RunOutcome) -> Lab:
@@ -278,7 +258,8 @@ class _Run:
             self.listener.note(f"The results of {name} are marked stale: {message}")
 
 
-def _chosen(store: Store, request: Request) -> list[str]:
+def chosen_specimens(store: Store, request: Request) -> list[str]:
+    """Return the ids of the specimens that a run looks at."""
     names = store.workspace.chosen(request.specimens)
     if request.only is None:
         return names

@@ -21,28 +21,27 @@ class Workers:
     """Runs calls from several threads, each in a process that is free.
 
     Each process is a pool of its own, since a shared pool fails every specimen in it when one
-    of them kills its process. With a count of one, calls run in the caller's process,
-    unless they are to be kept ``apart``.
+    of them kills its process. With a count of nought, calls run in the caller's process.
     """
 
-    def __init__(self, count: int, *, apart: bool = False) -> None:
-        self.count, self._cores_each = count, max(cores() // count, 1)
+    def __init__(self, count: int) -> None:
+        self._cores_each = max(cores() // max(count, 1), 1)
         self._pools: list[ProcessPoolExecutor] = []
         self._free: queue.LifoQueue[ProcessPoolExecutor] = queue.LifoQueue()
-        for _ in range(count if count > 1 or apart else 0):
+        for _ in range(count):
             self._free.put(self._new_pool())
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+    def __exit__(self, *_: object) -> None:
+        # Nothing that a worker holds is needed now, and an orderly end takes a third of a second.
         for pool in self._pools:
-            if kind is not None:  # interrupted: nothing that a worker holds is needed
-                for process in list((pool._processes or {}).values()):
-                    process.kill()
+            for process in list((pool._processes or {}).values()):
+                process.kill()
             pool.shutdown(wait=False, cancel_futures=True)
 
-    def warm_up(self, function: Callable[[], object]) -> None:
+    def start(self, function: Callable[[], object]) -> None:
         """Start each process now, and have it call ``function`` while it has nothing else to do."""
         for pool in self._pools:
             pool.submit(function)

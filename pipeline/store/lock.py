@@ -31,7 +31,7 @@ def writing(store: Store, note: Callable[[str], None] = lambda text: None) -> It
 
 def _sweep(store: Store) -> None:
     """Remove what a killed run left half-written."""
-    for pattern in (f"*/{TEMPORARY}", f"specimens/*/{TEMPORARY}"):
+    for pattern in (TEMPORARY, f"*/{TEMPORARY}", f"specimens/*/{TEMPORARY}"):
         for leftover in store.root.glob(pattern):
             with suppress(OSError):
                 leftover.unlink()

@@ -5,12 +5,12 @@ what follows the end of its data, so every reader still opens a sealed file.
 """
 
 import zlib
+from io import BufferedIOBase
 from pathlib import Path
-from typing import BinaryIO
 
 SEAL_ATTRS = {"cftlab_seal": "crc32"}
 """The root attribute of a sealed file. Those of the first release have no seal."""
-_BLOCK = 2**20
+_BLOCK = 2**18
 
 
 def seal(path: Path) -> None:
@@ -29,10 +29,10 @@ def is_intact(path: Path) -> bool | None:
         return _seal_of(file, size) == kept
 
 
-def _seal_of(file: BinaryIO, size: int) -> bytes:
-    checksum = 0
+def _seal_of(file: BufferedIOBase, size: int) -> bytes:
+    checksum, block = 0, memoryview(bytearray(_BLOCK))
     for start in range(0, size, _BLOCK):
-        checksum = zlib.crc32(file.read(min(_BLOCK, size - start)), checksum)
+        checksum = zlib.crc32(block[: file.readinto(block[: size - start])], checksum)
     return _text(checksum)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from pipeline.errors import InputError
-from pipeline.units.kinds import KINDS, find_kind
+from pipeline.units.kinds import INCH, KINDS, KIP, KSI, find_kind
 from pipeline.units.spelling import Powers, powers
 
 _Value = TypeVar("_Value")
@@ -20,6 +20,23 @@ _QUANTITY = re.compile(
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:(?:,\d{3}){2,}|(?:,\d{3})+\.\d*)")
 _ANGLES = {"radian", "milliradian", "degree"}
 _OTHER_UNITS = {"strain": "'ue' or 'mm/mm'", "ratio": "'%'", "percent": "'%'"}
+# The commonest units, each with its size in every kind that it measures. They spare most runs
+# the loading of pint, whose values they equal to the last bit.
+_COMMON: dict[Powers, dict[str, float]] = {
+    ((name, 1),): sizes
+    for name, sizes in {
+        "second": {"time": 1.0},
+        "millimeter": {"length": 1.0},
+        "meter": {"length": 1e3},
+        "inch": {"length": INCH},
+        "newton": {"force": 1.0, "line_moment": 1.0},
+        "kilonewton": {"force": 1e3, "line_moment": 1e3},
+        "kip": {"force": KIP, "line_moment": KIP},
+        "megapascal": {"stress": 1.0},
+        "ksi": {"stress": KSI},
+        "ppm": {"strain": 1e-6, "ratio": 1e-6, "percent": 1e-6 / 1e-2, "sample": 1e-6},
+    }.items()
+}
 
 
 def is_unit(text: str) -> bool:
@@ -234,6 +251,8 @@ def _line(unit: str, kind: str) -> tuple[float, float] | None:
         return None
     if found == base:
         return 1.0, 0.0
+    if found in _COMMON:
+        return (_COMMON[found][kind], 0.0) if kind in _COMMON[found] else None
     names = {name for name, _ in found}
     # Pint counts angles and mV/V as pure numbers, but neither is a strain.
     if kind in ("angle", "strain", "ratio", "percent") and (

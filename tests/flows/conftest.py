@@ -10,7 +10,7 @@ import httpx
 import psutil
 import pytest
 
-from tests.support.labs import environment, python, serving
+from tests.support.labs import environment, eventually, python, serving
 
 
 @dataclass
@@ -21,8 +21,12 @@ class Served:
     env: dict
 
     def api(self, path, body=None):
-        response = httpx.post(f"{self.url}/{path}", json=body or {}, trust_env=False, timeout=60)
-        return response.raise_for_status().json()
+        def post():
+            answer = httpx.post(f"{self.url}/{path}", json=body or {}, trust_env=False, timeout=60)
+            # So the server says that its database is busy. Prefect's own client asks again too.
+            return answer.status_code != httpx.codes.SERVICE_UNAVAILABLE and answer
+
+        return eventually(post, pause=0.5).raise_for_status().json()
 
     def stop(self):
         """Returns the processes that it had started."""

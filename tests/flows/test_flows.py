@@ -251,7 +251,8 @@ def test_the_manuals_work_pool_recipe_runs_in_a_project_with_its_own_flows(serve
 
     def prefect(line):
         command = [sys.executable, "-m", "prefect", "--no-prompt", *line.split()[1:]]
-        done = subprocess.run(command, cwd=project, env=served.env, capture_output=True)
+        env = served.env | {"PYTHONUTF8": "1"}  # The manual asks for this on Windows.
+        done = subprocess.run(command, cwd=project, env=env, capture_output=True)
         assert done.returncode == 0, done.stdout + done.stderr
         return (done.stdout + done.stderr).decode(errors="replace")
 

@@ -7,11 +7,13 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
 
 from pipeline import Database, InputError
+from pipeline.atomic import temporary_path
 from pipeline.run import faults
 from tests.support.labs import eventually, revisions, run, start, write_curve
 
@@ -87,6 +89,13 @@ def test_killed_at_random_moments(lab, finish):
     finish(lab, 74)
 
 
+def test_what_a_kill_left_half_written_is_removed_from_every_folder(lab, finish):
+    for folder in (".", "logs", "runs", ".outlines", "specimens/sim-0"):
+        (lab / "processed" / folder).mkdir(parents=True, exist_ok=True)
+        temporary_path(lab / "processed" / folder / "any").touch()
+    finish(lab)
+
+
 def test_a_worker_dying_fails_one_specimen_only(lab, finish):
     running = start(*QUICK, "--workers", 2, "-w", lab)
     eventually(lambda: workers_of(running))[0].kill()
@@ -114,14 +123,15 @@ def test_out_of_disk_space(lab, finish, room):
 
 
 def test_two_runs_at_once_do_the_work_once_while_queries_go_on(lab):
-    runs = [start(*QUICK, "--workers", 1, "-w", lab) for _ in range(2)]
     seen = set()
-    while any(running.poll() is None for running in runs):
-        found = Database(lab).specimens(origin="processed")["peak_shear"]
-        assert len(found) == len(NAMES)
-        seen |= set(found)
-        time.sleep(0.05)
-    assert [running.communicate() and running.returncode for running in runs] == [0, 0]
+    with ThreadPoolExecutor() as threads:
+        runs = [threads.submit(run, *QUICK, "--workers", 1, "-w", lab) for _ in range(2)]
+        while not all(running.done() for running in runs):
+            found = Database(lab).specimens(origin="processed")["peak_shear"]
+            assert len(found) == len(NAMES)
+            seen |= set(found)
+            time.sleep(0.05)
+    assert [running.result().returncode for running in runs] == [0, 0]
     assert seen <= {60_000, 70_000}
     assert peaks(lab) == [70] * len(NAMES)
     assert all(len(revisions(lab, name)) == 2 for name in NAMES)

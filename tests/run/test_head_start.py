@@ -1,7 +1,8 @@
 """Work that is done ahead, or kept from the last run, gives what doing it afresh would."""
 
 from pipeline.config.workspace import Workspace
-from pipeline.run.process import Request, parse_ahead
+from pipeline.run.head_start import parse_ahead
+from pipeline.run.process import Request
 from pipeline.store.layout import Store
 from tests.support.labs import contents, edit, write_curve
 

@@ -85,3 +85,12 @@ def test_doubtful_quantities_are_refused(text, kind, complaint):
 @pytest.mark.parametrize("name", ["Time", "S1", "V2", "Load", "a", "9**9**9"])
 def test_names_of_channels_are_not_units(name):
     assert not is_unit(name)
+
+
+@pytest.mark.parametrize("unit", ["s", "mm", "m", "in", "N", "kN", "kip", "MPa", "ksi", "ue"])
+def test_the_units_that_need_no_pint_have_exactly_its_sizes(unit, monkeypatch):
+    """A last bit that differed would show as a changed setting in every stored specimen."""
+    assert spelling.powers(unit) in convert._COMMON
+    ours = [convert._line.__wrapped__(unit, kind) for kind in KINDS]
+    monkeypatch.setattr(convert, "_COMMON", {})
+    assert ours == [convert._line.__wrapped__(unit, kind) for kind in KINDS]

@@ -1,0 +1,33 @@
+"""Imports the code of later stages while the logs are parsed, which leaves the interpreter free."""
+
+import importlib
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from pipeline.ingest.libraries import CATCHING_WARNINGS
+
+# A parsed log cannot be stored without the first two. xarray imports pint when it is first used.
+ANALYSIS_CODE = ("xarray", "pipeline.store.writer", "pipeline.run.stages", "netCDF4", "pint")
+
+
+@contextmanager
+def loading(*modules: str) -> Iterator[Callable[[], bool]]:
+    """Import modules in turn while the block runs, and yield a test of whether that is done.
+
+    The block should import little itself: two threads that import one package can disturb
+    each other.
+    """
+
+    def load() -> None:
+        for name in modules:
+            # Whatever needs the module will meet any fault.
+            with CATCHING_WARNINGS, suppress(Exception):
+                importlib.import_module(name)
+
+    thread = threading.Thread(target=load)
+    thread.start()
+    try:
+        yield lambda: not thread.is_alive()
+    finally:
+        thread.join()
