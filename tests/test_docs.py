@@ -102,6 +102,7 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_reference_gives_every_config_key_with_its_meaning():
+    pytest.importorskip("sphinx")
     page = runpy.run_path(REPOSITORY / "docs" / "site" / "config_keys.py")["markdown"]()
     rows = re.findall(r"(?m)^\| `(\w+)` \|.*\| (.*) \|$", page)
     assert [key for key, meaning in rows if not meaning.endswith(".")] == []

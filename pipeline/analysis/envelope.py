@@ -185,9 +185,10 @@ def _monotonic_envelope(
     furthest = max(excursions, key=lambda excursion: x[excursion.tip])
     lower = rising.take(slice(round(_RISING_TO * LEVELS)))
     start = int(np.ceil(lower.position[-1]))
-    samples = _advancing(x, start, furthest.arrival, float(lower.x[-1]))
-    samples = np.union1d(samples, [int(y.argmax()), furthest.arrival])
-    samples = samples[samples >= start]
+    chosen = np.zeros(len(x), dtype=bool)
+    chosen[_advancing(x, start, furthest.arrival, float(lower.x[-1]))] = True
+    chosen[[int(y.argmax()), furthest.arrival]] = True
+    samples = start + np.flatnonzero(chosen[start:])
     return _joined(lower, Polyline(x[samples], y[samples], samples.astype(float)))
 
 

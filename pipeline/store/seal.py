@@ -4,9 +4,11 @@ netCDF's own checksums cover only chunked variables, so no scalar and no attribu
 what follows the end of its data, so every reader still opens a sealed file.
 """
 
-import zlib
 from io import BufferedIOBase
 from pathlib import Path
+
+# It gives the same CRC-32 as zlib, ten times as fast.
+from zlib_ng.zlib_ng import crc32
 
 SEAL_ATTRS = {"cftlab_seal": "crc32"}
 """The root attribute of a sealed file. Those of the first release have no seal."""
@@ -32,7 +34,7 @@ def is_intact(path: Path) -> bool | None:
 def _seal_of(file: BufferedIOBase, size: int) -> bytes:
     checksum, block = 0, memoryview(bytearray(_BLOCK))
     for start in range(0, size, _BLOCK):
-        checksum = zlib.crc32(block[: file.readinto(block[: size - start])], checksum)
+        checksum = crc32(block[: file.readinto(block[: size - start])], checksum)
     return _text(checksum)
 
 

@@ -1,3 +1,5 @@
+from datetime import datetime
+
 import pytest
 
 from pipeline import Database
@@ -82,7 +84,8 @@ def test_a_bare_curve_keeps_its_sign_and_counts_samples(page):
     assert bare.row("C Ultimate")[:5] == ["C Ultimate", "negative", "160", "-1,200", "-40.00"]
     assert "moment-drift" not in bare.figures
     assert "Sample" in bare.of["figure-history"]
-    assert "Time" not in bare.text
+    # On Windows the page's date ends in the name of its zone, such as "Coordinated Universal Time".
+    assert "Time" not in bare.text.replace(datetime.now().astimezone().strftime("%Z"), "")
 
 
 def test_markup_stays_text(page, reported):

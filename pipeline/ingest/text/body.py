@@ -85,7 +85,7 @@ class Body:
                 f"{self._comments.count:,} lines of something else",
                 remedy="Export the readings from the logger's program as delimited text",
             )
-        seen = [not np.isnan(row[:samples]).all() for row in self._buffer.filled()]
+        seen = [not (np.isnan(r[0]) and np.isnan(r).all()) for r in self._buffer.filled(samples)]
         keep = self._channels_to_keep(seen)
         kept = [layout.numeric[row] for row in keep]
         others = sorted(set(range(len(layout.kinds))) - set(kept))

@@ -2,16 +2,12 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pipeline.quality.signals.interpolation import curvature_correction, least_slope_change
 from pipeline.quality.signals.measures import find_pauses, usual_step
 from pipeline.results import Array, Flag, Indices, Mask
-
-if TYPE_CHECKING:
-    pass
 
 _SAME_TIME = 1e-6
 """Two times that differ by less than this fraction of a step differ only by rounding."""
@@ -40,6 +36,7 @@ class Timeline:
     confidence: float = np.nan
     uncertainty: float = np.nan
     found_by: str = ""
+    _last_resampler: "Resampler | None" = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
         self.time = self.own
@@ -75,6 +72,13 @@ class Timeline:
         """Return, for each step between samples, whether the logger had stopped."""
         return find_pauses(self.own)
 
+    def resampler(self, times: Array) -> "Resampler":
+        """Return a resampler at ``times``. The checks ask for the same one again and again."""
+        last = self._last_resampler
+        if last is None or last.own is not self.time or last.times is not times:
+            last = self._last_resampler = Resampler(self, times)
+        return last
+
     def span(self, first: int, last: int) -> str:
         """Return one sample or a run of them, in words."""
         if not self.timed:
@@ -91,7 +95,7 @@ class Resampler:
 
     def __init__(self, timeline: Timeline, times: Array) -> None:
         own = timeline.time
-        self._own, self._times = own, times
+        self.own, self.times = own, times
         place = np.interp(times, own, np.arange(len(own), dtype=float))
         nearest = np.rint(place)
         place = np.where(np.abs(place - nearest) < _SAME_TIME, nearest, place)
@@ -122,7 +126,7 @@ class Resampler:
             if turning.any():
                 at = np.flatnonzero(np.pad(turning, (1, 2))[self.before] & (self.weight > 0))
                 ends = (self.before[at], self.after[at])
-                read[at] += curvature_correction(self._own, axis, least, ends, self._times[at])
+                read[at] += curvature_correction(self.own, axis, least, ends, self.times[at])
         return result
 
 

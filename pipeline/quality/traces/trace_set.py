@@ -8,7 +8,7 @@ from pipeline.config.quality_settings import QualitySettings
 from pipeline.config.rig.role import ACTUATOR
 from pipeline.config.roles import filled_roles
 from pipeline.config.specimen import Specimen
-from pipeline.quality.traces.timeline import Resampler, Timeline
+from pipeline.quality.traces.timeline import Timeline
 from pipeline.quality.traces.trace import Trace
 from pipeline.results import Array
 
@@ -106,4 +106,4 @@ def at_samples_of(target: Trace, source: Trace, values: Array) -> Array:
     """Interpolate ``values`` from the samples of ``source`` to those of ``target``."""
     if source.timeline is target.timeline:
         return values
-    return Resampler(source.timeline, target.time)(values)
+    return source.timeline.resampler(target.time)(values)
