@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 
-from pipeline.startup import start_lean
+from pipeline.startup import importing, start_lean
 
 _GRACE_SECONDS = 10
 
@@ -22,14 +22,15 @@ def main() -> None:
     if temporary:  # It has no dashboard in which to choose among the kinds of block.
         os.environ.setdefault("PREFECT_API_BLOCKS_REGISTER_ON_START", "false")
         os.environ.setdefault("PREFECT_MEMOIZE_BLOCK_AUTO_REGISTRATION", "false")
-    from prefect.settings import get_current_settings
+    with importing():
+        from prefect.settings import get_current_settings
 
-    if temporary and get_current_settings().api.url:
-        os._exit(0)  # The parent will use that server.
-    import uvicorn
-    from prefect.server.api.server import create_app
+        if temporary and get_current_settings().api.url:
+            os._exit(0)  # The parent will use that server.
+        import uvicorn
+        from prefect.server.api.server import create_app
 
-    app = create_app(ephemeral=temporary)
+        app = create_app(ephemeral=temporary)
     config = uvicorn.Config(app, host="127.0.0.1", port=int(sys.argv[1]), log_level="error")
     server = uvicorn.Server(config)
 

@@ -3,7 +3,8 @@
 import gc
 import os
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 # These are the numbers by which glibc's mallopt knows two of its settings.
@@ -15,7 +16,6 @@ def start_lean() -> None:
     """Call first in a process that does nothing but cftlab's work."""
     global _own_process
     _own_process = True
-    # Importing makes many objects and no garbage.
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     # No matrix here is large enough for threads, and those that wait for one keep a core busy.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -31,6 +31,22 @@ def _keep_freed_memory() -> None:
             set_option = ctypes.CDLL(None).mallopt
             set_option(_M_MMAP_THRESHOLD, 2**25)
             set_option(_M_TRIM_THRESHOLD, 2**28)
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Spare the garbage collector a search of what the block imports, which all stays."""
+    if not _own_process:
+        yield
+        return
+    before = len(sys.modules)
+    gc.disable()
+    try:
+        yield
+    finally:
+        if len(sys.modules) > before:  # Otherwise a long run would keep its garbage for ever.
+            gc.freeze()
+        gc.enable()
 
 
 def is_own_process() -> bool:

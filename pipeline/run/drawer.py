@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from pipeline.cores import cores
 from pipeline.run.workers import Workers
-from pipeline.startup import is_own_process
+from pipeline.startup import importing, is_own_process
 
 _started: list[Workers] = []
 
@@ -30,6 +30,7 @@ def drawer(wanted: bool) -> Iterator[Workers | None]:
                 _started.clear()
 
 
+@importing()
 def _get_ready() -> None:
     from pipeline.report.rehearsal import rehearse
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from pipeline.ingest.libraries import CATCHING_WARNINGS
+from pipeline.startup import importing
 
 # A parsed log cannot be stored without the first two. xarray imports pint when it is first used.
 ANALYSIS_CODE = ("xarray", "pipeline.store.writer", "pipeline.run.stages", "netCDF4", "pint")
@@ -19,6 +20,7 @@ def loading(*modules: str) -> Iterator[Callable[[], bool]]:
     each other.
     """
 
+    @importing()
     def load() -> None:
         for name in modules:
             # Whatever needs the module will meet any fault.
