@@ -1,13 +1,13 @@
 """The ``cftlab`` command."""
 
-import gc
+import atexit
 import importlib
 import io
 import os
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -103,7 +103,19 @@ def _plain_warnings() -> Iterator[None]:
 def script() -> None:
     """Run ``main`` in a process that does nothing else."""
     start_lean()
+    status: list[int] = []
+    atexit.register(_leave_at_once, status)  # The first to be registered is the last to be called.
     try:
         main()
-    finally:
-        gc.freeze()  # spares the exit a search of all that was imported for garbage
+    except SystemExit as stop:
+        status += [stop.code] if isinstance(stop.code, int) else []
+        raise
+
+
+def _leave_at_once(status: list[int]) -> None:
+    """Python would now take all that was imported apart, which takes up to half a second."""
+    if status:
+        with suppress(OSError, ValueError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(status[0])

@@ -1,6 +1,6 @@
 import warnings
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn, cast
 
@@ -15,7 +15,7 @@ from flows.cli.common import (
     unit_system,
 )
 from flows.cli.terminal import print_json, say
-from pipeline.errors import CftlabWarning
+from pipeline.errors import CftlabError, CftlabWarning
 
 if TYPE_CHECKING:
     from pipeline.run.engine import Listener
@@ -55,30 +55,31 @@ def command(
     """Process every specimen that is new or stale."""
     if dask and direct:
         raise typer.BadParameter("--dask runs through Prefect, so it cannot go with --direct")
-    from flows.cli.progress import ProgressDisplay, print_failures, print_outcome
     from pipeline.run.faults import retrying
-    from pipeline.run.process import Request, process
 
     warnings.simplefilter("ignore", CftlabWarning)  # The run reports the same as its problems.
     store = retrying(open_store, workspace)
-    request = Request(
-        specimens=tuple(specimens or ()),
-        procedure=procedure,
-        force=force,
-        dry_run=dry_run,
-        report=report,
-        scheduled=scheduled,
-        workers=workers,
-        units=None if units is None else unit_system(units, workspace),
-    )
-    with ProgressDisplay() as display:
-        if direct:
-            outcome = process(store, request, listener=display)
-        else:
-            found = None if scheduled else _if_idle(store, request, display)
-            if found is None or isinstance(found, int):
-                found = _through_prefect(store, request, dask, display, workers=found)
-            outcome = found
+    draws_here = report and not (dry_run or dask)
+    with _drawer_at_once(store, specimens or [], workers) if draws_here else nullcontext():
+        from flows.cli.progress import ProgressDisplay, print_failures, print_outcome
+        from pipeline.run.process import Request, process
+
+        request = Request(
+            specimens=tuple(specimens or ()),
+            procedure=procedure,
+            force=force,
+            dry_run=dry_run,
+            report=report,
+            scheduled=scheduled,
+            workers=workers,
+            units=None if units is None else unit_system(units, workspace),
+        )
+        with ProgressDisplay() as display:
+            if direct:
+                outcome = process(store, request, listener=display)
+            else:
+                idle = None if scheduled else _if_idle(store, request, display)
+                outcome = idle or _through_prefect(store, request, dask, display)
     if as_json:
         print_json(asdict(outcome))
     else:
@@ -96,27 +97,37 @@ def command(
     raise typer.Exit(int(outcome.failed))
 
 
-def _if_idle(store: "Store", request: "Request", display: "Listener") -> "RunOutcome | int":
-    """Do the whole run here if no specimen needs processing, to spare Prefect's slow start.
+def _drawer_at_once(
+    store: "Store", specimens: list[str], workers: int | None
+) -> AbstractContextManager[object]:
+    """The command's first second uses only one core, so the drawer can have the other."""
+    from pipeline.config.lab import load_lab
+    from pipeline.run.drawer import drawer
 
-    Otherwise return the number of workers that it needs.
-    """
+    with suppress(CftlabError, OSError):  # The run reports it.
+        new = [name for name in store.workspace.chosen(specimens) if not store.current(name)]
+        return drawer(len(new) == 1 and (workers or load_lab(store.workspace.root).workers) != 1)
+    return nullcontext()
+
+
+def _if_idle(store: "Store", request: "Request", display: "Listener") -> "RunOutcome | None":
+    """Do the whole run here if no specimen needs processing, to spare Prefect's slow start."""
     from pipeline.run.process import process
 
     class ThereIsWorkError(BaseException):
         """Not an ``Exception``, which the run would report as its fault."""
 
-    def refuse(workers: int) -> NoReturn:
-        raise ThereIsWorkError(workers)
+    def refuse(_workers: int) -> NoReturn:
+        raise ThereIsWorkError
 
     try:
         return process(store, request, refuse, display)
-    except ThereIsWorkError as work:
-        return int(work.args[0])
+    except ThereIsWorkError:
+        return None
 
 
 def _through_prefect(
-    store: "Store", request: "Request", dask: str | None, display: "Listener", workers: int | None
+    store: "Store", request: "Request", dask: str | None, display: "Listener"
 ) -> "RunOutcome":
     from flows.server import api_for_one_run, quiet_console
     from flows.serving import served_url
@@ -124,8 +135,8 @@ def _through_prefect(
     from pipeline.run.process import process
 
     def meanwhile(is_starting: Callable[[], bool]) -> None:
-        if workers and not dask:
-            started.enter_context(head_start(store, request, workers, _FLOW_CODE, is_starting))
+        if not dask:
+            head_start(store, request, _FLOW_CODE, is_starting)
 
     quiet_console()
     if not (running := served_url(store)):

@@ -1,5 +1,6 @@
 """A process that gets ready to draw a page, while this one reads and analyses the test."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -7,6 +8,7 @@ from pipeline.cores import cores
 from pipeline.run.workers import Workers
 from pipeline.startup import importing, is_own_process
 
+_NICENESS = 5
 _started: list[Workers] = []
 
 
@@ -32,6 +34,8 @@ def drawer(wanted: bool) -> Iterator[Workers | None]:
 
 @importing()
 def _get_ready() -> None:
+    if hasattr(os, "nice"):  # It has time until the analysis ends, so that goes first.
+        os.nice(_NICENESS)
     from pipeline.report.rehearsal import rehearse
 
     rehearse()

@@ -1,11 +1,10 @@
 """What can be done for a run while it waits for something slow to start, such as Prefect."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from pipeline.config.lab import load_lab
 from pipeline.cores import using_cores
-from pipeline.run.drawer import drawer
 from pipeline.run.loading import ANALYSIS_CODE, loading
 from pipeline.run.parsing import ingest_logs
 from pipeline.run.plan import plan
@@ -13,26 +12,12 @@ from pipeline.run.process import Request, chosen_specimens
 from pipeline.store.layout import Store
 
 
-@contextmanager
 def head_start(
-    store: Store,
-    request: Request,
-    workers: int,
-    modules: Sequence[str],
-    is_waiting: Callable[[], bool],
-) -> Iterator[None]:
-    """Import ``modules``, and parse logs until that is done and the run waits no more.
-
-    The run itself belongs in the block. ``workers`` is the number that it will have.
-    """
-    with ExitStack() as held:
-        with (
-            using_cores(request.workers or load_lab(store.workspace.root).workers),
-            loading(*ANALYSIS_CODE, *modules) as is_loaded,
-        ):
-            parse_ahead(store, request, enough=lambda: is_loaded() and not is_waiting())
-            held.enter_context(drawer(workers == 1 and request.draws_pages))
-        yield
+    store: Store, request: Request, modules: Sequence[str], is_waiting: Callable[[], bool]
+) -> None:
+    """Import ``modules``, and parse logs until that is done and the run waits no more."""
+    with loading(*ANALYSIS_CODE, *modules) as is_loaded:
+        parse_ahead(store, request, enough=lambda: is_loaded() and not is_waiting())
 
 
 def parse_ahead(store: Store, request: Request, enough: Callable[[], bool]) -> None:
@@ -43,7 +28,10 @@ def parse_ahead(store: Store, request: Request, enough: Callable[[], bool]) -> N
     """
     if request.force or request.dry_run or request.scheduled:
         return
-    with suppress(Exception):
+    with (
+        suppress(Exception),
+        using_cores(request.workers or load_lab(store.workspace.root).workers),
+    ):
         for status in plan(store, chosen_specimens(store, request), procedure=request.procedure):
             if enough():
                 return
