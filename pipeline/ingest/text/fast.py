@@ -1,8 +1,10 @@
 """Parses a chunk with pyarrow when every line is plain, and row by row when one is not."""
 
+import os
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
 
 import numpy as np
 
@@ -24,14 +26,19 @@ _WORTH_ARROW = 20_000
 def parse_chunks(chunks: Iterable[Chunk], layout: Layout) -> Iterator[Block]:
     """Parse the chunks in order, a few at a time on threads, as pyarrow releases the GIL."""
     threads = min(cores(), _MOST_THREADS)
-    with ThreadPoolExecutor(threads) as pool:
-        waiting: deque[Future[Block]] = deque()
-        for chunk in chunks:
-            waiting.append(pool.submit(parse_chunk, chunk, layout))
-            if len(waiting) > threads:
-                yield waiting.popleft().result()
-        while waiting:
+    waiting: deque[Future[Block]] = deque()
+    for chunk in chunks:
+        waiting.append(_pool(threads, os.getpid()).submit(parse_chunk, chunk, layout))
+        if len(waiting) > threads:
             yield waiting.popleft().result()
+    while waiting:
+        yield waiting.popleft().result()
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """Logs that are read at once share their threads. A forked process has none of its parent's."""
+    return ThreadPoolExecutor(threads)
 
 
 def parse_chunk(chunk: Chunk, layout: Layout) -> Block:
@@ -72,6 +79,8 @@ def _parse_cells(data: bytes, layout: Layout, numeric: list[int]) -> Block:
     types = {str(index): pa.float64() for index in numeric}
     types |= {str(index): pa.string() for index in layout.stamped}
     names = [str(index) for index in range(layout.fields)]
+    # pyarrow prepares each blank for each column, which is slow in a wide table.
+    present = {first for first in {blank[:1] for blank in _BLANKS} if first.encode() in data}
     table = csv.read_csv(
         pa.BufferReader(data),
         csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names),
@@ -79,7 +88,7 @@ def _parse_cells(data: bytes, layout: Layout, numeric: list[int]) -> Block:
         csv.ConvertOptions(
             column_types=types,
             include_columns=list(types),
-            null_values=_BLANKS,
+            null_values=[blank for blank in _BLANKS if blank[:1] in present],
             decimal_point=layout.decimal,
         ),
     )
