@@ -20,9 +20,9 @@ def render(template: str, **values: Any) -> str:
     return html.encode(errors="replace").decode()
 
 
-def compile_templates() -> None:
-    """Compile the templates now, and not when each is first filled in."""
-    for name in _environment().list_templates(["html"]):
+def compile_templates(page: str) -> None:
+    """Compile the templates of a page now, and not when it is first filled in."""
+    for name in (page, "base.html", "parts.html"):
         _environment().get_template(name)
 
 

@@ -17,6 +17,6 @@ def rehearse() -> None:
     xr.Dataset(coords={"time": [0.0]})
     for part in REPORT_CODE:
         code_digest(part)
-    compile_templates()
+    compile_templates("specimen.html")
     with house_style():
         inline_svg(lambda ax: ax.set_xlabel("x"), "rehearsal", PANEL)

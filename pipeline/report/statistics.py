@@ -25,8 +25,9 @@ from pipeline.report.comparison_figures import plot_interaction, plot_ratios
 from pipeline.report.drawing import add_legend
 from pipeline.report.markup import render
 from pipeline.report.saving import house_style
+from pipeline.store import sql
 from pipeline.store.database import Database
-from pipeline.store.fingerprint import digest
+from pipeline.store.fingerprint import digest, file_digest
 from pipeline.store.layout import Store
 from pipeline.units import UnitSystem
 
@@ -40,6 +41,10 @@ _PLOTTED = {
     "bond.aisc-2022": ("Push-out tests against D/t", "d_over_t"),
 }
 _OWN = "processed here"
+_STATES = (
+    "SELECT specimen, checksum, stale_reason, excluded "
+    "FROM specimens LEFT JOIN checksums USING (specimen) ORDER BY specimen"
+)
 _RATIOS = ("mean", "median", "min", "max")
 _COLUMNS = [
     PageColumn("prediction", "model"),
@@ -54,14 +59,23 @@ _BASES = (
 
 
 def statistics(store: Store, units: UnitSystem) -> Markup:
-    """Return the section of the index, which is made again only if a ratio has changed."""
-    frame = Database(store.workspace.root).tested()
+    """Return the section of the index, which is made again only if a specimen has changed."""
 
     def make() -> str:
+        frame = Database(store.workspace.root).tested()
         with house_style():
             return render("section.html", part=_part(store, frame, units))
 
-    return Markup(cached(store, "statistics", [_digest(frame), units], make))
+    # The rows tell of what is stale or not yet in the catalog's file, and the file of any repair.
+    sources = [sql.query(store, _STATES).rows, _catalog_digest(store), units]
+    return Markup(cached(store, "statistics", sources, make))
+
+
+def _catalog_digest(store: Store) -> str | None:
+    try:
+        return file_digest(store.catalog)
+    except OSError:  # Readers then index the files in memory.
+        return None
 
 
 def _digest(frame: pd.DataFrame) -> str:

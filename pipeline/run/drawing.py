@@ -7,6 +7,7 @@ from contextvars import copy_context
 
 from pipeline.run.engine import Engine
 from pipeline.run.plan import Job
+from pipeline.startup import importing
 from pipeline.store.layout import Store
 from pipeline.units import UnitSystem
 
@@ -32,9 +33,13 @@ def drawing_pages(store: Store, engine: Engine, units: UnitSystem, wanted: bool)
         # The copied context is how a task in a thread knows the flow run that it is part of.
         yield lambda job: threads.submit(copy_context().run, draw, job)
         with suppress(Exception):
-            from pipeline.report.statistics import statistics
+            with importing():
+                from pipeline.report.markup import compile_templates
+                from pipeline.report.statistics import statistics
 
-            statistics(store, units)  # It needs no page, and is kept for the index.
+            # These need no page, and are kept for the index.
+            statistics(store, units)
+            compile_templates("index.html")
         threads.shutdown()
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
