@@ -27,6 +27,7 @@ def _keep_freed_memory() -> None:
     if sys.platform == "linux":
         import ctypes
 
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # So pyarrow shares in it.
         with suppress(AttributeError, OSError):  # Not every C library has these settings.
             set_option = ctypes.CDLL(None).mallopt
             set_option(_M_MMAP_THRESHOLD, 2**25)

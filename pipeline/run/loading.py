@@ -9,7 +9,14 @@ from pipeline.ingest.libraries import CATCHING_WARNINGS
 from pipeline.startup import importing
 
 # A parsed log cannot be stored without the first two. xarray imports pint when it is first used.
-ANALYSIS_CODE = ("pyarrow.csv", "xarray", "pipeline.store.writer", "pipeline.run.stages", "netCDF4", "pint")
+ANALYSIS_CODE = (
+    "pyarrow.csv",
+    "xarray",
+    "pipeline.store.writer",
+    "pipeline.run.stages",
+    "netCDF4",
+    "pint",
+)
 
 
 @contextmanager

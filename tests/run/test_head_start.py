@@ -1,10 +1,22 @@
 """Work that is done ahead, or kept from the last run, gives what doing it afresh would."""
 
+import sys
+import warnings
+
+import pytest
+
+from pipeline import Database
 from pipeline.config.workspace import Workspace
+from pipeline.cores import using_cores
+from pipeline.errors import InputError
+from pipeline.ingest.libraries import library_warnings
 from pipeline.run.head_start import parse_ahead
+from pipeline.run.loading import loading
+from pipeline.run.parsing import ingest_logs
+from pipeline.run.plan import plan
 from pipeline.run.process import Request
 from pipeline.store.layout import Store
-from tests.support.labs import contents, edit, write_curve
+from tests.support.labs import contents, edit, eventually, run, write_curve
 
 
 def test_logs_parsed_ahead_are_not_parsed_again_and_a_bad_one_waits_for_the_run(tmp_path, process):
@@ -43,3 +55,56 @@ def test_the_index_draws_again_only_the_statistics_that_changed(tmp_path, proces
     (tmp_path / "processed/index.html").unlink()
     assert report() == (second, page)
     assert report("--force")[1] == page
+
+    # The catalog's file knows nothing of a changed config.
+    edit(tmp_path / "configs/specimens/made-up.toml", "350 MPa", "360 MPa")
+    assert "of which 1 were processed here" in page
+    assert "of which 0 were processed here" in report()[1]
+
+
+@pytest.mark.parametrize("cores", [1, 2])
+def test_of_logs_read_at_once_the_first_bad_one_is_named_and_none_is_mixed_up(
+    tmp_path, process, cores
+):
+    file = write_curve(tmp_path, "a")
+    logs = {name: tmp_path / f"raw/a/{name}.csv" for name in ("first", "second")}
+    for name, log in logs.items():
+        log.write_text("no readings")
+        edit(file, "[channels]", f'[logs.{name}]\nfile = "{name}.csv"\n[channels]')
+
+    def ingest():
+        with using_cores(cores):
+            ingest_logs(plan(Store(Workspace(tmp_path)), ["a"])[0].job)
+
+    with pytest.raises(InputError, match=r"first\.csv"):
+        ingest()
+    for number, log in enumerate(logs.values()):
+        log.write_text("Time [s],Level [mm]\n" + "".join(f"{i},{number}.5\n" for i in range(9000)))
+    ingest()
+    process(tmp_path)
+    for name, level in (("first", 0.5), ("second", 1.5)):
+        with Database(tmp_path).log("a", name) as log:
+            assert log["reading"].values[-1].tolist() == [level] * 9000
+
+
+def test_a_warning_of_an_import_is_not_taken_for_one_about_a_log(tmp_path, monkeypatch):
+    source = "import time, warnings\ntime.sleep(0.2)\nwarnings.warn('about code')"
+    (tmp_path / "slow_and_loud.py").write_text(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.warns(match="about code"), loading("slow_and_loud") as is_loaded:
+        eventually(lambda: "slow_and_loud" in sys.modules)
+        with library_warnings() as warned:
+            eventually(is_loaded)
+            warnings.warn("about the log", stacklevel=1)
+    assert warned == ["about the log"]
+
+
+def test_the_page_of_one_new_test_is_the_same_from_the_process_that_draws_aside(tmp_path, cftlab):
+    write_curve(tmp_path, "a")
+    done = run("process", "--direct", "-w", tmp_path)
+    assert (done.returncode, done.stderr) == (0, "[1/1] a: processed\n")
+    assert done.stdout.endswith("index.html\n")
+    pages = [tmp_path / "processed" / name for name in ("report/a.html", "index.html")]
+    aside = [page.read_text("utf-8") for page in pages]
+    assert cftlab("report", "--force", "-w", tmp_path).status == 0
+    assert [page.read_text("utf-8") for page in pages] == aside
