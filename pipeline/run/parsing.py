@@ -22,20 +22,33 @@ _MOST_LOGS_AT_ONCE = 2
 
 def ingest_logs(job: Job) -> None:
     """Parse the logs that the store does not hold yet."""
+    names = [name for name in job.logs if not _is_stored(job, name)]
     # What a library warns of while it reads a binary log cannot be told from another's warning.
-    all_text = all(_is_text(file) for source in job.logs.values() for file in source.files[:1])
-    if cores() == 1 or not all_text:
-        for name in job.logs:
-            _ingest(job, name)
+    if min(cores(), len(names)) < 2 or not all(_is_text(job.logs[n].files[0]) for n in names):
+        for name in names:
+            _parse(job, name)
         return
     threads = ThreadPoolExecutor(_MOST_LOGS_AT_ONCE)
     try:
-        started = [threads.submit(_ingest, job, name) for name in job.logs]
+        started = [threads.submit(_parse, job, name) for name in names]
         wait(started)
     finally:  # Ctrl+C must not wait for the end of a long log.
         threads.shutdown(wait=False, cancel_futures=True)
     for each in started:
         each.result()
+
+
+def _is_stored(job: Job, name: str) -> bool:
+    source = job.logs[name]
+    parsed = job.store.log_file(source.key)
+    if not source.files:
+        check_parsed(name, parsed)
+        return True
+    if parsed.is_file() and not job.force:
+        with suppress(StoreError):  # A damaged one is parsed again.
+            netcdf.check_seal(parsed)
+            return True
+    return False
 
 
 def _is_text(file: Path) -> bool:
@@ -45,16 +58,9 @@ def _is_text(file: Path) -> bool:
         return False
 
 
-def _ingest(job: Job, name: str) -> None:
+def _parse(job: Job, name: str) -> None:
     source = job.logs[name]
     target = job.store.log_file(source.key)
-    if not source.files:
-        check_parsed(name, target)
-        return
-    if target.is_file() and not job.force:
-        with suppress(StoreError):  # A damaged one is parsed again.
-            netcdf.check_seal(target)
-            return
     log = read_log(source.files, job.specimen.logs[name])
     _check_unchanged(source)
     log = log.assign(survey(log)).assign_attrs(cftlab_format=FORMAT_VERSION)

@@ -38,7 +38,7 @@ def compact_revisions(store: Store, specimen: str) -> dict[Path, int]:
     saved = {}
     for file, base in compactable(store, specimen):
         before = file.stat().st_size
-        _write_compact(file, base)
+        _write_compact(file, netcdf.whole_file(file), base)
         saved[file] = before - file.stat().st_size
     return saved
 
@@ -64,7 +64,7 @@ def _write_on_another_base(file: Path, later: Sequence[Path]) -> None:
     content = netcdf.whole_file(file)
     for base in later:
         try:
-            return _write_compact(file, base)
+            return _write_compact(file, content, base)
         except StoreError:
             continue
     with replacing(file) as temporary:
@@ -79,10 +79,10 @@ def _base_of(file: Path) -> Path | None:
         return None
 
 
-def _write_compact(file: Path, base: Path) -> None:
+def _write_compact(file: Path, wanted: bytes, base: Path) -> None:
     import xarray as xr
 
-    wanted, later = netcdf.whole_file(file), netcdf.whole_file(base)
+    later = netcdf.whole_file(base)
     difference = patch.make_patch(wanted, later)
     if patch.apply_patch(difference, later) != wanted:
         remedy = "Please report this. Nothing was changed"
