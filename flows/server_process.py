@@ -7,15 +7,19 @@ import os
 import sys
 import threading
 import time
+from typing import TYPE_CHECKING
 
 from pipeline.startup import importing, start_lean
+
+if TYPE_CHECKING:
+    from uvicorn import Server
 
 _GRACE_SECONDS = 10
 
 
 def main() -> None:
-    stopping = threading.Event()
-    threading.Thread(target=_watch_parent, args=[take_input(), stopping], daemon=True).start()
+    running: list[Server] = []
+    threading.Thread(target=_watch_parent, args=[take_input(), running], daemon=True).start()
 
     temporary = "--temporary" in sys.argv
     start_lean()
@@ -32,14 +36,8 @@ def main() -> None:
 
         app = create_app(ephemeral=temporary)
     config = uvicorn.Config(app, host="127.0.0.1", port=int(sys.argv[1]), log_level="error")
-    server = uvicorn.Server(config)
-
-    def stop_when_asked() -> None:
-        stopping.wait()
-        server.should_exit = True
-
-    threading.Thread(target=stop_when_asked, daemon=True).start()
-    server.run()
+    running.append(uvicorn.Server(config))
+    running[0].run()
     os._exit(0)  # tearing the interpreter down takes seconds, and there is nothing left to save
 
 
@@ -56,10 +54,11 @@ def take_input() -> int:
     return pipe
 
 
-def _watch_parent(pipe: int, stopping: threading.Event) -> None:
+def _watch_parent(pipe: int, running: "list[Server]") -> None:
     os.read(pipe, 1)  # returns when the parent closes the pipe, or dies
-    stopping.set()
-    time.sleep(_GRACE_SECONDS)
+    for server in running:  # Until there is one, nothing has been written.
+        server.should_exit = True
+        time.sleep(_GRACE_SECONDS)
     os._exit(1)
 
 

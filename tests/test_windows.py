@@ -113,15 +113,15 @@ def test_numpy_can_be_imported_while_the_server_watches_its_parent():
 import os, sys, threading, time
 from flows import server_process
 
-stopping = threading.Event()
-arguments = [server_process.take_input(), stopping]
+arguments = [server_process.take_input(), []]
 threading.Thread(target=server_process._watch_parent, args=arguments, daemon=True).start()
 time.sleep(0.5)
 import numpy, scipy.linalg
-print(os.read(0, 1), stopping.is_set(), flush=True)
-print(stopping.wait(120))
+print(os.read(0, 1), flush=True)
+time.sleep(120)
+print("It outlived its parent.")
 """
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script], text=True, **pipes) as child:
-        assert child.stdout.readline() == "b'' False\n"
-        assert child.communicate()[0] == "True\n"
+        assert child.stdout.readline() == "b''\n"
+        assert child.communicate()[0] == ""

@@ -4,6 +4,7 @@ import importlib
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import takewhile
 
 from pipeline.ingest.libraries import CATCHING_WARNINGS
 from pipeline.startup import importing
@@ -29,14 +30,17 @@ def loading(*modules: str) -> Iterator[Callable[[], bool]]:
 
     @importing()
     def load() -> None:
-        for name in modules:
+        for name in takewhile(lambda _: not interrupted.is_set(), modules):
             # Whatever needs the module will meet any fault.
             with CATCHING_WARNINGS, suppress(Exception):
                 importlib.import_module(name)
 
-    thread = threading.Thread(target=load)
+    thread, interrupted = threading.Thread(target=load), threading.Event()
     thread.start()
     try:
         yield lambda: not thread.is_alive()
+    except KeyboardInterrupt:
+        interrupted.set()
+        raise
     finally:
         thread.join()
