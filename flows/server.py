@@ -8,8 +8,8 @@ import sys
 import tempfile
 import time
 import urllib.request
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException
 from typing import IO, NamedTuple
@@ -33,29 +33,16 @@ def quiet_console() -> None:
 @contextmanager
 def prefect_api(port: int) -> Iterator[str]:
     """Yield the URL of the server that the user has set, or of a new one with a dashboard."""
-    with ExitStack() as held:
-        own = None if _configured_url() else held.enter_context(_server(port)).url_once_up()
-        yield held.enter_context(_reporting_to(own))
+    with nullcontext() if _configured_url() else _server(port) as new, reporting_to(new) as url:
+        yield url
 
 
-@contextmanager
-def api_for_one_run(
-    running: str | None, meanwhile: Callable[[Callable[[], bool]], object]
-) -> Iterator[None]:
-    """Report to the server that the user has set, or to one ``running`` here, or to a new one.
+def temporary_server() -> "AbstractContextManager[Server | None]":
+    """Start a server for one run, without waiting for it, unless the environment names one.
 
-    ``meanwhile`` is called before Prefect is imported, with a test of whether a server is still
-    starting.
+    Reading Prefect's other settings takes a second. The server ends by itself if they name one.
     """
-    with ExitStack() as held:
-        new = None
-        if not (running or os.environ.get("PREFECT_API_URL")):
-            # Reading Prefect's settings takes a second. This ends by itself if they name a server.
-            new = held.enter_context(_server(0, "--temporary"))
-        meanwhile(new.is_starting if new else lambda: False)
-        own = None if _configured_url() else new.url_once_up() if new else running
-        held.enter_context(_reporting_to(own))
-        yield
+    return nullcontext() if os.environ.get("PREFECT_API_URL") else _server(0, "--temporary")
 
 
 def _configured_url() -> str | None:
@@ -65,14 +52,15 @@ def _configured_url() -> str | None:
 
 
 @contextmanager
-def _reporting_to(own: str | None) -> Iterator[str]:
-    """Point Prefect at a server of cftlab's ``own`` or, without one, check the user's."""
+def reporting_to(new: "Server | None", running: str | None = None) -> Iterator[str]:
+    """Point Prefect at the server that the user has set, or else a ``new`` or ``running`` one."""
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
-    if own is None:
-        _check_reachable(configured := str(_configured_url()))
+    if configured := _configured_url():
+        _check_reachable(configured)
         yield configured
         return
+    own = new.url_once_up() if new else str(running)
     with (
         _environment(PREFECT_API_URL=own, **proxy_settings()),
         temporary_settings({PREFECT_API_URL: own}),
@@ -126,15 +114,24 @@ def _system_exceptions() -> list[str]:
     return []
 
 
-class _Server(NamedTuple):
+class Server(NamedTuple):
+    """A server that this process has started."""
+
     url: str
     process: "subprocess.Popen[bytes]"
     output: IO[bytes]
+
+    def go_on(self) -> None:
+        """Let it open its database. Until then it only loads its code, and can be ended at once."""
+        assert self.process.stdin is not None
+        with suppress(OSError):  # It has ended already.
+            os.write(self.process.stdin.fileno(), b"\n")
 
     def is_starting(self) -> bool:
         return self.process.poll() is None and not answers(self.url)
 
     def url_once_up(self) -> str:
+        self.go_on()
         deadline = time.monotonic() + _START_SECONDS
         while self.is_starting() and time.monotonic() < deadline:
             time.sleep(0.05)
@@ -149,7 +146,7 @@ class _Server(NamedTuple):
 
 
 @contextmanager
-def _server(port: int, *flags: str) -> Iterator[_Server]:
+def _server(port: int, *flags: str) -> Iterator[Server]:
     port = _free_port(port)
     with tempfile.TemporaryFile() as output:
         process = subprocess.Popen(
@@ -162,7 +159,7 @@ def _server(port: int, *flags: str) -> Iterator[_Server]:
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         try:
-            yield _Server(local_url(port), process, output)
+            yield Server(local_url(port), process, output)
         finally:
             try:
                 process.communicate(timeout=_STOP_SECONDS)  # closing its input asks it to stop

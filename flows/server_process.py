@@ -1,6 +1,7 @@
 """A Prefect server on loopback that ends when its parent does, however that ends.
 
-``python -m flows.server_process PORT [--temporary]``, with a pipe for standard input.
+``python -m flows.server_process PORT [--temporary]``, with a pipe for standard input. It loads its
+code at once, but opens its database only when a line has come through the pipe.
 """
 
 import os
@@ -19,7 +20,9 @@ _GRACE_SECONDS = 10
 
 def main() -> None:
     running: list[Server] = []
-    threading.Thread(target=_watch_parent, args=[take_input(), running], daemon=True).start()
+    wanted = threading.Event()
+    arguments = (take_input(), wanted, running)
+    threading.Thread(target=_watch_parent, args=arguments, daemon=True).start()
 
     temporary = "--temporary" in sys.argv
     start_lean()
@@ -36,6 +39,7 @@ def main() -> None:
 
         app = create_app(ephemeral=temporary)
     config = uvicorn.Config(app, host="127.0.0.1", port=int(sys.argv[1]), log_level="error")
+    wanted.wait()
     running.append(uvicorn.Server(config))
     running[0].run()
     os._exit(0)  # tearing the interpreter down takes seconds, and there is nothing left to save
@@ -54,8 +58,9 @@ def take_input() -> int:
     return pipe
 
 
-def _watch_parent(pipe: int, running: "list[Server]") -> None:
-    os.read(pipe, 1)  # returns when the parent closes the pipe, or dies
+def _watch_parent(pipe: int, wanted: threading.Event, running: "list[Server]") -> None:
+    while os.read(pipe, 1):  # It gives nothing once the parent has closed the pipe, or died.
+        wanted.set()
     for server in running:  # Until there is one, nothing has been written.
         server.should_exit = True
         time.sleep(_GRACE_SECONDS)

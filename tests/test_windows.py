@@ -113,7 +113,7 @@ def test_numpy_can_be_imported_while_the_server_watches_its_parent():
 import os, sys, threading, time
 from flows import server_process
 
-arguments = [server_process.take_input(), []]
+arguments = [server_process.take_input(), threading.Event(), []]
 threading.Thread(target=server_process._watch_parent, args=arguments, daemon=True).start()
 time.sleep(0.5)
 import numpy, scipy.linalg

@@ -1,8 +1,7 @@
 import warnings
-from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated, Any, NoReturn, cast
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -18,13 +17,7 @@ from flows.cli.terminal import print_json, say
 from pipeline.errors import CftlabError, CftlabWarning
 
 if TYPE_CHECKING:
-    from pipeline.run.engine import Listener
-    from pipeline.run.process import Request
     from pipeline.store.layout import Store
-    from pipeline.store.runs import RunOutcome
-
-# Prefect imports the second when a flow starts.
-_FLOW_CODE = ("flows.process", "fastapi")
 
 
 def command(
@@ -55,12 +48,19 @@ def command(
     """Process every specimen that is new or stale."""
     if dask and direct:
         raise typer.BadParameter("--dask runs through Prefect, so it cannot go with --direct")
+    from flows.one_run import ThroughPrefect
     from pipeline.run.faults import retrying
 
     warnings.simplefilter("ignore", CftlabWarning)  # The run reports the same as its problems.
     store = retrying(open_store, workspace)
-    draws_here = report and not (dry_run or dask)
-    with _drawer_at_once(store, specimens or [], workers) if draws_here else nullcontext():
+    with ExitStack() as held:
+        prefect = None if direct else ThroughPrefect(store, dask, held)
+        # The command's first second uses one core. A new test is sure work for the others.
+        new = _new_tests(store, specimens or [])
+        if new and prefect and not scheduled:
+            prefect.start_server()
+        if len(new) == 1 and report and not (dry_run or dask):
+            held.enter_context(_drawer(store, workers))
         from flows.cli.progress import ProgressDisplay, print_failures, print_outcome
         from pipeline.run.process import Request, process
 
@@ -75,11 +75,10 @@ def command(
             units=None if units is None else unit_system(units, workspace),
         )
         with ProgressDisplay() as display:
-            if direct:
-                outcome = process(store, request, listener=display)
+            if prefect:
+                outcome = prefect.process(request, display)
             else:
-                idle = None if scheduled else _if_idle(store, request, display)
-                outcome = idle or _through_prefect(store, request, dask, display)
+                outcome = process(store, request, listener=display)
     if as_json:
         print_json(asdict(outcome))
     else:
@@ -97,66 +96,17 @@ def command(
     raise typer.Exit(int(outcome.failed))
 
 
-def _drawer_at_once(
-    store: "Store", specimens: list[str], workers: int | None
-) -> AbstractContextManager[object]:
-    """The command's first second uses only one core, so the drawer can have the other."""
+def _new_tests(store: "Store", named: list[str]) -> list[str]:
+    """Return the specimens with no results. That takes a glance, where a run's plan takes long."""
+    with suppress(CftlabError, OSError):  # The run reports it.
+        return [name for name in store.workspace.chosen(named) if not store.current(name)]
+    return []
+
+
+def _drawer(store: "Store", workers: int | None) -> AbstractContextManager[object]:
     from pipeline.config.lab import load_lab
     from pipeline.run.drawer import drawer
 
-    with suppress(CftlabError, OSError):  # The run reports it.
-        new = [name for name in store.workspace.chosen(specimens) if not store.current(name)]
-        return drawer(len(new) == 1 and (workers or load_lab(store.workspace.root).workers) != 1)
-    return nullcontext()
-
-
-def _if_idle(store: "Store", request: "Request", display: "Listener") -> "RunOutcome | None":
-    """Do the whole run here if no specimen needs processing, to spare Prefect's slow start."""
-    from pipeline.run.process import process
-
-    class ThereIsWorkError(BaseException):
-        """Not an ``Exception``, which the run would report as its fault."""
-
-    def refuse(_workers: int) -> NoReturn:
-        raise ThereIsWorkError
-
-    try:
-        return process(store, request, refuse, display)
-    except ThereIsWorkError:
-        return None
-
-
-def _through_prefect(
-    store: "Store", request: "Request", dask: str | None, display: "Listener"
-) -> "RunOutcome":
-    from flows.server import api_for_one_run, quiet_console
-    from flows.serving import served_url
-    from pipeline.run.head_start import head_start
-    from pipeline.run.process import process
-
-    def meanwhile(is_starting: Callable[[], bool]) -> None:
-        if not dask:
-            head_start(store, request, _FLOW_CODE, is_starting)
-
-    quiet_console()
-    if not (running := served_url(store)):
-        display.note("Starting Prefect (--direct does without it).")
-    with ExitStack() as started:
-        try:
-            started.enter_context(api_for_one_run(running, meanwhile))
-        except Exception as error:
-            if not request.scheduled:
-                raise
-            problem = f"This run did without Prefect, so it could send no notification: {error}"
-            return process(store, request, listener=display, problems=[problem])
-        from flows.flow_log import displayed_by
-        from flows.process import RunFailedError, process_flow
-
-        try:
-            with displayed_by(display):
-                options: dict[str, Any] = asdict(request) | {"specimens": list(request.specimens)}
-                options |= {"workspace": str(store.workspace.root), "dask": dask}
-                return cast("RunOutcome", process_flow(**options))
-        except RunFailedError as error:
-            assert error.outcome is not None
-            return error.outcome
+    with suppress(CftlabError, OSError):
+        workers = workers or load_lab(store.workspace.root).workers
+    return drawer(workers != 1)

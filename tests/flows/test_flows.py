@@ -319,6 +319,15 @@ def test_with_no_server_set_process_starts_a_temporary_one(prefect_home, tmp_pat
     assert done.stderr.splitlines()[1:] == ["[1/1] a: processed"]
 
 
+def test_a_server_started_for_a_test_that_cannot_run_leaves_no_database(tmp_path):
+    edit(write_curve(tmp_path / "lab", "a"), "200 mm", "200")
+    env = environment(PREFECT_HOME=str(tmp_path / "prefect"))
+    done = run("process", "-w", tmp_path / "lab", env=env)
+    assert (done.returncode, "has no unit" in done.stderr) == (1, True)
+    assert "Prefect" not in done.stderr
+    assert not list(tmp_path.rglob("prefect.db*"))
+
+
 def test_a_scheduled_run_does_without_a_server_that_is_down(prefect_home, tmp_path):
     write_curve(tmp_path, "a")
     (tmp_path / "configs/lab.toml").write_text('schedule.settle = "0 s"')
