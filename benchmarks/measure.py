@@ -49,9 +49,9 @@ def cost(command: Command, **environment: str) -> Cost:
 
     def watch(process: psutil.Process) -> None:
         family, looks = [process], 0
-        while not done.wait(0.02):
+        while not done.wait(0.05):
             with suppress(psutil.Error):
-                if (looks := looks + 1) % 25 == 0:  # listing children is slow
+                if (looks := looks + 1) % 10 == 0:  # listing children is slow
                     family = [process, *process.children(recursive=True)]
                 peak[0] = max(peak[0], sum(member.memory_info().rss for member in family))
 

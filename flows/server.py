@@ -75,11 +75,11 @@ def local_url(port: int) -> str:
     return f"http://127.0.0.1:{port}/api"
 
 
-def answers(url: str) -> bool:
+def answers(url: str, question: str = "health") -> bool:
     """Whether a server of this machine is up. No proxy is asked."""
     try:
         with closing(HTTPConnection(urlsplit(url).netloc, timeout=_ANSWER_SECONDS)) as connection:
-            connection.request("GET", "/api/health")
+            connection.request("GET", f"/api/{question}")
             return connection.getresponse().status == HTTPStatus.OK
     except (OSError, HTTPException):
         return False

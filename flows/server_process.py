@@ -10,6 +10,7 @@ import threading
 import time
 from typing import TYPE_CHECKING
 
+from flows.server import answers, local_url
 from pipeline.startup import importing, start_lean
 
 if TYPE_CHECKING:
@@ -41,8 +42,16 @@ def main() -> None:
     config = uvicorn.Config(app, host="127.0.0.1", port=int(sys.argv[1]), log_level="error")
     wanted.wait()
     running.append(uvicorn.Server(config))
+    threading.Thread(target=_warm_up, args=running, daemon=True).start()
     running[0].run()
     os._exit(0)  # tearing the interpreter down takes seconds, and there is nothing left to save
+
+
+def _warm_up(server: "Server") -> None:
+    """The routes are built for the first request that passes them, and this one passes all."""
+    while not server.started:
+        time.sleep(0.05)
+    answers(local_url(server.config.port), "ready")
 
 
 def take_input() -> int:
