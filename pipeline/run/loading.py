@@ -9,7 +9,7 @@ from itertools import takewhile
 from pipeline.ingest.libraries import CATCHING_WARNINGS
 from pipeline.startup import importing
 
-# A parsed log cannot be stored without the first two. xarray imports pint when it is first used.
+# They are in the order of need. xarray imports pint when it is first used.
 ANALYSIS_CODE = (
     "pyarrow.csv",
     "xarray",
