@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -41,8 +42,10 @@ def drafts(workspace):
 
 
 def workers_of(run):
-    children = psutil.Process(run.pid).children()
-    return [child for child in children if "spawn_main" in " ".join(child.cmdline())]
+    with suppress(psutil.AccessDenied):  # Windows cannot yet read a process that is starting.
+        children = psutil.Process(run.pid).children()
+        return [child for child in children if "spawn_main" in " ".join(child.cmdline())]
+    return []
 
 
 def have_ended(processes):
