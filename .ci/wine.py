@@ -1,7 +1,8 @@
 """Runs Windows Python under Wine, with the Windows wheels of the project's dependencies.
 
 ``python .ci/wine.py -m pytest`` passes its arguments to ``python.exe``. The first call builds that
-Python in ``CFTLAB_WINE`` (by default ``~/.cache/cftlab-wine``).
+Python in ``CFTLAB_WINE`` (by default ``~/.cache/cftlab-wine``). Two calls at once need a
+folder each.
 """
 
 import os
@@ -9,8 +10,10 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import zipfile
 from pathlib import Path
+from typing import IO
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 HOME = Path(os.environ.get("CFTLAB_WINE", Path.home() / ".cache" / "cftlab-wine")).resolve()
@@ -73,6 +76,11 @@ def install_wheels() -> None:
     (PYTHON / "Lib/site-packages/cftlab.pth").write_text(f"Z:{CHECKOUT}\n{COARSE_CLOCK}\n")
 
 
+def copy_out(pipe: IO[bytes]) -> None:
+    while text := os.read(pipe.fileno(), 4096):
+        os.write(sys.stdout.fileno(), text)
+
+
 def main() -> int:
     if not (shutil.which("wine") and shutil.which(f"{MINGW}ld")):
         sys.exit("Install Wine first. On Debian: apt install wine wine64 binutils-mingw-w64-x86-64")
@@ -88,9 +96,13 @@ def main() -> int:
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
     ) as python:
-        assert python.stdout is not None
-        while text := os.read(python.stdout.fileno(), 4096):
-            os.write(sys.stdout.fileno(), text)
+        copying = threading.Thread(target=copy_out, args=[python.stdout])
+        copying.start()
+        python.wait()
+        # A worker whose parent a test killed while it was being made never ends, and it holds
+        # the pipe open. This ends all that runs in this prefix.
+        subprocess.run(["wineserver", "--kill"], env=ENVIRONMENT)
+        copying.join()
     return python.returncode
 
 

@@ -42,7 +42,7 @@ def drafts(workspace):
 
 
 def workers_of(run):
-    with suppress(psutil.AccessDenied):  # Windows cannot yet read a process that is starting.
+    with suppress(psutil.AccessDenied, OSError):  # Windows cannot read a process that is starting.
         children = psutil.Process(run.pid).children()
         return [child for child in children if "spawn_main" in " ".join(child.cmdline())]
     return []
