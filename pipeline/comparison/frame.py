@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pipeline.comparison.columns import SPECIMEN_COLUMNS, specimen_row
@@ -98,28 +97,16 @@ def _recalculated(frame: pd.DataFrame) -> list[str]:
 def with_reported(frame: pd.DataFrame, reported: pd.DataFrame) -> pd.DataFrame:
     """Add a column for each name in ``reported``, which holds rows of the catalog's ``results``."""
     added, units = {}, dict(frame.attrs.get("units", {}))
-    # pandas takes milliseconds for each step on each of some fifty names, so plain lists are used.
-    cells: dict[str, dict[str, tuple[Any, ...]]] = {}
-    columns = (reported[key].tolist() for key in ("name", "specimen", "value", "unit", "text"))
-    for name, specimen, *cell in zip(*columns, strict=True):
-        cells.setdefault(name, {}).setdefault(specimen, tuple(cell))
-    places, specimens = pd.factorize(frame["specimen"])
-    for name in sorted(cells.keys() - set(frame.columns)):
-        numbers, typed_units, texts = zip(*cells[name].values(), strict=True)
-        numbers = tuple(np.array(numbers, dtype=float).tolist())
-        if any(map(_is_text, texts)) or len(set(filter(_is_text, typed_units))) > 1:
-            values = [t if _is_text(t) else f"{n:g}" for t, n in zip(texts, numbers, strict=True)]
+    for name, rows in reported[~reported["name"].isin(frame.columns)].groupby("name"):
+        rows = rows.drop_duplicates("specimen").set_index("specimen")
+        if rows["text"].notna().any() or rows["unit"].nunique() > 1:
+            values = rows["text"].fillna(rows["value"].map(lambda value: f"{value:g}"))
         else:
-            values, units[name] = list(numbers), typed_units[0]
-        column = pd.Series(values, index=list(cells[name])).reindex(specimens)
-        added[name] = column.array.take(places)
+            values, units[name] = rows["value"].astype(float), rows["unit"].iloc[0]
+        added[name] = frame["specimen"].map(values)
     result = pd.concat([frame, pd.DataFrame(added, index=frame.index)], axis=1)
     result.attrs = {"units": units}
     return result
-
-
-def _is_text(cell: object) -> bool:
-    return isinstance(cell, str)
 
 
 def find_column(frame: pd.DataFrame, name: str) -> tuple[str, str]:
