@@ -222,7 +222,7 @@ def _find_rig_axes(trace_set: TraceSet, camera: Camera) -> tuple[Camera, RigAxes
         next((t for t in traces if not t.unusable), None) for traces in trace_set.markers.values()
     )
     force = trace_set.force.values[0] - without_nan(trace_set.force.values[0])[0]
-    force = Resampler(trace_set.master, camera.timeline.time)(force)
+    force = trace_set.master.resampler(camera.timeline.time)(force)
     kept = within(camera.timeline.time, trace_set.specimen.trim)
     places = {marker.role: camera.axes.T @ marker.values[:, kept] for marker in usable if marker}
     stated = camera.axes if camera.markers.along else None

@@ -21,7 +21,7 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:(?:,\d{3}){2,}|(?:,\d{3})+\.\d*)")
 _ANGLES = {"radian", "milliradian", "degree"}
 _OTHER_UNITS = {"strain": "'ue' or 'mm/mm'", "ratio": "'%'", "percent": "'%'"}
 # The commonest units, each with its size in every kind that it measures. They spare most runs
-# the loading of pint, whose values they equal to the last bit.
+# the making of pint's registry, whose values they equal to the last bit.
 _COMMON: dict[Powers, dict[str, float]] = {
     ((name, 1),): sizes
     for name, sizes in {
