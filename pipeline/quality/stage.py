@@ -140,7 +140,7 @@ def prepare(
     measurements = replace(
         measurements, frame=frame, checks=checks, doubts=doubts, otherwise=otherwise
     )
-    force = trace_set.force.values[0, within(trace_set.master.time, specimen.trim)]
+    force = trace_set.force.values[0][within(trace_set.master.time, specimen.trim)]
     flags += coverage_flags(trace_set, measurements.time, force)
     flags += [note for trace in trace_set.reported() for note in trace.notes]
     groups = {
@@ -224,7 +224,7 @@ def _find_rig_axes(trace_set: TraceSet, camera: Camera) -> tuple[Camera, RigAxes
     force = trace_set.force.values[0] - without_nan(trace_set.force.values[0])[0]
     force = trace_set.master.resampler(camera.timeline.time)(force)
     kept = within(camera.timeline.time, trace_set.specimen.trim)
-    places = {marker.role: camera.axes.T @ marker.values[:, kept] for marker in usable if marker}
+    places = {t.role: camera.axes.T @ t.values.compress(kept, axis=1) for t in usable if t}
     stated = camera.axes if camera.markers.along else None
     frame = find_rig_axes(places, force[kept], trace_set.specimen.rig.roles.clues, stated)
     if stated is not None:
@@ -305,8 +305,8 @@ def _with_readings(
         sample = samplers.get(trace.timeline)
         if trace.channel:
             inside = within(trace.time, trim)
-            values[trace.channel] = sample(read[0]) if sample else read[0, kept]
-            native[trace.channel] = Series(trace.time[inside], read[0, inside])
+            values[trace.channel] = sample(read[0]) if sample else read[0][kept]
+            native[trace.channel] = Series(trace.time[inside], read[0][inside])
         else:
             timed = sample.round_peaks(read, trace.noise) if sample else read[:, kept]
             tracks[trace.role] = _track(trace, read, timed)

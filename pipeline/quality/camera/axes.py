@@ -106,8 +106,8 @@ def find_rig_axes(
 
 def _median_of_three(path: Array, kept: Indices) -> Array:
     """Return the median of each frame ``kept`` and its two neighbours, which ignores a spike."""
-    near = np.clip([kept - 1, kept, kept + 1], 0, path.shape[1] - 1)
-    return np.asarray(np.median(path[:, near], axis=1))
+    before, here, after = (path.take(kept + shift, axis=1, mode="clip") for shift in (-1, 0, 1))
+    return np.asarray(np.clip(here, np.minimum(before, after), np.maximum(before, after)))
 
 
 def _same_way_as(direction: Array, other: Array) -> Array:
@@ -121,7 +121,7 @@ def _vector(clue: Clue, places: Mapping[str, Array], force: Array) -> _Vector | 
     seen = ~np.isnan(path[0])
     if seen.sum() < _FEWEST_FRAMES:
         return None
-    path, force = path[:, seen], force[seen]
+    path, force = path.compress(seen, axis=1), force[seen]
     start = np.median(path[:, :_FIRST_FRAMES], axis=1)
     if not clue.by_movement:
         if (distance := float(np.linalg.norm(start))) < _LEAST_DISTANCE:

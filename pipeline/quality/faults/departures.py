@@ -189,7 +189,7 @@ def robust_range(values: Array, without: Window | None = None) -> float:
     if without:
         some = np.append(some[: without.before // stride + 1], some[without.after // stride + 1 :])
     wild = len(some) // 100
-    low, high = np.partition(some, [wild, -1 - wild])[[wild, -1 - wild]]
+    low, high = np.sort(some)[[wild, -1 - wild]]
     return float(high - low)
 
 

@@ -47,9 +47,7 @@ class TraceGroup:
         found: list[tuple[Trace, Measurand]] = [(self.force, "force")]
         found += [(trace, "movement") for trace in self.movements]
         found += [(trace, "other") for trace in self.others]
-        return [
-            (trace, measurand) for trace, measurand in found if trace.seen.sum() >= _FEWEST_SAMPLES
-        ]
+        return [each for each in found if np.count_nonzero(each[0].seen) >= _FEWEST_SAMPLES]
 
 
 def find_faults(sensors: TraceGroup, settings: QualitySettings, keep_ends: bool = False) -> None:
@@ -112,9 +110,13 @@ def without_spikes(trace: Trace, settings: QualitySettings) -> Trace:
     return alone
 
 
+def _at(values: Array, kept: Indices) -> Array:
+    """Return the samples ``kept``, which are usually all and then need no copy."""
+    return values if len(kept) == len(values) else values[kept]
+
+
 def _signal(trace: Trace, axis: int, kept: Indices) -> Signal:
-    values = trace.values[axis]
-    values = values if len(kept) == len(values) else values[kept]
+    values = _at(trace.values[axis], kept)
     floor = 1e-9 * float(np.abs(values[:: len(values) // 100 + 1]).max())
     return Signal(values, kept, max(float(trace.noise[axis]), floor))
 
@@ -123,9 +125,9 @@ def _partner(other: Trace, trace: Trace, kept: Indices) -> Signal | None:
     """Return the main axis of ``other`` at the samples ``kept`` of ``trace``, bridged over its
     gaps.
     """
-    values = at_samples_of(trace, other, along_load(other))[kept]
+    values = _at(at_samples_of(trace, other, along_load(other)), kept)
     seen = ~np.isnan(values)
-    if seen.sum() < _FEWEST_SAMPLES:
+    if np.count_nonzero(seen) < _FEWEST_SAMPLES:
         return None
     if not seen.all():
         values = np.interp(kept, kept[seen], values[seen])
@@ -145,7 +147,7 @@ def _partners(
 def _on_all_samples(mask: Mask, kept: Indices, trace: Trace) -> Mask:
     """Return a mask of the samples ``kept``, as one of all the samples."""
     whole = np.zeros(len(trace.marks), dtype=bool)
-    whole[kept] = mask
+    whole[kept[mask]] = True
     return whole
 
 

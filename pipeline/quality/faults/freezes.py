@@ -89,6 +89,8 @@ def zero_rows(force: Signal, moved: Signal) -> Mask:
     """Return the rows that were never filled: force and displacement both jump to exactly zero."""
     size = len(force.values)
     starts, stops = runs((force.values == 0) & (moved.values == 0))
+    if not len(starts):
+        return np.zeros(size, dtype=bool)
     kept = np.zeros(len(starts), dtype=bool)
     for signal in (force, moved):
         back = _is_jump(signal, stops - 1, 1) | ((stops == size) & (stops - starts > 1))

@@ -27,6 +27,8 @@ def unexplained_steps(signal: Signal, measurand: Measurand, partner: Signal, lea
     values = signal.values
     least = max(least, _LEAST_STEP[measurand] * value_range(values), 10 * signal.noise)
     at, sizes = find_steps(values, least)
+    if not len(at):
+        return Steps(at, sizes)
     near = np.clip(at[:, np.newaxis] + np.arange(-2 * SIDE, 2 * SIDE + 2), 0, len(values) - 1)
     steps = np.abs(np.diff(partner.values[near]))
     # A stiff specimen moves little for a large change of force.

@@ -12,6 +12,8 @@ from pipeline.results import Array
 _NOISE_ALONE = 12.0
 """In any record, the range of pure noise stays below this many standard deviations."""
 _SIDE = 5
+_SHORTEST_STILL = 20
+"""A sensor that ends with fewer still readings is not taken for stuck."""
 _EXCLUDE = "Check the sensor, and exclude it in the specimen file if it is at fault."
 
 
@@ -37,7 +39,7 @@ def _is_only_noise(trace: Trace, values: Array, partner: Trace | None) -> bool:
     A log that holds only the tips of loops jumps about too, but its partner jumps with it.
     """
     spikes = len(values) // 1000 + 5
-    low, high = np.partition(values, [spikes, -1 - spikes])[[spikes, -1 - spikes]]
+    low, high = (np.partition(values, rank)[rank] for rank in (spikes, -1 - spikes))
     if high - low >= _NOISE_ALONE * trace.noise[0]:
         return False
     return partner is None or not moves_with(trace, partner)
@@ -86,7 +88,7 @@ def check_still_attached(trace: Trace, load: Trace, say: bool = True) -> None:
     foil = trace.kind == "strain"
     force = at_samples_of(trace, load, load.values[0])
     kept = np.flatnonzero(trace.seen & ~np.isnan(force) & ~trace.marked(Mark.TRIMMED))
-    values, force, noise = trace.values[0, kept], force[kept], float(trace.noise[0])
+    values, force, noise = trace.values[0][kept], force[kept], float(trace.noise[0])
     if len(kept) < 50 or value_range(values) < 50 * noise:
         return
     values = values - np.median(without_nan(trace.values[0])[:5])
@@ -112,11 +114,12 @@ def _goes_still_at(values: Array, force: Array, noise: float, foil: bool) -> int
     """Return where a sensor starts to show noise alone, to the end, though the load says it should
     not.
     """
-    backward = values[::-1]
-    swing = np.maximum.accumulate(backward) - np.minimum.accumulate(backward)
-    length = int(np.searchsorted(swing, max(_NOISE_ALONE * noise, 1e-4 * swing[-1]), "right"))
-    if length < 20 or length == len(values):
+    backward, whole = values[::-1], value_range(values)
+    still = max(_NOISE_ALONE * noise, 1e-4 * whole)
+    if value_range(backward[:_SHORTEST_STILL]) > still or whole <= still:
         return None
+    swing = np.maximum.accumulate(backward) - np.minimum.accumulate(backward)
+    length = int(np.searchsorted(swing, still, "right"))
     load, peak = force[-length:], np.abs(force).max()
     relaxed = abs(values[-1]) < 0.05 * np.abs(values).max() and np.abs(load).min() > 0.7 * peak
     relaxed &= value_range(force) < 1.2 * peak  # A cycled specimen can be loaded at no strain.
@@ -128,7 +131,7 @@ def _goes_still_at(values: Array, force: Array, noise: float, foil: bool) -> int
         first = len(values) - length
         # If it fell to that level, the fall belongs to the fault.
         steps = np.abs(np.diff(values[max(0, first - 4) : first + 1]))
-        falls = np.flatnonzero(steps > 0.1 * swing[-1])
+        falls = np.flatnonzero(steps > 0.1 * whole)
         return first - len(steps) + int(falls[0]) + 1 if falls.size else first
     return None
 

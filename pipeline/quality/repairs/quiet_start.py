@@ -47,7 +47,7 @@ class QuietStart:
 def find_quiet_start(force: Trace, trimmed_to: float | None) -> QuietStart:
     """Find it from the force. A trimmed record's own start is used if it is unloaded."""
     seen = force.seen
-    time, values, noise = force.time[seen], force.values[0, seen], float(force.noise[0])
+    time, values, noise = force.time[seen], force.values[0][seen], float(force.noise[0])
     whole = _quiet_start(time, values, noise)
     first = 0 if trimmed_to is None else int(np.searchsorted(time, trimmed_to))
     if 0 < first < len(time) - 3:

@@ -6,7 +6,7 @@ show whether that peak is a corner, where two straight lines meet, or a rounded 
 
 import numpy as np
 
-from pipeline.quality.signals.measures import without_nan
+from pipeline.quality.signals.measures import median, without_nan
 from pipeline.results import Array, Indices
 
 _CLEAR = 12.0
@@ -26,7 +26,7 @@ def least_slope_change(values: Array, noise: float) -> float:
     wobble = np.abs(
         without_nan(np.diff(values[starts + np.arange(5)[:, np.newaxis]], 4, axis=0)[0])
     )
-    finer = 1.4826 * float(np.median(wobble)) / 70**0.5 if wobble.size else noise
+    finer = 1.4826 * float(median(wobble)) / 70**0.5 if wobble.size else noise
     return _CLEAR * min(noise, max(finer, noise / 100))
 
 

@@ -44,6 +44,15 @@ def value_range(values: Array) -> float:
     return found if np.isfinite(found) else 0.0
 
 
+def median(values: Array) -> Array:
+    """Return the median along the last axis, where no value is missing.
+
+    numpy sorts with vector instructions, and so several times faster than its own median selects.
+    """
+    ordered, count = np.sort(values), values.shape[-1]
+    return np.asarray((ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2)
+
+
 def running_median(values: Array, width: int) -> Array:
     """Return the median of the odd number ``width`` of samples around each, with the ends held."""
     # This equals scipy.ndimage.median_filter(mode="nearest"). Every run needs it, and importing
@@ -70,7 +79,7 @@ def _scatter(triples: Array) -> float:
     first, middle, last = triples
     if not first.size:
         return 0.0
-    return 1.4826 * float(np.median(np.abs(first - 2 * middle + last))) / 6**0.5
+    return 1.4826 * float(median(np.abs(first - 2 * middle + last))) / 6**0.5
 
 
 def resolution(values: Array) -> float:
@@ -155,7 +164,7 @@ def usual_step(time: Array) -> float:
     stride = max(1, len(time) // _NOISE_SAMPLES) | 1
     steps = time[1::stride] - time[:-1:stride]
     steps = steps[steps > 0]
-    return float(np.median(steps)) if steps.size else 1.0
+    return float(median(steps)) if steps.size else 1.0
 
 
 def find_pauses(time: Array) -> Mask:
