@@ -64,7 +64,8 @@ class ThroughPrefect:
         from pipeline.run.head_start import head_start
 
         if not self._dask:
-            head_start(self._store, request, _FLOW_CODE, new.is_starting if new else lambda: False)
+            is_waiting = new.is_starting if new else lambda: False
+            self._held.enter_context(head_start(self._store, request, _FLOW_CODE, is_waiting))
         self._held.enter_context(reporting_to(new, self._running))
 
     def _flow(self, request: "Request", display: "Listener") -> "RunOutcome":

@@ -1,5 +1,5 @@
 import warnings
-from contextlib import AbstractContextManager, ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,10 +13,11 @@ from flows.cli.common import (
     open_store,
     unit_system,
 )
-from flows.cli.terminal import print_json, say
+from flows.cli.terminal import console, print_json, say
 from pipeline.errors import CftlabError, CftlabWarning
 
 if TYPE_CHECKING:
+    from pipeline.run.process import Request
     from pipeline.store.layout import Store
 
 
@@ -59,8 +60,6 @@ def command(
         new = _new_tests(store, specimens or [])
         if new and prefect and not scheduled:
             prefect.start_server()
-        if len(new) == 1 and report and not (dry_run or dask):
-            held.enter_context(_drawer(store, workers))
         from flows.cli.progress import ProgressDisplay, print_failures, print_outcome
         from pipeline.run.process import Request, process
 
@@ -74,6 +73,8 @@ def command(
             workers=workers,
             units=None if units is None else unit_system(units, workspace),
         )
+        if len(new) == 1 and request.draws_pages and not dask:
+            held.enter_context(_ready_to_draw(store, request, direct))
         with ProgressDisplay() as display:
             if prefect:
                 outcome = prefect.process(request, display)
@@ -103,10 +104,17 @@ def _new_tests(store: "Store", named: list[str]) -> list[str]:
     return []
 
 
-def _drawer(store: "Store", workers: int | None) -> AbstractContextManager[object]:
-    from pipeline.config.lab import load_lab
-    from pipeline.run.drawer import drawer
+def _ready_to_draw(
+    store: "Store", request: "Request", direct: bool
+) -> AbstractContextManager[object]:
+    """Start the process that draws: as a fork after the imports, or else at once."""
+    from pipeline.run.drawer import CAN_FORK, drawer
+    from pipeline.run.head_start import head_start, workers_asked_for
 
-    with suppress(CftlabError, OSError):
-        workers = workers or load_lab(store.workspace.root).workers
-    return drawer(workers != 1)
+    if not CAN_FORK:
+        return drawer(workers_asked_for(store, request) != 1)
+    if not direct:  # It has its head start while it waits for Prefect's server.
+        return nullcontext()
+    if console(stderr=True).is_terminal:  # The bar comes only after that.
+        say("Reading the logs.", stderr=True)
+    return head_start(store, request)

@@ -29,11 +29,10 @@ class ProgressDisplay(Listener):
         self._total = self._done = 0
 
     def __enter__(self) -> Self:
-        self._bar.start()
         return self
 
     def __exit__(self, *_: object) -> None:
-        if not self._bar.disable:
+        if self._bar.live.is_started:
             self._bar.stop()
 
     def note(self, text: str) -> None:
@@ -41,6 +40,7 @@ class ProgressDisplay(Listener):
 
     def begin(self, specimens: list[str]) -> None:
         self._total = len(specimens)
+        self._bar.start()  # It has a thread, and no process can be forked once that runs.
         self._bar.reset(self._task, total=self._total, visible=True)
 
     def stage(self, specimen: str, stage: StageName) -> None:

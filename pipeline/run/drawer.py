@@ -1,6 +1,8 @@
 """A process that gets ready to draw a page, while this one reads and analyses the test."""
 
 import os
+import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -8,28 +10,40 @@ from pipeline.cores import cores
 from pipeline.run.workers import Workers
 from pipeline.startup import importing, is_own_process
 
+CAN_FORK = sys.platform == "linux"
+"""Windows has no fork, and the libraries of macOS are not safe in one."""
 _NICENESS = 5
+_THREAD_END_SECONDS = 0.1
 _started: list[Workers] = []
 
 
 @contextmanager
-def drawer(wanted: bool) -> Iterator[Workers | None]:
+def drawer(wanted: bool, *, before_the_run: bool = False) -> Iterator[Workers | None]:
     """Yield that process, if it is ``wanted`` and there is a core to spare.
 
-    An inner block gets the process of an outer one, so a command can start it early.
+    An inner block gets the process of an outer one, so a command can start it early. Only
+    ``before_the_run`` may it be a fork, which has all that this process has imported.
     """
     if not (wanted and cores() > 1 and is_own_process()):
         yield None
     elif _started:
         yield _started[0]
     else:
-        with Workers(1) as process:
+        forked = before_the_run and CAN_FORK and _is_only_thread()
+        with Workers(1, "fork" if forked else "spawn") as process:
             process.start(_get_ready)
             _started.append(process)
             try:
                 yield process
             finally:
                 _started.clear()
+
+
+def _is_only_thread() -> bool:
+    """A fork would wait for ever for a lock that another thread was holding."""
+    for thread in set(threading.enumerate()) - {threading.current_thread()}:
+        thread.join(_THREAD_END_SECONDS)  # Those that have parsed a log are just ending.
+    return threading.active_count() == 1
 
 
 @importing()

@@ -1,40 +1,63 @@
-"""What can be done for a run while it waits for something slow to start, such as Prefect."""
+"""What can be done before a run takes its lock, such as while Prefect's server starts.
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+Any fault is left for the run itself to meet and report.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 
 from pipeline.config.lab import load_lab
 from pipeline.cores import using_cores
+from pipeline.errors import CftlabError
+from pipeline.run.drawer import drawer
 from pipeline.run.loading import ANALYSIS_CODE, loading
 from pipeline.run.parsing import ingest_logs
-from pipeline.run.plan import plan
+from pipeline.run.plan import Job, plan
 from pipeline.run.process import Request, chosen_specimens
 from pipeline.store.layout import Store
 
 
+@contextmanager
 def head_start(
-    store: Store, request: Request, modules: Sequence[str], is_waiting: Callable[[], bool]
-) -> None:
-    """Import ``modules``, and parse logs until that is done and the run waits no more."""
-    with loading(*ANALYSIS_CODE, *modules) as is_loaded:
-        parse_ahead(store, request, enough=lambda: is_loaded() and not is_waiting())
+    store: Store,
+    request: Request,
+    modules: Sequence[str] = (),
+    is_waiting: Callable[[], bool] = lambda: False,
+) -> Iterator[None]:
+    """Import ``modules``, and parse logs until that is done and the run waits no more.
+
+    If there is just one test to process, the block has a process that will draw its page.
+    """
+    with ExitStack() as held:
+        with using_cores(workers_asked_for(store, request)):
+            jobs = _likely_jobs(store, request)
+            with loading(*ANALYSIS_CODE, *modules) as is_loaded:
+                parse_ahead(jobs, enough=lambda: is_loaded() and not is_waiting())
+            held.enter_context(drawer(len(jobs) == 1 and request.report, before_the_run=True))
+        yield
 
 
-def parse_ahead(store: Store, request: Request, enough: Callable[[], bool]) -> None:
+def workers_asked_for(store: Store, request: Request) -> int | None:
+    with suppress(CftlabError, OSError):
+        return request.workers or load_lab(store.workspace.root).workers
+    return None
+
+
+def _likely_jobs(store: Store, request: Request) -> list[Job]:
+    if not (request.force or request.dry_run or request.scheduled):
+        with suppress(Exception):
+            statuses = plan(store, chosen_specimens(store, request), procedure=request.procedure)
+            return [status.job for status in statuses if status.job]
+    return []
+
+
+def parse_ahead(jobs: Sequence[Job], enough: Callable[[], bool]) -> None:
     """Parse the logs that a run will need, one specimen after another, until it is ``enough``.
 
-    That takes no lock, since a parsed log is stored under its content and appears whole. Any
-    fault is left for the run itself to meet and report.
+    That takes no lock, since a parsed log is stored under its content and appears whole.
     """
-    if request.force or request.dry_run or request.scheduled:
-        return
-    with (
-        suppress(Exception),
-        using_cores(request.workers or load_lab(store.workspace.root).workers),
-    ):
-        for status in plan(store, chosen_specimens(store, request), procedure=request.procedure):
-            if enough():
-                return
-            if status.job:
-                with suppress(Exception):
-                    ingest_logs(status.job)
+    for job in jobs:
+        if enough():
+            return
+        with suppress(Exception):
+            ingest_logs(job)

@@ -22,14 +22,17 @@ class Workers:
 
     Each process is a pool of its own, since a shared pool fails every specimen in it when one
     of them kills its process. With a count of nought, calls run in the caller's process.
+
+    They are spawned unless ``method`` says otherwise, as on Windows. During a run, a fork would
+    inherit the workspace's lock, and any lock that another thread holds.
     """
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, method: str = "spawn") -> None:
         self._cores_each = max(cores() // max(count, 1), 1)
         self._pools: list[ProcessPoolExecutor] = []
         self._free: queue.LifoQueue[ProcessPoolExecutor] = queue.LifoQueue()
         for _ in range(count):
-            self._free.put(self._new_pool())
+            self._free.put(self._new_pool(method))
 
     def __enter__(self) -> Self:
         return self
@@ -53,15 +56,14 @@ class Workers:
         try:
             return pool.submit(function, *arguments).result()
         except BrokenProcessPool:
-            pool = self._new_pool()
+            pool = self._new_pool("spawn")
             raise WorkerDiedError from None
         finally:
             self._free.put(pool)
 
-    def _new_pool(self) -> ProcessPoolExecutor:
-        # Spawned, as on Windows: a fork would inherit the workspace's lock and Prefect's threads.
-        spawn = multiprocessing.get_context("spawn")
-        pool = ProcessPoolExecutor(1, spawn, _start_worker, (self._cores_each,))
+    def _new_pool(self, method: str) -> ProcessPoolExecutor:
+        context = multiprocessing.get_context(method)
+        pool = ProcessPoolExecutor(1, context, _start_worker, (self._cores_each,))
         self._pools.append(pool)
         return pool
 

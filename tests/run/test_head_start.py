@@ -14,7 +14,6 @@ from pipeline.run.head_start import parse_ahead
 from pipeline.run.loading import loading
 from pipeline.run.parsing import ingest_logs
 from pipeline.run.plan import plan
-from pipeline.run.process import Request
 from pipeline.store.layout import Store
 from tests.support.labs import contents, edit, eventually, run, write_curve
 
@@ -24,7 +23,8 @@ def test_logs_parsed_ahead_are_not_parsed_again_and_a_bad_one_waits_for_the_run(
         write_curve(tmp_path, name, peak)
     (tmp_path / "raw/a/test.csv").write_text("no readings")
     answers = iter([False, False, False, True])
-    parse_ahead(Store(Workspace(tmp_path)), Request(), enough=lambda: next(answers))
+    jobs = [status.job for status in plan(Store(Workspace(tmp_path)), list("abcd"))]
+    parse_ahead(jobs, enough=lambda: next(answers))
     ahead = contents(tmp_path / "processed/logs")
     assert len(ahead) == 2
 

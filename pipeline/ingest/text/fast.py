@@ -1,10 +1,9 @@
 """Parses a chunk with pyarrow when every line is plain, and row by row when one is not."""
 
-import os
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -21,24 +20,21 @@ _BLANKS = ["NA", "N/A", "n/a", "#N/A", "null", "NULL", *(" " * width for width i
 _AS_SPACES = bytes.maketrans(b"\t\r", b"  ")
 _WORTH_ARROW = 20_000
 """Below this many bytes, pyarrow's set-up takes longer than Python's parsing."""
+_pools: WeakValueDictionary[int, ThreadPoolExecutor] = WeakValueDictionary()
+"""Logs that are read at once share their threads, which end with the last of those logs."""
 
 
 def parse_chunks(chunks: Iterable[Chunk], layout: Layout) -> Iterator[Block]:
     """Parse the chunks in order, a few at a time on threads, as pyarrow releases the GIL."""
     threads = min(cores(), _MOST_THREADS)
+    pool = _pools.setdefault(threads, ThreadPoolExecutor(threads))
     waiting: deque[Future[Block]] = deque()
     for chunk in chunks:
-        waiting.append(_pool(threads, os.getpid()).submit(parse_chunk, chunk, layout))
+        waiting.append(pool.submit(parse_chunk, chunk, layout))
         if len(waiting) > threads:
             yield waiting.popleft().result()
     while waiting:
         yield waiting.popleft().result()
-
-
-@cache
-def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """Logs that are read at once share their threads. A forked process has none of its parent's."""
-    return ThreadPoolExecutor(threads)
 
 
 def parse_chunk(chunk: Chunk, layout: Layout) -> Block:
