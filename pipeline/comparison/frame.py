@@ -96,16 +96,20 @@ def _recalculated(frame: pd.DataFrame) -> list[str]:
 
 def with_reported(frame: pd.DataFrame, reported: pd.DataFrame) -> pd.DataFrame:
     """Add a column for each name in ``reported``, which holds rows of the catalog's ``results``."""
-    added, units = {}, dict(frame.attrs.get("units", {}))
-    for name, rows in reported[~reported["name"].isin(frame.columns)].groupby("name"):
-        rows = rows.drop_duplicates("specimen").set_index("specimen")
-        if rows["text"].notna().any() or rows["unit"].nunique() > 1:
-            values = rows["text"].fillna(rows["value"].map(lambda value: f"{value:g}"))
-        else:
-            values, units[name] = rows["value"].astype(float), rows["unit"].iloc[0]
-        added[name] = frame["specimen"].map(values)
-    result = pd.concat([frame, pd.DataFrame(added, index=frame.index)], axis=1)
-    result.attrs = {"units": units}
+    rows = reported[~reported["name"].isin(frame.columns)].astype({"value": float})
+    rows = rows.drop_duplicates(["name", "specimen"])
+    by_name = rows.groupby("name")
+    worded = (by_name["text"].transform("count") > 0) | (by_name["unit"].transform("nunique") > 1)
+    numbers, words = rows[~worded], rows[worded]
+    words = words.assign(value=words["text"].fillna(words["value"].map("{:g}".format)))
+    tables = [
+        each.pivot(index="specimen", columns="name", values="value").reindex(frame["specimen"])
+        for each in (numbers, words)
+    ]
+    added = pd.concat(tables, axis=1).sort_index(axis=1).rename_axis(columns=None)
+    result = pd.concat([frame, added.set_axis(frame.index)], axis=1)
+    units = numbers.drop_duplicates("name").set_index("name")["unit"].sort_index().to_dict()
+    result.attrs = {"units": frame.attrs.get("units", {}) | units}
     return result
 
 

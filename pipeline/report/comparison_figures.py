@@ -209,10 +209,11 @@ def _scatter(
     groups: "pd.Series[Any] | None",
 ) -> None:
     groups = _programmes(ratios) if groups is None else groups
-    reached = ratios["basis"] == "measured"
+    reached = (ratios["basis"] == "measured").to_numpy()
+    labels, *points = (column.to_numpy() for column in (groups.loc[ratios.index], x, y))
     crowding = max(len(ratios) / _CROWD, 1.0)
     for name, look in _styles(groups):
-        own = groups.loc[ratios.index] == name
+        own = labels == name
         if own.sum() > _CROWD / 5 and crowding > 1:  # A few tests stay bold among the many.
             faded = {"ms": max(5 / crowding**0.4, 2), "alpha": 0.6, "mew": 0.4, "zorder": 1.9}
             look.update(faded)
@@ -221,7 +222,8 @@ def _scatter(
             (own & ~reached, "none", ", at least"),
         ):
             if rows.any():
-                axes.plot(x[rows], y[rows], fillstyle=fill, label=_plain(name) + tail, **look)
+                label = _plain(name) + tail
+                axes.plot(*(each[rows] for each in points), fillstyle=fill, label=label, **look)
     grid(axes)
 
 

@@ -64,6 +64,8 @@ def _parse(job: Job, name: str) -> None:
     log = read_log(source.files, job.specimen.logs[name])
     _check_unchanged(source)
     log = log.assign(survey(log)).assign_attrs(cftlab_format=FORMAT_VERSION)
+    # Whatever reads a parsed log checks its seal first, so a second checksum would only cost time.
+    log["reading"].encoding["fletcher32"] = False
     try:
         with replacing(target) as temporary:
             netcdf.write_groups(temporary, {"/": log})

@@ -47,7 +47,7 @@ def add_groups(path: Path, groups: Mapping[str, xr.Dataset], attrs: Mapping[str,
 def _add(root: h5py.File, groups: Mapping[str, xr.Dataset], attrs: Mapping[str, Any]) -> None:
     # Dimensions are numbered through the whole file, and stand first in each group.
     present = [root, *(item for item in root.values() if isinstance(item, h5py.Group))]
-    count = sum(len(list(takewhile(_is_dimension, group.values()))) for group in present)
+    count = sum(map(_count_dimensions, present))
     for name in attrs.keys() & root.attrs.keys():
         del root.attrs[name]
     _set_attributes(root["/"].id, attrs)
@@ -56,8 +56,9 @@ def _add(root: h5py.File, groups: Mapping[str, xr.Dataset], attrs: Mapping[str, 
         count += _fill(group.id, dataset, count)
 
 
-def _is_dimension(item: Any) -> bool:
-    return "_Netcdf4Dimid" in item.attrs
+def _count_dimensions(group: h5py.Group) -> int:
+    is_dimension = (h5a.exists(group.id, b"_Netcdf4Dimid", obj_name=name.encode()) for name in group)
+    return sum(takewhile(bool, is_dimension))
 
 
 def _fill(group: Any, dataset: xr.Dataset, first_number: int) -> int:
@@ -69,7 +70,8 @@ def _fill(group: Any, dataset: xr.Dataset, first_number: int) -> int:
     numbers = {name: np.int32(first_number + index) for index, name in enumerate(sizes)}
 
     def create(name: str, variable: xr.Variable) -> Any:
-        stored = _create(group, name, variable.shape, variable.dtype)
+        checked = variable.encoding.get("fletcher32", True)
+        stored = _create(group, name, variable.shape, variable.dtype, checked)
         if variable.size:
             stored.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(variable.values))
         places = {"_Netcdf4Coordinates": [numbers[str(name)] for name in variable.dims]}
@@ -118,12 +120,15 @@ def _storable(variable: xr.Variable) -> xr.Variable:
     return xr.Variable((*dims, f"characters_{width}"), characters, attrs | {"_Encoding": "utf-8"})
 
 
-def _create(group: Any, name: str, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Any:
-    return h5d.create(group, name.encode(), _type(dtype), _space(shape), _layout(shape, dtype))
+def _create(
+    group: Any, name: str, shape: tuple[int, ...], dtype: np.dtype[Any], checked: bool = True
+) -> Any:
+    layout = _layout(shape, dtype, checked)
+    return h5d.create(group, name.encode(), _type(dtype), _space(shape), layout)
 
 
 @lru_cache
-def _layout(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Any:
+def _layout(shape: tuple[int, ...], dtype: np.dtype[Any], checked: bool) -> Any:
     """A history gets a checksum, so that damage is an error in any reader and not a wrong curve.
 
     Only whole numbers, which are flags and counters, are compressed. For readings, zlib costs four
@@ -136,7 +141,7 @@ def _layout(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Any:
     options.set_attr_phase_change(_ATTRIBUTES_IN_HEADER, _ATTRIBUTES_IN_HEADER // 2)
     if not all(shape):  # netCDF knows a length of nought only as one that may grow.
         options.set_chunk(tuple(length or 1 for length in shape))
-    elif dtype not in _BYTES and math.prod(shape) >= _LEAST_SAMPLES:
+    elif checked and dtype not in _BYTES and math.prod(shape) >= _LEAST_SAMPLES:
         # Equal chunks, since the last one takes its full size on disk however little it holds.
         length = math.ceil(shape[-1] / math.ceil(shape[-1] / _CHUNK_SAMPLES))
         rows = shape[:-1] if length < _LEAST_SAMPLES else (1,) * (len(shape) - 1)

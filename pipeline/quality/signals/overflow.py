@@ -24,8 +24,8 @@ def no_reading(values: Array) -> Mask:
     size = np.abs(values)
     missing: Mask = ~(size < _NO_READING)
     size[missing] = 0.0
-    largest = size.max(initial=0.0)
-    if largest >= _CODES[0] and (coded := np.isin(size, _CODES) & (values != 999)).any():
+    codes = _CODES[(size.min(initial=np.inf) <= _CODES) & (size.max(initial=0.0) >= _CODES)]
+    if len(codes) and (coded := np.isin(size, codes) & (values != 999)).any():
         rest = values[~missing & ~coded]
         for code in np.unique(values[coded]):
             # A reading that merely passes through 9999 has others close to it, and a round
