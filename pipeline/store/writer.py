@@ -57,8 +57,8 @@ def _add(root: h5py.File, groups: Mapping[str, xr.Dataset], attrs: Mapping[str, 
 
 
 def _count_dimensions(group: h5py.Group) -> int:
-    is_dimension = (h5a.exists(group.id, b"_Netcdf4Dimid", obj_name=name.encode()) for name in group)
-    return sum(takewhile(bool, is_dimension))
+    numbered = (h5a.exists(group.id, b"_Netcdf4Dimid", obj_name=name.encode()) for name in group)
+    return sum(takewhile(bool, numbered))
 
 
 def _fill(group: Any, dataset: xr.Dataset, first_number: int) -> int:
@@ -131,6 +131,7 @@ def _create(
 def _layout(shape: tuple[int, ...], dtype: np.dtype[Any], checked: bool) -> Any:
     """A history gets a checksum, so that damage is an error in any reader and not a wrong curve.
 
+    It is chunked even if not ``checked``: HDF5 crashes when a buffered write finds the disk full.
     Only whole numbers, which are flags and counters, are compressed. For readings, zlib costs four
     times the parsing, and zstd is not in every build of netCDF.
     """
@@ -141,12 +142,13 @@ def _layout(shape: tuple[int, ...], dtype: np.dtype[Any], checked: bool) -> Any:
     options.set_attr_phase_change(_ATTRIBUTES_IN_HEADER, _ATTRIBUTES_IN_HEADER // 2)
     if not all(shape):  # netCDF knows a length of nought only as one that may grow.
         options.set_chunk(tuple(length or 1 for length in shape))
-    elif checked and dtype not in _BYTES and math.prod(shape) >= _LEAST_SAMPLES:
+    elif dtype not in _BYTES and math.prod(shape) >= _LEAST_SAMPLES:
         # Equal chunks, since the last one takes its full size on disk however little it holds.
         length = math.ceil(shape[-1] / math.ceil(shape[-1] / _CHUNK_SAMPLES))
         rows = shape[:-1] if length < _LEAST_SAMPLES else (1,) * (len(shape) - 1)
         options.set_chunk((*rows, length))
-        options.set_fletcher32()
+        if checked:
+            options.set_fletcher32()
         if dtype.kind != "f":
             options.set_deflate(1)
     return options
