@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
-# These are the numbers by which glibc's mallopt knows two of its settings.
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+# These are the numbers by which glibc's mallopt knows three of its settings.
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 _own_process = False
 
 
@@ -32,6 +32,7 @@ def _keep_freed_memory() -> None:
             set_option = ctypes.CDLL(None).mallopt
             set_option(_M_MMAP_THRESHOLD, 2**25)
             set_option(_M_TRIM_THRESHOLD, 2**28)
+            set_option(_M_ARENA_MAX, 1)  # What the threads that parse have freed serves all.
 
 
 @contextmanager

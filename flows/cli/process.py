@@ -51,6 +51,7 @@ def command(
         raise typer.BadParameter("--dask runs through Prefect, so it cannot go with --direct")
     from flows.one_run import ThroughPrefect
     from pipeline.run.faults import retrying
+    from pipeline.run.hashing import hash_ahead
 
     warnings.simplefilter("ignore", CftlabWarning)  # The run reports the same as its problems.
     store = retrying(open_store, workspace)
@@ -60,6 +61,8 @@ def command(
         new = _new_tests(store, specimens or [])
         if new and prefect and not scheduled:
             prefect.start_server()
+        if len(new) == 1 and not scheduled and workers != 1:
+            hash_ahead(store, new[0])
         from flows.cli.progress import ProgressDisplay, print_failures, print_outcome
         from pipeline.run.process import Request, process
 

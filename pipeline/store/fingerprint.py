@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import threading
 import time
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -42,6 +43,8 @@ _DOCSTRING = re.compile(rb" *+r?%b" % _LONG_STRING, re.DOTALL)
 # A file system's clock may tick only every two seconds, so a file this fresh could change
 # again and keep its time.
 _TOO_FRESH_NS = 2_000_000_000
+# After each block a thread must wait its turn for the interpreter, so blocks are large.
+_BLOCK = 2**22
 
 
 def digest(data: Any) -> str:
@@ -50,8 +53,11 @@ def digest(data: Any) -> str:
 
 
 def file_digest(path: Path) -> str:
+    found = hashlib.sha256()
     with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        while block := file.read(_BLOCK):
+            found.update(block)
+    return found.hexdigest()
 
 
 @cache
@@ -113,6 +119,8 @@ class RawHashes:
 
     _of_this_process: ClassVar[dict[Path, list[Any]]] = {}
     """The hashes that readers have taken. They save nothing, and may ask many times."""
+    _turns: ClassVar[dict[Path, threading.Lock]] = {}
+    """A thread that wants a file's hash waits for one that is taking it."""
 
     def __init__(self, memory: Path, root: Path) -> None:
         self._memory, self._root = memory, root
@@ -127,10 +135,11 @@ class RawHashes:
             if isinstance(entry, list) and entry[1:] == now:
                 return entry[0], now
         settled = is_settled(now, time.time_ns())
-        before = self._of_this_process.get(path, [])
-        found = before[0] if before[1:] == now else file_digest(path)
-        if settled:
-            self._of_this_process[path] = [found, *now]
+        with self._turns.setdefault(path, threading.Lock()):
+            before = self._of_this_process.get(path, [])
+            found = before[0] if before[1:] == now else file_digest(path)
+            if settled:
+                self._of_this_process[path] = [found, *now]
         (self._known if settled else self._fresh)[name] = [found, *now]
         self._changed |= settled
         return found, now

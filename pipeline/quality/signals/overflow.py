@@ -24,7 +24,8 @@ def no_reading(values: Array) -> Mask:
     size = np.abs(values)
     missing: Mask = ~(size < _NO_READING)
     size[missing] = 0.0
-    codes = _CODES[(size.min(initial=np.inf) <= _CODES) & (size.max(initial=0.0) >= _CODES)]
+    least, largest = size.min(initial=np.inf), size.max(initial=0.0)
+    codes = _CODES[(least <= _CODES) & (largest >= _CODES)]
     if len(codes) and (coded := np.isin(size, codes) & (values != 999)).any():
         rest = values[~missing & ~coded]
         for code in np.unique(values[coded]):
@@ -34,6 +35,8 @@ def no_reading(values: Array) -> Mask:
             if not rest.size or np.abs(rest - code).min() > apart * abs(code):
                 missing |= values == code
         size[missing] = 0.0
+    elif largest <= _FAR * least:  # So it is with most coordinates of markers.
+        return missing
     return missing | _far_outside(values, size)
 
 
