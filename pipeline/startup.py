@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 # These are the numbers by which glibc's mallopt knows three of its settings.
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_NICENESS = 5
 _own_process = False
 
 
@@ -49,6 +50,13 @@ def importing() -> Iterator[None]:
         if len(sys.modules) > before:  # Otherwise a long run would keep its garbage for ever.
             gc.freeze()
         gc.enable()
+
+
+def give_way() -> None:
+    """Lower the calling thread's priority. Only on Linux does a thread have one of its own."""
+    if _own_process and sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(_NICENESS)
 
 
 def is_own_process() -> bool:

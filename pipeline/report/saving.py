@@ -7,15 +7,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 import matplotlib as mpl
 from markupsafe import Markup
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
-from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.transforms import Bbox
 
 from pipeline.atomic import replacing
@@ -89,6 +90,17 @@ def save_figure(figure: Figure | Axes, path: Path | str, *, dpi: float = 300) ->
         whole.savefig(temporary, format=target.suffix[1:].lower(), dpi=dpi, bbox_inches="tight")
 
 
+class _Renderer(RendererSVG):
+    """Measures a text once for all figures. Matplotlib would do so for each."""
+
+    _sizes: ClassVar[dict[tuple[str, int, object], Any]] = {}
+
+    def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> Any:
+        if (key := (s, hash(prop), ismath)) not in self._sizes:
+            self._sizes[key] = super().get_text_width_height_descent(s, prop, ismath)  # type: ignore[no-untyped-call]
+        return self._sizes[key]
+
+
 def inline_svg(draw: Callable[[Axes], object], name: str, size: tuple[float, float]) -> Markup:
     """Draw a figure as an element of a page; ``name`` keeps its ids apart from the other figures'.
 
@@ -97,16 +109,18 @@ def inline_svg(draw: Callable[[Axes], object], name: str, size: tuple[float, flo
     """
     width, height = size[0], size[1] + _LEGEND_ROOM
     figure, text = Figure(figsize=(width, height), dpi=72), io.StringIO()
-    canvas = FigureCanvasSVG(figure)
+    metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    renderer = _Renderer(72 * width, 72 * height, text, metadata=metadata)  # type: ignore[no-untyped-call]
     left, bottom = _LEFT / width, (_LEGEND_ROOM + _BOTTOM) / height
     ax = figure.add_axes((left, bottom, 1 - left - _RIGHT / width, 1 - bottom - _TOP / height))
     least = Bbox.from_extents(0, 72 * _LEGEND_ROOM, 72 * width, 72 * height)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has more fonts
         draw(ax)
-        canvas.print_svg(text, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))  # type: ignore[no-untyped-call]
+        figure.draw(renderer)
+        renderer.finalize()  # type: ignore[no-untyped-call]
         outer = filter(None, (ax.xaxis.label, ax.yaxis.label, ax.get_legend()) if ax.axison else ())
-        view = Bbox.union([least, *(a.get_window_extent().padded(3) for a in outer)])
+        view = Bbox.union([least, *(a.get_window_extent(renderer).padded(3) for a in outer)])
     box = f"{view.x0:.0f} {figure.bbox.y1 - view.y1:.0f} {view.width:.0f} {view.height:.0f}"
     body = text.getvalue().partition("<svg")[2].partition(">")[2]
     body = _TAG.sub(lambda tag: _tidied(tag[0], name), body)

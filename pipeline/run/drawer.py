@@ -1,6 +1,5 @@
 """A process that gets ready to draw a page, while this one reads and analyses the test."""
 
-import os
 import sys
 import threading
 from collections.abc import Iterator
@@ -8,11 +7,10 @@ from contextlib import contextmanager
 
 from pipeline.cores import cores
 from pipeline.run.workers import Workers
-from pipeline.startup import importing, is_own_process
+from pipeline.startup import give_way, importing, is_own_process
 
 CAN_FORK = sys.platform == "linux"
 """Windows has no fork, and the libraries of macOS are not safe in one."""
-_NICENESS = 5
 _THREAD_END_SECONDS = 0.1
 _started: list[Workers] = []
 
@@ -48,8 +46,7 @@ def _is_only_thread() -> bool:
 
 @importing()
 def _get_ready() -> None:
-    if hasattr(os, "nice"):  # It has time until the analysis ends, so that goes first.
-        os.nice(_NICENESS)
+    give_way()  # It has time until the analysis ends, so that goes first.
     from pipeline.report.rehearsal import rehearse
 
     rehearse()

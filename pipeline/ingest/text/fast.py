@@ -13,6 +13,7 @@ from pipeline.ingest.text.block import Block, parse_rows
 from pipeline.ingest.text.layout import Layout
 from pipeline.ingest.text.rows import rows_of
 from pipeline.ingest.text.source import Chunk
+from pipeline.startup import give_way
 
 _MOST_THREADS = 4
 _BLANKS = ["NA", "N/A", "n/a", "#N/A", "null", "NULL", *(" " * width for width in range(25))]
@@ -27,7 +28,8 @@ _pools: WeakValueDictionary[int, ThreadPoolExecutor] = WeakValueDictionary()
 def parse_chunks(chunks: Iterable[Chunk], layout: Layout) -> Iterator[Block]:
     """Parse the chunks in order, a few at a time on threads, as pyarrow releases the GIL."""
     threads = min(cores(), _MOST_THREADS)
-    pool = _pools.setdefault(threads, ThreadPoolExecutor(threads))
+    # A thread that imports code meanwhile cannot use a second core, so it goes first.
+    pool = _pools.setdefault(threads, ThreadPoolExecutor(threads, initializer=give_way))
     waiting: deque[Future[Block]] = deque()
     for chunk in chunks:
         waiting.append(pool.submit(parse_chunk, chunk, layout))
