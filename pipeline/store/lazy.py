@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import xarray as xr
-from xarray.backends import CachingFileManager, NetCDF4DataStore
+from xarray.backends import CachingFileManager, NetCDF4DataStore, StoreBackendEntrypoint
 
 
 class _Unfiltered:
@@ -38,7 +38,12 @@ def open_lazily(opener: Callable[..., Any], path: Path, *, cache: bool) -> xr.Da
     file = CachingFileManager(opener, path, mode="r")
     try:
         groups = {
-            name: xr.open_dataset(_Group(file, name, "r"), decode_timedelta=False, cache=cache)  # type: ignore[no-untyped-call]
+            name: xr.open_dataset(
+                _Group(file, name, "r"),  # type: ignore[no-untyped-call]
+                engine=StoreBackendEntrypoint,
+                decode_timedelta=False,
+                cache=cache,
+            )
             for name in ("/", *file.acquire().groups)
         }
     except BaseException:
