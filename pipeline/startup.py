@@ -31,7 +31,9 @@ def _keep_freed_memory() -> None:
         os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # So pyarrow shares in it.
         with suppress(AttributeError, OSError):  # Not every C library has these settings.
             set_option = ctypes.CDLL(None).mallopt
-            set_option(_M_MMAP_THRESHOLD, 2**25)
+            # The larger size keeps a log's memory for its analysis. Older libraries refuse it.
+            for size in (2**25, 2**27):
+                set_option(_M_MMAP_THRESHOLD, size)
             set_option(_M_TRIM_THRESHOLD, 2**28)
             set_option(_M_ARENA_MAX, 1)  # What the threads that parse have freed serves all.
 

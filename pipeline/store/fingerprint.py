@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -89,15 +90,11 @@ def library_versions() -> dict[str, str]:
 
     They are recorded but make nothing stale, or two computers would undo each other's runs.
     """
-    return dict(_installed_versions())
-
-
-@cache
-def _installed_versions() -> dict[str, str]:
     import platform
-    from importlib.metadata import version
 
-    return {"python": platform.python_version(), **{n: version(n) for n in _NUMERICAL_LIBRARIES}}
+    # An analysis has imported them all, and their metadata would take longer to read.
+    found = {name: import_module(name).__version__ for name in _NUMERICAL_LIBRARIES}
+    return {"python": platform.python_version(), **found}
 
 
 def signature(path: Path) -> list[int]:
