@@ -8,7 +8,7 @@ from pipeline.store.fingerprint import RawHashes
 from pipeline.store.layout import Store
 
 
-def hash_ahead(store: Store, specimen: str) -> threading.Thread:
+def hash_ahead(store: Store, specimen: str) -> None:
     """Start on the files of its raw folder whose names are anywhere in its specimen file.
 
     The code that reads that file properly is what the command is waiting for. A wrong guess costs
@@ -24,6 +24,4 @@ def hash_ahead(store: Store, specimen: str) -> threading.Thread:
                 if file.name in text and file.is_file():
                     hashes.of(file)
 
-    thread = threading.Thread(target=take_hashes, daemon=True)
-    thread.start()
-    return thread
+    threading.Thread(target=take_hashes, daemon=True).start()

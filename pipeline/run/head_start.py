@@ -33,7 +33,8 @@ def head_start(
             jobs = _likely_jobs(store, request)
             with loading(*ANALYSIS_CODE, *modules) as is_loaded:
                 parse_ahead(jobs, enough=lambda: is_loaded() and not is_waiting())
-            held.enter_context(drawer(len(jobs) == 1 and request.report, before_the_run=True))
+            with suppress(OSError):  # A system that is short of memory may refuse a fork.
+                held.enter_context(drawer(len(jobs) == 1 and request.report, before_the_run=True))
         yield
 
 

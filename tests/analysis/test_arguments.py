@@ -16,7 +16,7 @@ from pipeline.analysis.instruments import plane_strain, plane_stress, surface_st
 from pipeline.analysis.materials import analyse_coupon, coupon_results, strength_at_age
 from pipeline.ingest import describe_log, find_channel, find_marker, read_table
 from pipeline.quality import calibrated, prepare, survey
-from pipeline.quality.signals.measures import running_median
+from pipeline.quality.signals.measures import median, running_median
 from pipeline.rigs import respond
 from tests.support import records
 
@@ -62,6 +62,12 @@ def test_single_quantities_are_text_pint_quantities_or_numbers():
 
 def test_a_labelled_array_keeps_its_labels():
     assert von_mises(pd.Series({"top": -3.0}), 0, 0).to_dict() == {"top": 3.0}
+
+
+@pytest.mark.parametrize("shape", [1, 2, 7, 4000, (3, 10), (3, 11)])
+def test_the_median_is_numpy_s(shape):
+    values = np.random.default_rng(1).normal(size=shape)
+    np.testing.assert_array_equal(median(values), np.median(values, axis=-1))
 
 
 def test_the_running_median_is_scipy_s():

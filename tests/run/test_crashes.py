@@ -16,7 +16,7 @@ import pytest
 from pipeline import Database, InputError
 from pipeline.atomic import temporary_path
 from pipeline.run import faults
-from tests.support.labs import eventually, revisions, run, start, write_curve
+from tests.support.labs import eventually, have_ended, revisions, run, start, write_curve
 
 NAMES = [f"sim-{number}" for number in range(6)]
 QUICK = ("process", "--direct", "--no-report")
@@ -46,13 +46,6 @@ def workers_of(run):
         children = psutil.Process(run.pid).children()
         return [child for child in children if "spawn_main" in " ".join(child.cmdline())]
     return []
-
-
-def have_ended(processes):
-    try:
-        return all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in processes)
-    except psutil.NoSuchProcess:
-        return False
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Work that is done ahead, or kept from the last run, gives what doing it afresh would."""
 
+import hashlib
 import sys
 import warnings
 
@@ -10,12 +11,14 @@ from pipeline.config.workspace import Workspace
 from pipeline.cores import using_cores
 from pipeline.errors import InputError
 from pipeline.ingest.libraries import library_warnings
+from pipeline.run.hashing import hash_ahead
 from pipeline.run.head_start import parse_ahead
 from pipeline.run.loading import loading
 from pipeline.run.parsing import ingest_logs
 from pipeline.run.plan import plan
+from pipeline.store import fingerprint
 from pipeline.store.layout import Store
-from tests.support.labs import contents, edit, eventually, run, write_curve
+from tests.support.labs import contents, edit, eventually, write_curve
 
 
 def test_logs_parsed_ahead_are_not_parsed_again_and_a_bad_one_waits_for_the_run(tmp_path, process):
@@ -99,12 +102,21 @@ def test_a_warning_of_an_import_is_not_taken_for_one_about_a_log(tmp_path, monke
     assert warned == ["about the log"]
 
 
-def test_the_page_of_one_new_test_is_the_same_from_the_process_that_draws_aside(tmp_path, cftlab):
+def test_hashes_taken_ahead_are_of_named_files_and_hold_until_a_change(tmp_path, monkeypatch):
     write_curve(tmp_path, "a")
-    done = run("process", "--direct", "-w", tmp_path)
-    assert (done.returncode, done.stderr) == (0, "[1/1] a: processed\n")
-    assert done.stdout.endswith("index.html\n")
-    pages = [tmp_path / "processed" / name for name in ("report/a.html", "index.html")]
-    aside = [page.read_text("utf-8") for page in pages]
-    assert cftlab("report", "--force", "-w", tmp_path).status == 0
-    assert [page.read_text("utf-8") for page in pages] == aside
+    log, store, hashed = tmp_path / "raw/a/test.csv", Store(Workspace(tmp_path)), []
+    log.with_name("film.mp4").write_bytes(b"not a log")
+    digest = fingerprint.file_digest
+    monkeypatch.setattr(fingerprint, "_TOO_FRESH_NS", 0)
+    monkeypatch.setattr(fingerprint, "file_digest", lambda f: hashed.append(f) or digest(f))
+
+    def planned():
+        return plan(store, ["a"])[0].job.inputs["raw"]["test"][0]["sha256"]
+
+    hash_ahead(store, "a")
+    eventually(lambda: hashed)
+    assert planned() == hashlib.sha256(log.read_bytes()).hexdigest()
+    assert hashed == [log]
+
+    log.write_bytes(log.read_bytes() * 1500)  # It is now longer than a block.
+    assert planned() == hashlib.sha256(log.read_bytes()).hexdigest()

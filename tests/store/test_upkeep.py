@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from pipeline import Database
+from pipeline.errors import StoreError
 from tests.support.labs import contents, edit, revisions, write_curve
 
 
@@ -56,6 +57,16 @@ def test_a_damaged_parsed_log_is_named_and_parsed_again(lab, process, cftlab):
     assert cftlab("verify", "-w", lab).stdout.count("is damaged") == 3
     assert process(lab)["a"]["peak_shear"] == pytest.approx(80 / 4.4482216)
     assert cftlab("verify", "-w", lab).stdout.count("is damaged") == 2
+
+
+def test_one_changed_reading_in_a_parsed_log_is_found_by_its_seal(lab, process):
+    peak = np.float64(80).tobytes()
+    for log in (lab / "processed/logs").glob("*.nc"):
+        log.write_bytes(log.read_bytes().replace(peak, np.float64(81).tobytes()))
+    with pytest.raises(StoreError, match="its checksum is wrong"):
+        Database(lab).log("a", "test")
+    edit(lab / "configs/specimens/a.toml", '"350 MPa"', '"360 MPa"')
+    assert process(lab)["a"]["peak_shear"] == pytest.approx(80 / 4.4482216)
 
 
 @pytest.mark.parametrize("damage", [b"", b"not a database" * 100, None])

@@ -126,3 +126,10 @@ def eventually(condition, patience=240, pause=0.02):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(pause)
     return found
+
+
+def have_ended(processes):
+    try:
+        return all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in processes)
+    except psutil.NoSuchProcess:
+        return False
