@@ -21,7 +21,7 @@ PACKAGE = Path(pipeline.__file__).parent
 # These move, name or describe values, and compute none.
 PLUMBING = {
     *("__init__.py", "atomic.py", "cores.py", "errors.py", "exports.py", "version.py"),
-    *("config/explain.py", "run/plan.py"),
+    *("config/explain.py", "run/plan.py", "startup.py"),
     *(f"store/{name}.py" for name in ("changes", "fingerprint", "layout", "netcdf")),
     *(f"store/{name}.py" for name in ("revision", "runs", "version")),
 }
