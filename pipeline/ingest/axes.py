@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.errors import InputError, counted
-from pipeline.ingest.clock import is_time_name
 from pipeline.ingest.file_sets import DataFile
 from pipeline.ingest.names import name_key
 from pipeline.ingest.record import Column, Marker, Record
+from pipeline.ingest.time_columns import is_time_name
 from pipeline.results import Array, Flag
 from pipeline.units import fits
 

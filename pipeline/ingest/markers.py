@@ -4,10 +4,10 @@ import re
 
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, counted
-from pipeline.ingest.clock import is_time_name, steps_evenly
 from pipeline.ingest.messages import option_remedy
 from pipeline.ingest.names import name_key
 from pipeline.ingest.record import Marker, Record
+from pipeline.ingest.time_columns import is_time_name, steps_evenly
 from pipeline.units import fits
 
 _LOAD = re.compile(r"(?:^|[\s_.])[FM]$")

@@ -8,7 +8,6 @@ import numpy as np
 
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, did_you_mean
-from pipeline.ingest.clock import time_channel
 from pipeline.ingest.formats.waveforms import other_times_flag
 from pipeline.ingest.libraries import library_errors
 from pipeline.ingest.limits import check_columns, check_stated_size
@@ -17,6 +16,7 @@ from pipeline.ingest.names import bare_unit, clean_text, name_key
 from pipeline.ingest.record import Column, Record, blank_sentinels
 from pipeline.ingest.text.encoding import decode_labels
 from pipeline.ingest.text.source import Source
+from pipeline.ingest.time_columns import time_channel
 from pipeline.results import Array, Flag
 
 _VERSIONS = range(5010, 5100)

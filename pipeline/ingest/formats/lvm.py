@@ -8,7 +8,6 @@ import numpy as np
 
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError
-from pipeline.ingest.clock import unit_seconds
 from pipeline.ingest.formats.delimited import opens_with
 from pipeline.ingest.formats.lvm_text import as_written
 from pipeline.ingest.formats.waveforms import (
@@ -34,6 +33,7 @@ from pipeline.ingest.text.reader import read_body, sniff_header
 from pipeline.ingest.text.rows import Row, trimmed
 from pipeline.ingest.text.sections import BlockCollector, BlockSeries, named_series, sections
 from pipeline.ingest.text.source import Chunk, Source
+from pipeline.ingest.time_columns import unit_seconds
 from pipeline.results import Array
 
 _Tags = dict[str, list[str]]

@@ -10,7 +10,6 @@ import numpy as np
 
 from pipeline.config.log_format import LogFormat
 from pipeline.errors import InputError, did_you_mean
-from pipeline.ingest.clock import is_time_name
 from pipeline.ingest.formats.mat_arrays import Leaf, Version, load_arrays, version_4_array
 from pipeline.ingest.formats.mat_tables import complex_flag, load_objects, table_record
 from pipeline.ingest.libraries import (
@@ -25,6 +24,7 @@ from pipeline.ingest.names import bare_unit, clean_text, name_key, split_name_an
 from pipeline.ingest.record import Column, Record, blank_sentinels
 from pipeline.ingest.text.layout import SMALL_TABLE
 from pipeline.ingest.text.source import Source
+from pipeline.ingest.time_columns import is_time_name
 from pipeline.results import Array, Flag
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"

@@ -4,7 +4,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from pipeline.ingest.clock import is_time_name, unit_seconds
+from pipeline.ingest.time_columns import is_time_name, unit_seconds
 from pipeline.results import Array
 
 _KEYS = ("wf_start_time", "wf_start_offset", "wf_increment")

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.ingest.clock import steps_evenly, time_channel, unit_seconds
 from pipeline.ingest.messages import listed, option_remedy
 from pipeline.ingest.record import Record
+from pipeline.ingest.time_columns import steps_evenly, time_channel, unit_seconds
 from pipeline.results import Array, Flag, Indices, Mask
 
 _SAME_STEP = 1e-6

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from pipeline.ingest.clock import has_time_word, is_time_name
 from pipeline.ingest.names import bare_unit, split_name_and_unit
 from pipeline.ingest.text.cells import CellType, cell_type
 from pipeline.ingest.text.words import QUANTITY
+from pipeline.ingest.time_columns import has_time_word, is_time_name
 from pipeline.units import is_unit
 
 _LONE_LETTER_UNITS = set("sNVmg")

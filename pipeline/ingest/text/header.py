@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from pipeline.ingest.clock import is_time_name
 from pipeline.ingest.names import bare_unit, clean_text, same_unit, split_name_and_unit
 from pipeline.ingest.record import Column
 from pipeline.ingest.text.cells import CellType, cell_type
 from pipeline.ingest.text.evidence import are_units_of, is_units_row, known_units, names_evidence
 from pipeline.ingest.text.rows import Row, trimmed
+from pipeline.ingest.time_columns import is_time_name
 
 _DETAIL_ROWS = 4
 _CLOSE = 1.0

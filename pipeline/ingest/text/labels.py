@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pipeline.ingest.clock import is_time_name, steps_evenly
 from pipeline.ingest.names import split_name_and_unit
 from pipeline.ingest.text.cells import parse_number, split_number
 from pipeline.ingest.text.evidence import is_units_row
 from pipeline.ingest.text.header import ColumnHeader, surely_names
 from pipeline.ingest.text.rows import Row, split, trimmed
 from pipeline.ingest.text.words import QUANTITY, regroup_words
+from pipeline.ingest.time_columns import is_time_name, steps_evenly
 
 COMMENT_MARK = re.compile(r'^(\s*"?)(?:#+|%+|//|!) *')
 _ROW_LABEL = re.compile(r"(?i)[#%!]+|//|units?:?")
