@@ -19,8 +19,11 @@ def temporary_path(target: Path) -> Path:
 
 
 @contextmanager
-def replacing(target: Path) -> Iterator[Path]:
-    """Yield a path to write, which becomes ``target`` only if the block ends well."""
+def replacing(target: Path, *, flushed: bool = True) -> Iterator[Path]:
+    """Yield a path to write, which becomes ``target`` only if the block ends well.
+
+    Unless it is ``flushed``, a power cut may leave it damaged until ``flush`` has been called.
+    """
     target.parent.mkdir(parents=True, exist_ok=True)
     temporary = temporary_path(target)
     try:
@@ -28,7 +31,7 @@ def replacing(target: Path) -> Iterator[Path]:
         temporary.touch()
         temporary.unlink()
         yield temporary
-        publish(temporary, target)
+        (publish if flushed else _rename)(temporary, target)
     except OSError as error:
         if error.filename is None or Path(error.filename) == temporary:
             error.filename = str(target)
@@ -39,8 +42,17 @@ def replacing(target: Path) -> Iterator[Path]:
 
 def publish(finished: Path, target: Path) -> None:
     # Without the flush, a power cut can leave the new name on an empty file.
-    with finished.open("rb+") as file:
+    flush(finished)
+    _rename(finished, target)
+
+
+def flush(path: Path) -> None:
+    """Wait until all of a file is on the disk."""
+    with path.open("rb+") as file:
         os.fsync(file.fileno())
+
+
+def _rename(finished: Path, target: Path) -> None:
     for wait in _RENAME_WAITS:
         try:
             finished.replace(target)

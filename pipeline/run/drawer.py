@@ -19,22 +19,22 @@ _started: list[Workers] = []
 def drawer(wanted: bool, *, before_the_run: bool = False) -> Iterator[Workers | None]:
     """Yield that process, if it is ``wanted`` and there is a core to spare.
 
-    An inner block gets the process of an outer one, so a command can start it early. Only
+    An inner block takes over the process of an outer one, so a command can start it early. Only
     ``before_the_run`` may it be a fork, which has all that this process has imported.
     """
     if not (wanted and cores() > 1 and is_own_process()):
         yield None
-    elif _started:
-        yield _started[0]
-    else:
-        forked = before_the_run and CAN_FORK and _is_only_thread()
-        with Workers(1, "fork" if forked else "spawn") as process:
+        return
+    outer = _started.pop() if _started else None
+    forked = not outer and before_the_run and CAN_FORK and _is_only_thread()
+    with outer or Workers(1, "fork" if forked else "spawn") as process:
+        if not outer:
             process.start(_get_ready)
-            _started.append(process)
-            try:
-                yield process
-            finally:
-                _started.clear()
+        _started.append(process)
+        try:
+            yield process
+        finally:
+            _started.clear()
 
 
 def _is_only_thread() -> bool:

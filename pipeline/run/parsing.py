@@ -67,7 +67,8 @@ def _parse(job: Job, name: str) -> None:
     # Whatever reads a parsed log checks its seal first, so a second checksum would only cost time.
     log["reading"].encoding["fletcher32"] = False
     try:
-        with replacing(target) as temporary:
+        # The run has it flushed during the analysis, and before any revision refers to it.
+        with replacing(target, flushed=False) as temporary:
             netcdf.write_groups(temporary, {"/": log})
     except PermissionError:
         # Windows replaces no file that a notebook or another worker has open. One that is

@@ -211,7 +211,8 @@ class _Run:
 
         try:
             stage("ingest")
-            header = stage("comparison", draft, stage("analysis", draft))
+            with self.publisher.flushing_logs(job):
+                header = stage("comparison", draft, stage("analysis", draft))
             if logs_changed(job) or self.watch.has_changed(name):
                 raise InputError(
                     "its logs changed while it was being processed",

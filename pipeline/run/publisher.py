@@ -5,13 +5,15 @@ So a worker that outlives a killed run can leave nothing but a draft behind.
 
 import threading
 import traceback
-from contextlib import suppress
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from pipeline.atomic import publish, write_json
+from pipeline.atomic import flush, publish, write_json
 from pipeline.config.workspace import is_plain_id
 from pipeline.errors import CftlabError
-from pipeline.run.plan import SpecimenStatus
+from pipeline.run.plan import Job, SpecimenStatus
 from pipeline.store import catalog
 from pipeline.store.layout import Store, fingerprint_of
 from pipeline.store.revision import Header
@@ -32,6 +34,21 @@ class Publisher:
     def close(self) -> None:
         with self._lock:
             self._closed = True
+
+    @contextmanager
+    def flushing_logs(self, job: Job) -> Iterator[None]:
+        """Have a job's parsed logs written out to the disk, while the block runs."""
+
+        def flush_logs() -> None:
+            for source in job.logs.values():
+                # One that may not be written, as in a colleague's workspace, is not new.
+                with suppress(PermissionError):
+                    flush(self._store.log_file(source.key))
+
+        with ThreadPoolExecutor(1) as thread:
+            flushed = thread.submit(flush_logs)
+            yield
+        flushed.result()
 
     def publish(self, draft: Path, header: Header) -> None:
         store, name = self._store, header.specimen

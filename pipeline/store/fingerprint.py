@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -81,8 +82,8 @@ def _part_digest(part: str) -> bytes:
 
 def without_prose(source: bytes) -> bytes:
     """Return python source without its comments, docstrings and blank lines."""
-    lines = (line.rstrip() for line in _CODE_OR_PROSE.findall(source))
-    return b"\n".join(line for line in lines if line and not _DOCSTRING.fullmatch(line))
+    lines = filter(None, map(bytes.rstrip, _CODE_OR_PROSE.findall(source)))
+    return b"\n".join(filterfalse(_DOCSTRING.fullmatch, lines))
 
 
 def library_versions() -> dict[str, str]:
