@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 # These are the numbers by which glibc's mallopt knows three of its settings.
@@ -30,12 +31,15 @@ def _keep_freed_memory() -> None:
 
         os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # So pyarrow shares in it.
         with suppress(AttributeError, OSError):  # Not every C library has these settings.
-            set_option = ctypes.CDLL(None).mallopt
+            library = ctypes.CDLL(None)
+            set_option = library.mallopt
             # The larger size keeps a log's memory for its analysis. Older libraries refuse it.
             for size in (2**25, 2**27):
                 set_option(_M_MMAP_THRESHOLD, size)
             set_option(_M_TRIM_THRESHOLD, 2**28)
             set_option(_M_ARENA_MAX, 1)  # What the threads that parse have freed serves all.
+            # After a fork, each kept page would be copied when it is used again.
+            os.register_at_fork(before=partial(library.malloc_trim, 0))
 
 
 @contextmanager
