@@ -210,10 +210,10 @@ def _scatter(
 ) -> None:
     groups = _programmes(ratios) if groups is None else groups
     reached = (ratios["basis"] == "measured").to_numpy()
-    labels, *points = (column.to_numpy() for column in (groups.loc[ratios.index], x, y))
+    labels, points = groups.loc[ratios.index], (x.to_numpy(), y.to_numpy())
     crowding = max(len(ratios) / _CROWD, 1.0)
     for name, look in _styles(groups):
-        own = labels == name
+        own = (labels == name).to_numpy(bool, na_value=False)
         if own.sum() > _CROWD / 5 and crowding > 1:  # A few tests stay bold among the many.
             faded = {"ms": max(5 / crowding**0.4, 2), "alpha": 0.6, "mew": 0.4, "zorder": 1.9}
             look.update(faded)

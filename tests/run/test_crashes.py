@@ -118,6 +118,19 @@ def test_out_of_disk_space(lab, finish, room):
     finish(lab)
 
 
+def test_no_revision_refers_to_a_log_that_is_not_on_the_disk(lab, finish, process, monkeypatch):
+    def fail(path):
+        assert path.parent.name == "logs"
+        raise OSError(errno.ENOSPC, "No space left on device", str(path))
+
+    with monkeypatch.context() as patched:
+        patched.setattr("pipeline.run.publisher.flush", fail)
+        found = process(lab, status=1)
+    assert all("No space left" in found[name]["message"] for name in NAMES)
+    assert peaks(lab) == [60] * len(NAMES)
+    finish(lab)
+
+
 def test_two_runs_at_once_do_the_work_once_while_queries_go_on(lab):
     seen = set()
     with ThreadPoolExecutor() as threads:
