@@ -14,6 +14,7 @@ from markupsafe import Markup
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.backends.backend_mixed import MixedModeRenderer
 from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
@@ -110,7 +111,9 @@ def inline_svg(draw: Callable[[Axes], object], name: str, size: tuple[float, flo
     width, height = size[0], size[1] + _LEGEND_ROOM
     figure, text = Figure(figsize=(width, height), dpi=72), io.StringIO()
     metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    renderer = _Renderer(72 * width, 72 * height, text, metadata=metadata)  # type: ignore[no-untyped-call]
+    vector = _Renderer(72 * width, 72 * height, text, metadata=metadata)  # type: ignore[no-untyped-call]
+    # A colour bar is drawn as an image, and not as hundreds of strips.
+    renderer: Any = MixedModeRenderer(figure, width, height, 72, vector)  # type: ignore[no-untyped-call]
     left, bottom = _LEFT / width, (_LEGEND_ROOM + _BOTTOM) / height
     ax = figure.add_axes((left, bottom, 1 - left - _RIGHT / width, 1 - bottom - _TOP / height))
     least = Bbox.from_extents(0, 72 * _LEGEND_ROOM, 72 * width, 72 * height)
@@ -118,7 +121,7 @@ def inline_svg(draw: Callable[[Axes], object], name: str, size: tuple[float, flo
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has more fonts
         draw(ax)
         figure.draw(renderer)
-        renderer.finalize()  # type: ignore[no-untyped-call]
+        renderer.finalize()
         outer = filter(None, (ax.xaxis.label, ax.yaxis.label, ax.get_legend()) if ax.axison else ())
         view = Bbox.union([least, *(a.get_window_extent(renderer).padded(3) for a in outer)])
     box = f"{view.x0:.0f} {figure.bbox.y1 - view.y1:.0f} {view.width:.0f} {view.height:.0f}"
