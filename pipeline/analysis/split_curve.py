@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.analysis.cycles import Cycles, split_cycles, work_between
 from pipeline.analysis.sampling import values_at
 from pipeline.config.curve_settings import CycleSettings
+from pipeline.quality.signals.measures import median_of_three
 from pipeline.results import Array, Indices
 
 DIRECTIONS = {"positive": 1, "negative": -1}
@@ -111,8 +112,7 @@ def _without_strays(x: Array, y: Array) -> tuple[Array, Indices]:
     """
     if len(x) < 20:
         return x, np.empty(0, dtype=np.intp)
-    before, here, after = x[:-2], x[1:-1], x[2:]
-    median = np.clip(here, np.minimum(before, after), np.maximum(before, after))
+    median = median_of_three(x[:-2], x[1:-1], x[2:])
     low, high = median.min(), median.max()
     far = np.flatnonzero(np.abs(x - (low + high) / 2) > high - low)
     at_an_end = (far == 0) | (far == len(x) - 1)

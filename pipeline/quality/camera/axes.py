@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.config.rig.role import Clue
+from pipeline.quality.signals.measures import median_of_three
 from pipeline.results import Array, Indices
 
 AXES = {"u": 0, "v": 1, "w": 2}
@@ -88,7 +89,7 @@ def find_rig_axes(
     """
     kept = np.arange(0, len(force), len(force) // _MOST_FRAMES + 1)
     places, force = (
-        {role: _median_of_three(path, kept) for role, path in places.items()},
+        {role: _without_spikes(path, kept) for role, path in places.items()},
         force[kept],
     )
     vectors = [found for clue in clues if (found := _vector(clue, places, force))]
@@ -104,10 +105,9 @@ def find_rig_axes(
     return RigAxes(axes, errors, evidence)
 
 
-def _median_of_three(path: Array, kept: Indices) -> Array:
+def _without_spikes(path: Array, kept: Indices) -> Array:
     """Return the median of each frame ``kept`` and its two neighbours, which ignores a spike."""
-    before, here, after = (path.take(kept + shift, axis=1, mode="clip") for shift in (-1, 0, 1))
-    return np.asarray(np.clip(here, np.minimum(before, after), np.maximum(before, after)))
+    return median_of_three(*(path.take(kept + by, axis=1, mode="clip") for by in (-1, 0, 1)))
 
 
 def _same_way_as(direction: Array, other: Array) -> Array:

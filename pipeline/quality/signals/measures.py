@@ -53,6 +53,11 @@ def median(values: Array) -> Array:
     return np.asarray((ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2)
 
 
+def median_of_three(before: Array, here: Array, after: Array) -> Array:
+    """Return the middle one of each three values, or NaN where one of them is missing."""
+    return np.asarray(np.clip(here, np.minimum(before, after), np.maximum(before, after)))
+
+
 def running_median(values: Array, width: int) -> Array:
     """Return the median of the odd number ``width`` of samples around each, with the ends held."""
     # This equals scipy.ndimage.median_filter(mode="nearest"). Every run needs it, and importing
