@@ -22,6 +22,7 @@ from matplotlib.transforms import Bbox
 
 from pipeline.atomic import replacing
 from pipeline.errors import InputError, check_type, did_you_mean
+from pipeline.report.page_axes import PageAxes
 
 PANEL, WIDE = (5.0, 3.4), (10.3, 3.4)
 """The sizes in inches, without the legend, for half the width of a page and for all of it."""
@@ -45,9 +46,9 @@ _STYLE = _FILE_STYLE | {
     "hatch.linewidth": 0.6,
 }
 _TAG = re.compile(r"<[^>]*>")
-_EXCESS_DIGITS = re.compile(r"(?<=\.\d\d)\d+(?= )")
+_EXCESS_DIGITS = re.compile(r"(\.\d\d)\d+(?= )")
 _NEEDLESS_ID = re.compile(r'^(<g|<image [^ ]*) id="[^"]*"')
-_REFERENCE = re.compile(r'(url\(#|href="#|<(?:path|clipPath|pattern) id=")')
+_OWN_ID = re.compile(r'^(<(?:path|clipPath|pattern) id=")')
 
 
 @contextmanager
@@ -115,7 +116,8 @@ def inline_svg(draw: Callable[[Axes], object], name: str, size: tuple[float, flo
     # A colour bar is drawn as an image, and not as hundreds of strips.
     renderer: Any = MixedModeRenderer(figure, width, height, 72, vector)  # type: ignore[no-untyped-call]
     left, bottom = _LEFT / width, (_LEGEND_ROOM + _BOTTOM) / height
-    ax = figure.add_axes((left, bottom, 1 - left - _RIGHT / width, 1 - bottom - _TOP / height))
+    frame = (left, bottom, 1 - left - _RIGHT / width, 1 - bottom - _TOP / height)
+    ax = figure.add_axes(PageAxes(figure, frame))
     least = Bbox.from_extents(0, 72 * _LEGEND_ROOM, 72 * width, 72 * height)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has more fonts
@@ -133,5 +135,7 @@ def inline_svg(draw: Callable[[Axes], object], name: str, size: tuple[float, flo
 def _tidied(tag: str, name: str) -> str:
     """Only tags are touched: users' text is between them, where matplotlib has escaped it."""
     if tag.startswith("<path"):
-        tag = _EXCESS_DIGITS.sub("", tag).replace(" \n", " ")
-    return _REFERENCE.sub(rf"\1{name}-", _NEEDLESS_ID.sub(r"\1", tag))
+        tag = "".join(_EXCESS_DIGITS.split(tag)).replace(" \n", " ")
+    if 'id="' in tag:
+        tag = _OWN_ID.sub(rf"\1{name}-", _NEEDLESS_ID.sub(r"\1", tag))
+    return tag.replace("url(#", f"url(#{name}-").replace('href="#', f'href="#{name}-')

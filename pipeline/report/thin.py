@@ -18,9 +18,11 @@ def thin(*columns: ArrayLike, most: int = 20_000) -> NDArray[np.intp]:
     starts = np.arange(0, count, length)
     kept = [np.array([0, count - 1])]
     for values in arrays:
-        stretches = np.pad(values, (0, -count % length), mode="edge").reshape(-1, length)
-        missing = np.isnan(stretches)
-        kept.append(starts + np.where(missing, np.inf, stretches).argmin(axis=1))
-        kept.append(starts + np.where(missing, -np.inf, stretches).argmax(axis=1))
-        kept.append((starts + missing.argmax(axis=1))[missing.any(axis=1)])
-    return np.unique(np.concatenate(kept))
+        lows = highs = np.append(values, np.full(-count % length, values[-1])).reshape(-1, length)
+        if (missing := np.isnan(lows)).any():
+            lows, highs = np.where(missing, np.inf, lows), np.where(missing, -np.inf, highs)
+            kept.append((starts + missing.argmax(axis=1))[missing.any(axis=1)])
+        kept += [starts + lows.argmin(axis=1), starts + highs.argmax(axis=1)]
+    chosen = np.zeros(count, dtype=bool)
+    chosen[np.concatenate(kept)] = True
+    return np.flatnonzero(chosen)
