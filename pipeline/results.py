@@ -1,7 +1,8 @@
 """What every stage hands on: labelled datasets, and flags for whatever a user should know."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -90,6 +91,29 @@ def described(kind: str, long_name: str) -> dict[str, str]:
     if kind == "text":
         return {"units": "1", "long_name": long_name}
     return {"units": KINDS[kind].base, "long_name": long_name, "quantity": kind}
+
+
+def dataset_of(
+    variables: Mapping[str, Any],
+    coords: Mapping[str, Any] | None = None,
+    attrs: Mapping[str, Any] | None = None,
+) -> "xr.Dataset":
+    """Return what ``xr.Dataset`` would.
+
+    To index a plain array, xarray imports pint, which takes a twentieth of a run.
+    """
+    import pandas as pd
+    import xarray as xr
+
+    def indexed(name: str, given: Any) -> Any:
+        if (variable := xr.as_variable(given, name, auto_convert=False)).dims != (name,):
+            return variable if isinstance(given, tuple) else given
+        labels = pd.Index(variable.values, dtype=object if variable.dtype == object else None)
+        index = xr.indexes.PandasIndex(labels, name, coord_dtype=variable.dtype)
+        return index.create_variables({name: variable})[name]
+
+    data = {name: indexed(name, given) for name, given in variables.items()}
+    return xr.Dataset(data, {name: indexed(name, c) for name, c in (coords or {}).items()}, attrs)
 
 
 _IN_MESSAGES = {

@@ -11,6 +11,7 @@ _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 # These are the numbers by which glibc's mallopt knows three of its settings.
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 _NICENESS = 5
+_SWITCH_SECONDS = 0.0005
 _own_process = False
 
 
@@ -19,6 +20,8 @@ def start_lean() -> None:
     global _own_process
     _own_process = True
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    # A thread that parses needs the interpreter only briefly, but waits this long each time.
+    sys.setswitchinterval(_SWITCH_SECONDS)
     # No matrix here is large enough for threads, and those that wait for one keep a core busy.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _keep_freed_memory()

@@ -14,6 +14,7 @@ from flows.cli.common import (
     unit_system,
 )
 from flows.cli.terminal import console, print_json, say
+from pipeline.cores import cores, using_cores
 from pipeline.errors import CftlabError, CftlabWarning
 
 if TYPE_CHECKING:
@@ -50,8 +51,8 @@ def command(
     if dask and direct:
         raise typer.BadParameter("--dask runs through Prefect, so it cannot go with --direct")
     from flows.one_run import ThroughPrefect
+    from pipeline.run.ahead import hash_ahead, read_ahead
     from pipeline.run.faults import retrying
-    from pipeline.run.hashing import hash_ahead
 
     warnings.simplefilter("ignore", CftlabWarning)  # The run reports the same as its problems.
     store = retrying(open_store, workspace)
@@ -61,8 +62,11 @@ def command(
         new = _new_tests(store, specimens or [])
         if new and prefect and not scheduled:
             prefect.start_server()
-        if len(new) == 1 and not scheduled and workers != 1:
+        held.enter_context(using_cores(workers or _lab_workers(store)))
+        if len(new) == 1 and not scheduled and cores() > 1:
             hash_ahead(store, new[0])
+            if not dask and not _has_failed(store, new[0]):  # Its logs may then be in the store.
+                read_ahead(store, new[0])
         from flows.cli.progress import ProgressDisplay, print_failures, print_outcome
         from pipeline.run.process import Request, process
 
@@ -107,15 +111,29 @@ def _new_tests(store: "Store", named: list[str]) -> list[str]:
     return []
 
 
+def _has_failed(store: "Store", specimen: str) -> bool:
+    with suppress(CftlabError, OSError):
+        return store.failure(specimen) is not None
+    return True
+
+
+def _lab_workers(store: "Store") -> int | None:
+    from pipeline.config.lab import load_lab
+
+    with suppress(CftlabError, OSError):  # The run reports it.
+        return load_lab(store.workspace.root).workers
+    return None
+
+
 def _ready_to_draw(
     store: "Store", request: "Request", direct: bool
 ) -> AbstractContextManager[object]:
     """Start the process that draws: as a fork after the imports, or else at once."""
     from pipeline.run.drawer import CAN_FORK, drawer
-    from pipeline.run.head_start import head_start, workers_asked_for
+    from pipeline.run.head_start import head_start
 
     if not CAN_FORK:
-        return drawer(workers_asked_for(store, request) != 1)
+        return drawer(True)
     if not direct:  # It has its head start while it waits for Prefect's server.
         return nullcontext()
     if console(stderr=True).is_terminal:  # The bar comes only after that.

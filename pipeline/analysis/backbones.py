@@ -9,7 +9,7 @@ import xarray as xr
 from pipeline.analysis.envelope import Polyline, Side
 from pipeline.analysis.split_curve import DIRECTIONS, QUANTITIES
 from pipeline.errors import InputError, did_you_mean
-from pipeline.results import Array, described
+from pipeline.results import Array, dataset_of, described
 
 _KINDS = ("first_cycle", "envelope")
 _VARIABLES = ("displacement", "drift", "shear", "moment")
@@ -70,7 +70,7 @@ def backbone_dataset(sides: Mapping[str, Side | str]) -> xr.Dataset:
             values[:, row, column, : len(line.x)] = _in_all_variables(side, line)
             longest = max(longest, len(line.x))
     dims = ("direction", "kind", "vertex")
-    return xr.Dataset(
+    return dataset_of(
         {
             name: (dims, values[index, ..., :longest], described(*QUANTITIES[name]))
             for index, name in enumerate(_VARIABLES)

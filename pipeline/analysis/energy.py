@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from pipeline.analysis.split_curve import Histories, SplitCurve
-from pipeline.results import Array, Flag, described
+from pipeline.results import Array, Flag, dataset_of, described
 
 _DOUBT = 0.005
 """A gap gets a warning if it may change the energy by this fraction of the total."""
@@ -20,7 +20,7 @@ def energy_dataset(record: Histories, curve: SplitCurve | None) -> xr.Dataset:
         work = np.concatenate(([0.0], np.cumsum(_work_increments(*curve.work))))
         total = work[-1]
         cumulative = np.interp(np.arange(len(time)), curve.samples, work)
-    return xr.Dataset(
+    return dataset_of(
         {
             "total": ((), total, described("energy", "total energy")),
             "cumulative": ("time", cumulative, described("energy", "cumulative energy")),

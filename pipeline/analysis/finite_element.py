@@ -15,7 +15,7 @@ from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError, counted
 from pipeline.ingest import log_flags
-from pipeline.results import Array, Flag, Results
+from pipeline.results import Array, Flag, Results, dataset_of
 
 MEASURES = {"peak": "force", "stiffness": "stiffness", "energy": "energy"}
 """What is compared, each with its kind of quantity."""
@@ -199,4 +199,4 @@ def _dataset(
     x, y = np.stack(padded, axis=1)
     variables["displacement"] = numbers((dim, "sample"), x, "length", "Displacement")
     variables["load"] = numbers((dim, "sample"), y, "force", load.capitalize())
-    return xr.Dataset(variables, {dim: words(dim, names, "Analysis")}, {"table": dim})
+    return dataset_of(variables, {dim: words(dim, names, "Analysis")}, {"table": dim})

@@ -16,7 +16,7 @@ from pipeline.config.curve_settings import PointSettings
 from pipeline.config.edits import PointByEye
 from pipeline.errors import InputError
 from pipeline.quality.signals.measures import runs
-from pipeline.results import Array, Flag, described
+from pipeline.results import Array, Flag, dataset_of, described
 
 POINTS = ("yield", "proportional", "ultimate", "peak_shear", "failure", "bar_yield")
 NOT_TESTED = "the specimen was not tested in this direction"
@@ -159,7 +159,7 @@ class KeyPoints:
         reason = [[reasons.get(key, "") for key in row] for row in grid]
         by_eye = np.array([[key in self.by_eye for key in row] for row in grid], dtype=np.int8)
         tested = np.array([direction in self.tested for direction in DIRECTIONS], dtype=np.int8)
-        return xr.Dataset(
+        return dataset_of(
             {
                 **variables,
                 "reason": (dims, reason, described("text", "why it is missing, or set by eye")),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipeline.results import described
+from pipeline.results import dataset_of, described
 
 Columns = Mapping[str, tuple[str, str]]
 """The kind and the long name of each column."""
@@ -28,4 +28,4 @@ def table(dimension: str, columns: Columns, rows: Sequence[Mapping[str, Any]]) -
 
 def table_of_columns(dimension: str, columns: Columns, values: Mapping[str, Any]) -> xr.Dataset:
     variables = {name: (dimension, values[name], described(*columns[name])) for name in columns}
-    return xr.Dataset(variables, attrs={"table": dimension})
+    return dataset_of(variables, attrs={"table": dimension})

@@ -9,7 +9,7 @@ from pipeline.comparison.processed import point_value
 from pipeline.comparison.specimen import Comparison
 from pipeline.config.observations import Observations
 from pipeline.config.specimen import Specimen
-from pipeline.results import Flag, Results, described
+from pipeline.results import Flag, Results, dataset_of, described
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -163,11 +163,10 @@ def _slip_over_tail(
 
 
 def _without_criteria(seen: Observations) -> Results:
-    import xarray as xr
 
     results = Results()
     if seen.failure_mode:
-        results.groups["failure_mode"] = xr.Dataset(_verdict(seen, ""))
+        results.groups["failure_mode"] = dataset_of(_verdict(seen, ""))
     elif seen.model_dump(exclude_defaults=True):
         message = "The observations were not scored: the criteria are for beams of one round tube."
         remedy = "To record a mode, give failure_mode and reason in [observations]."
@@ -183,7 +182,6 @@ def _verdict(seen: Observations, by_criteria: str) -> dict[str, Any]:
 
 
 def _dataset(seen: Observations, found: Classification, slip: float | None) -> "xr.Dataset":
-    import xarray as xr
 
     def number(value: float | None) -> float:
         return math.nan if value is None else value
@@ -203,7 +201,7 @@ def _dataset(seen: Observations, found: Classification, slip: float | None) -> "
     variables = _verdict(seen, found.mode)
     for dims, table in (((), scalars), ("criterion", columns)):
         variables |= {name: (dims, v, described(*about)) for name, (v, *about) in table.items()}
-    return xr.Dataset(variables, attrs={"table": "criterion"})
+    return dataset_of(variables, attrs={"table": "criterion"})
 
 
 def _flags(seen: Observations, found: Classification) -> list[Flag]:

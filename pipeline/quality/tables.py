@@ -13,7 +13,7 @@ from pipeline.quality.signals.measures import runs
 from pipeline.quality.signals.survey import stored_or_new_survey
 from pipeline.quality.traces.trace import Mark, Trace
 from pipeline.quality.traces.trace_set import TraceSet
-from pipeline.results import described
+from pipeline.results import dataset_of, described
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -38,20 +38,16 @@ _IN_WORDS = {
 
 
 def _table(dimension: str, columns: Columns, rows: Sequence[Sequence[Any]]) -> "xr.Dataset":
-    import xarray as xr
-
     variables = {}
     for index, (name, (kind, long_name)) in enumerate(columns.items()):
         cells = [row[index] for row in rows]
         values = np.array(cells, dtype=str if kind == "text" else None)
         variables[name] = (dimension, values, described(kind, long_name))
-    return xr.Dataset(variables, attrs={"table": dimension})
+    return dataset_of(variables, attrs={"table": dimension})
 
 
 def channels_group(trace_set: TraceSet) -> "xr.Dataset":
     """Return each trace's clean values, raw values and flags, at its log's own samples."""
-    import xarray as xr
-
     others = [name for name in trace_set.timelines if name != trace_set.master.log]
     dimensions = {trace_set.master.log: "time"} | {n: f"time_{i}" for i, n in enumerate(others, 1)}
     coordinates = {}
@@ -74,7 +70,7 @@ def channels_group(trace_set: TraceSet) -> "xr.Dataset":
             raw = described(kind, f"{title}, as logged") | linked
             variables[f"{name}_raw"] = (dimension, trace.raw[index], raw)
             variables[f"{name}_flag"] = (dimension, trace.marks, _flag_attributes(title))
-    return xr.Dataset(variables, coordinates)
+    return dataset_of(variables, coordinates)
 
 
 def _source(trace: Trace) -> dict[str, str]:

@@ -12,7 +12,7 @@ from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
 from pipeline.quality.camera.axes import AXES, RigAxes, nearest_axis, rotation_matrix, stated_axes
 from pipeline.quality.measurements import Measurements, Track
-from pipeline.results import Array, Flag, Results, described, in_words
+from pipeline.results import Array, Flag, Results, dataset_of, described, in_words
 from pipeline.rigs.correction import largest_magnitude
 from pipeline.rigs.kinds import respond
 
@@ -146,7 +146,7 @@ def _table(frame: RigAxes, stated: Array | None) -> xr.Dataset:
         "clues": (np.array(["; ".join(each) for each in clues], dtype=str), "text", "shown by"),
     }
     source = "found from the markers" if stated is None else "stated in the specimen file"
-    return xr.Dataset(
+    return dataset_of(
         {name: ("axis", values, described(*about)) for name, (values, *about) in columns.items()}
         | {"source": ((), source, described("text", "the axes were"))},
         {"axis": ("axis", ["along", "out of plane", "up"], described("text", "axis of the rig"))},

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import xarray as xr
 
-from pipeline.results import Array, Flag, Mask, Severity, described
+from pipeline.results import Array, Flag, Mask, Severity, dataset_of, described
 from pipeline.rigs.sensors import Reading, fraction_of
 
 Status = Literal["applied", "partly applied", "switched off", "not applied", "not needed"]
@@ -111,7 +111,7 @@ def corrections_table(
     ]
     stored = ["" if c.history is None else f"correction_{c.name}" for c in corrections]
     size = described("percent", "Largest size, against the peak of what it corrects")
-    return xr.Dataset(
+    return dataset_of(
         {
             "status": words([c.status for c in corrections], "Status"),
             "acts_on": words([EFFECTS[c.name].acts_on for c in corrections], "Acts on"),

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pipeline.quality.measurements import Measurements
-from pipeline.results import Array, Flag, described
+from pipeline.results import Array, Flag, dataset_of, described
 from pipeline.rigs.correction import EFFECTS, Correction
 from pipeline.rigs.sensors import Reading
 
@@ -61,7 +61,7 @@ def response_dataset(response: Response, rig: str, measurements: Measurements) -
     order = list(labels)
     clock = "Time on the master clock" if measurements.timed else "Count of samples"
     used = response.displacement.values is not None
-    return xr.Dataset(
+    return dataset_of(
         {
             name: ("time", histories[name], described(*labels[name]))
             for name in sorted(histories, key=order.index)

@@ -6,9 +6,6 @@ Any fault is left for the run itself to meet and report.
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 
-from pipeline.config.lab import load_lab
-from pipeline.cores import using_cores
-from pipeline.errors import CftlabError
 from pipeline.run.drawer import drawer
 from pipeline.run.loading import ANALYSIS_CODE, loading
 from pipeline.run.parsing import ingest_logs
@@ -28,20 +25,13 @@ def head_start(
 
     If there is just one test to process, the block has a process that will draw its page.
     """
+    jobs = _likely_jobs(store, request)
+    with loading(*ANALYSIS_CODE, *modules) as is_loaded:
+        parse_ahead(jobs, enough=lambda: is_loaded() and not is_waiting())
     with ExitStack() as held:
-        with using_cores(workers_asked_for(store, request)):
-            jobs = _likely_jobs(store, request)
-            with loading(*ANALYSIS_CODE, *modules) as is_loaded:
-                parse_ahead(jobs, enough=lambda: is_loaded() and not is_waiting())
-            with suppress(OSError):  # A system that is short of memory may refuse a fork.
-                held.enter_context(drawer(len(jobs) == 1 and request.report, before_the_run=True))
+        with suppress(OSError):  # A system that is short of memory may refuse a fork.
+            held.enter_context(drawer(len(jobs) == 1 and request.report, before_the_run=True))
         yield
-
-
-def workers_asked_for(store: Store, request: Request) -> int | None:
-    with suppress(CftlabError, OSError):
-        return request.workers or load_lab(store.workspace.root).workers
-    return None
 
 
 def _likely_jobs(store: Store, request: Request) -> list[Job]:

@@ -9,15 +9,8 @@ from itertools import takewhile
 from pipeline.ingest.libraries import CATCHING_WARNINGS
 from pipeline.startup import importing
 
-# They are in the order of need. xarray imports pint when it is first used.
-ANALYSIS_CODE = (
-    "pyarrow.csv",
-    "xarray",
-    "pipeline.store.writer",
-    "pipeline.run.stages",
-    "netCDF4",
-    "pint",
-)
+# They are in the order of need.
+ANALYSIS_CODE = ("pyarrow.csv", "xarray", "pipeline.store.writer", "pipeline.run.stages", "netCDF4")
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from pipeline.config.log import Log
 from pipeline.config.workspace import natural_sort_key
 from pipeline.errors import InputError, did_you_mean, is_share_gone
 from pipeline.ingest.file_sets import with_companions
+from pipeline.ingest.text.source import Source
 
 
 class MissingLogError(InputError):
@@ -34,6 +35,16 @@ def log_files(folder: Path, name: str, log: Log) -> list[Path]:
             remedy="Name each part of the log once",
         )
     return with_companions(found)
+
+
+def is_text(file: Path) -> bool:
+    """Only text logs may be read at once. What a library warns of while it reads a binary log
+    cannot be told from another's warning.
+    """
+    try:
+        return Source(file).is_text
+    except OSError:  # Reading the log says what is wrong.
+        return False
 
 
 def relative_name(file: Path, folder: Path) -> str:

@@ -2,33 +2,29 @@
 
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
-from pathlib import Path
 
 from pipeline.atomic import replacing
 from pipeline.cores import cores
 from pipeline.errors import InputError, StoreError
 from pipeline.ingest.read import read_log
-from pipeline.ingest.text.source import Source
 from pipeline.quality.signals.survey import survey
+from pipeline.run.ahead import MOST_LOGS_AT_ONCE, read_already
 from pipeline.run.archive import check_parsed
+from pipeline.run.logs import is_text
 from pipeline.run.plan import Job, LogSource
 from pipeline.store import netcdf
 from pipeline.store.fingerprint import signature
 from pipeline.store.version import FORMAT_VERSION
 
-# While one log waits for the disk or the interpreter, another is parsed. Each takes memory.
-_MOST_LOGS_AT_ONCE = 2
-
 
 def ingest_logs(job: Job) -> None:
     """Parse the logs that the store does not hold yet."""
     names = [name for name in job.logs if not _is_stored(job, name)]
-    # What a library warns of while it reads a binary log cannot be told from another's warning.
-    if min(cores(), len(names)) < 2 or not all(_is_text(job.logs[n].files[0]) for n in names):
+    if min(cores(), len(names)) < 2 or not all(is_text(job.logs[n].files[0]) for n in names):
         for name in names:
             _parse(job, name)
         return
-    threads = ThreadPoolExecutor(_MOST_LOGS_AT_ONCE)
+    threads = ThreadPoolExecutor(MOST_LOGS_AT_ONCE)
     try:
         started = [threads.submit(_parse, job, name) for name in names]
         wait(started)
@@ -51,17 +47,10 @@ def _is_stored(job: Job, name: str) -> bool:
     return False
 
 
-def _is_text(file: Path) -> bool:
-    try:
-        return Source(file).is_text
-    except OSError:  # Reading the log says what is wrong.
-        return False
-
-
 def _parse(job: Job, name: str) -> None:
-    source = job.logs[name]
+    source, options = job.logs[name], job.specimen.logs[name]
     target = job.store.log_file(source.key)
-    log = read_log(source.files, job.specimen.logs[name])
+    log = read_already(source, options) or read_log(source.files, options)
     _check_unchanged(source)
     log = log.assign(survey(log)).assign_attrs(cftlab_format=FORMAT_VERSION)
     # Whatever reads a parsed log checks its seal first, so a second checksum would only cost time.

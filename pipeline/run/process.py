@@ -211,8 +211,10 @@ class _Run:
 
         try:
             stage("ingest")
-            with self.publisher.flushing_logs(job):
-                header = stage("comparison", draft, stage("analysis", draft))
+            with self.publisher.flushing([job.store.log_file(s.key) for s in job.logs.values()]):
+                analysed = stage("analysis", draft)
+                with self.publisher.flushing([draft]):  # Little is left to flush when it is done.
+                    header = stage("comparison", draft, analysed)
             if logs_changed(job) or self.watch.has_changed(name):
                 raise InputError(
                     "its logs changed while it was being processed",

@@ -5,7 +5,7 @@ So a worker that outlives a killed run can leave nothing but a draft behind.
 
 import threading
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -13,7 +13,7 @@ from pathlib import Path
 from pipeline.atomic import flush, publish, write_json
 from pipeline.config.workspace import is_plain_id
 from pipeline.errors import CftlabError
-from pipeline.run.plan import Job, SpecimenStatus
+from pipeline.run.plan import SpecimenStatus
 from pipeline.store import catalog
 from pipeline.store.layout import Store, fingerprint_of
 from pipeline.store.revision import Header
@@ -36,17 +36,17 @@ class Publisher:
             self._closed = True
 
     @contextmanager
-    def flushing_logs(self, job: Job) -> Iterator[None]:
-        """Have a job's parsed logs written out to the disk, while the block runs."""
+    def flushing(self, files: Sequence[Path]) -> Iterator[None]:
+        """Have files written out to the disk, while the block runs."""
 
-        def flush_logs() -> None:
-            for source in job.logs.values():
+        def flush_all() -> None:
+            for file in files:
                 # One that may not be written, as in a colleague's workspace, is not new.
                 with suppress(PermissionError):
-                    flush(self._store.log_file(source.key))
+                    flush(file)
 
         with ThreadPoolExecutor(1) as thread:
-            flushed = thread.submit(flush_logs)
+            flushed = thread.submit(flush_all)
             yield
         flushed.result()
 

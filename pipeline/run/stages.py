@@ -23,7 +23,7 @@ from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError
-from pipeline.results import Flag, Results, described
+from pipeline.results import Flag, Results, dataset_of, described
 from pipeline.rigs.unused import unused_column_flags
 from pipeline.run.archive import archive_flags
 from pipeline.run.main_curve import analyse_main_curve
@@ -147,7 +147,7 @@ def _count_in_samples(results: Results) -> None:
 
 def _predictions_group(comparisons: Sequence[Comparison]) -> xr.Dataset:
     """Return a scalar for each model, since their units differ, and one table of test/predicted."""
-    group = xr.Dataset(
+    group = dataset_of(
         {"ratio": ("prediction", [np.nan if c.ratio is None else c.ratio for c in comparisons])},
         coords={"prediction": np.array([c.prediction.name for c in comparisons], dtype=str)},
     )

@@ -3,13 +3,13 @@
 import hashlib
 import json
 import re
+import sys
 import threading
 import time
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
-from importlib import import_module
 from itertools import filterfalse
 from pathlib import Path
 from typing import Any, ClassVar
@@ -26,7 +26,7 @@ PROCESSING_CODE = (
     *("units", "results.py", "reversals.py", "config", "models", "ingest", "quality", "rigs"),
     *("analysis", "published", "comparison", "store/summary.py", "store/names.py"),
     *(f"run/{name}.py" for name in ("stages", "main_curve", "materials")),
-    *(f"run/{name}.py" for name in ("parsing", "logs", "same_logs", "archive")),
+    *(f"run/{name}.py" for name in ("parsing", "ahead", "logs", "same_logs", "archive")),
 )
 REFERENCE_CODE = (*PROCESSING_CODE, "store")
 
@@ -93,9 +93,15 @@ def library_versions() -> dict[str, str]:
     """
     import platform
 
-    # An analysis has imported them all, and their metadata would take longer to read.
-    found = {name: import_module(name).__version__ for name in _NUMERICAL_LIBRARIES}
-    return {"python": platform.python_version(), **found}
+    return {"python": platform.python_version(), **{n: _version(n) for n in _NUMERICAL_LIBRARIES}}
+
+
+@cache
+def _version(library: str) -> str:
+    from importlib.metadata import version
+
+    # To ask a module is quicker than to read its metadata, but to import it is slower.
+    return str(sys.modules[library].__version__ if library in sys.modules else version(library))
 
 
 def signature(path: Path) -> list[int]:

@@ -15,10 +15,14 @@ HEADER = "Time (s),Load (kN),Pot (mm)"
 LOAD = np.arange(ROWS) % 7 + 1.125
 
 
-@pytest.fixture(autouse=True)
-def small_pieces(monkeypatch):
-    """So that a small file has a head, a tail and several chunks between them."""
-    for name, size in {"CHUNK_BYTES": 21_001, "_HEAD_BYTES": 8192, "_TAIL_BYTES": 2048}.items():
+@pytest.fixture(autouse=True, params=[21_001, 44_000])
+def small_pieces(monkeypatch, request):
+    """So that a small file has a head, a tail and several chunks between them.
+
+    Half of the larger chunk is still parsed by pyarrow.
+    """
+    sizes = {"CHUNK_BYTES": request.param, "_HEAD_BYTES": 8192, "_TAIL_BYTES": 2048}
+    for name, size in sizes.items():
         monkeypatch.setattr(source, name, size)
 
 

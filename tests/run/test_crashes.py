@@ -120,8 +120,8 @@ def test_out_of_disk_space(lab, finish, room):
 
 def test_no_revision_refers_to_a_log_that_is_not_on_the_disk(lab, finish, process, monkeypatch):
     def fail(path):
-        assert path.parent.name == "logs"
-        raise OSError(errno.ENOSPC, "No space left on device", str(path))
+        if path.parent.name == "logs":
+            raise OSError(errno.ENOSPC, "No space left on device", str(path))
 
     with monkeypatch.context() as patched:
         patched.setattr("pipeline.run.publisher.flush", fail)

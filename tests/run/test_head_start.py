@@ -2,6 +2,7 @@
 
 import hashlib
 import sys
+import threading
 import warnings
 
 import pytest
@@ -10,8 +11,10 @@ from pipeline import Database
 from pipeline.config.workspace import Workspace
 from pipeline.cores import using_cores
 from pipeline.errors import InputError
+from pipeline.ingest import find_channel
 from pipeline.ingest.libraries import library_warnings
-from pipeline.run.hashing import hash_ahead
+from pipeline.run import parsing
+from pipeline.run.ahead import hash_ahead, read_ahead
 from pipeline.run.head_start import parse_ahead
 from pipeline.run.loading import loading
 from pipeline.run.parsing import ingest_logs
@@ -120,3 +123,40 @@ def test_hashes_taken_ahead_are_of_named_files_and_hold_until_a_change(tmp_path,
 
     log.write_bytes(log.read_bytes() * 1500)  # It is now longer than a block.
     assert planned() == hashlib.sha256(log.read_bytes()).hexdigest()
+
+
+def logged_peak(lab):
+    with Database(lab).log("a", "test") as log:
+        return float(log["reading"][find_channel(log, "Force")].max())
+
+
+def test_a_log_that_was_read_ahead_is_not_read_again(tmp_path, process, monkeypatch):
+    write_curve(tmp_path, "a", 60)
+    read_ahead(Store(Workspace(tmp_path)), "a")
+    monkeypatch.setattr(parsing, "read_log", None)
+    process(tmp_path, "--workers", 1)
+    assert logged_peak(tmp_path) == 60
+
+
+def finish_reading_ahead(lab):
+    before = set(threading.enumerate())
+    read_ahead(Store(Workspace(lab)), "a")
+    for thread in set(threading.enumerate()) - before:
+        thread.join()
+
+
+def test_a_log_that_changed_after_it_was_read_ahead_is_read_again(tmp_path, process):
+    write_curve(tmp_path, "a", 60)
+    finish_reading_ahead(tmp_path)
+    write_curve(tmp_path, "a", 700)
+    process(tmp_path, "--workers", 1)
+    assert logged_peak(tmp_path) == 700
+
+
+def test_a_log_that_was_read_ahead_with_other_options_is_read_again(tmp_path, process):
+    file = write_curve(tmp_path, "a", 60)
+    edit(file, 'file = "test.csv"', 'missing = [60]\nfile = "test.csv"')
+    finish_reading_ahead(tmp_path)
+    edit(file, "missing = [60]\n", "")
+    process(tmp_path, "--workers", 1)
+    assert logged_peak(tmp_path) == 60

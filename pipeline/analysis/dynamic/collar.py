@@ -2,13 +2,11 @@
 
 import math
 
-import xarray as xr
-
 from pipeline.analysis.dynamic.datasets import variable
 from pipeline.analysis.dynamic.member import Member, check_height, required
 from pipeline.config.dynamic import Collar
 from pipeline.models.blast import collar as model
-from pipeline.results import Flag, Results
+from pipeline.results import Flag, Results, dataset_of
 
 _COLUMNS = {
     "shear": ("force", "Shear on the collar and on its seam weld (Eq. 8-7, 8-25)"),
@@ -52,7 +50,7 @@ def analyse_collar(collar: Collar, member: Member) -> Results:
         for end, row in rows.items()
         if (share := row["thickness"] / row["required_thickness"]) < 1
     ]
-    return Results({"collar": xr.Dataset(found, attrs={"table": "end"})}, flags)
+    return Results({"collar": dataset_of(found, attrs={"table": "end"})}, flags)
 
 
 def _sized(collar: Collar, bore: float, arm: float) -> dict[str, float]:

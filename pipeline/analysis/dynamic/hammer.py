@@ -14,7 +14,7 @@ from pipeline.config.dynamic import Accelerometer, Hammer
 from pipeline.errors import InputError
 from pipeline.models.blast import vibration
 from pipeline.models.fouche.stiffness import flexural_stiffness
-from pipeline.results import Array, Flag, Indices, Results
+from pipeline.results import Array, Flag, Indices, Results, dataset_of
 
 _MOST_STORED = 4000
 _WORST_MISFIT = 0.5
@@ -59,7 +59,7 @@ def analyse_hammer(hammer: Hammer, member: Member, logs: Mapping[str, xr.Dataset
             )
             remedy = "Set hammer.band round the mode that you want."
             flags.append(Flag("warning", "hammer-modes-differ", message, remedy, record.name))
-    return Results({"hammer": xr.Dataset(variables, attrs={"table": "accelerometer"})}, flags)
+    return Results({"hammer": dataset_of(variables, attrs={"table": "accelerometer"})}, flags)
 
 
 def _read(

@@ -11,7 +11,7 @@ from pipeline.errors import InputError
 from pipeline.models import plastic_moment
 from pipeline.models.blast import dent, response
 from pipeline.models.properties import concrete_modulus, steel_stiffness
-from pipeline.results import Flag, Results
+from pipeline.results import Flag, Results, dataset_of
 
 _Variables = dict[str, xr.Variable]
 
@@ -51,7 +51,7 @@ def analyse_impulse(impulse: Impulse, member: Member) -> Results:
         energy = response.kinetic_energy(load, mass, impulse.load_mass_factor)
         found["effective_impulse"] = variable(load, "line_impulse", "Effective impulse (Eq. 4-22)")
         found |= _deflection(impulse, section, _span(member), m_p, energy, depth or 0.0)
-    return Results({"impulse": xr.Dataset(found)}, flags)
+    return Results({"impulse": dataset_of(found)}, flags)
 
 
 def _predicted_dent(

@@ -12,7 +12,7 @@ from pipeline.config.dynamic import Pins
 from pipeline.errors import InputError
 from pipeline.models.blast import pins as model
 from pipeline.quality.signals.measures import running_median
-from pipeline.results import Array, Flag, Results
+from pipeline.results import Array, Flag, Results, dataset_of
 
 _AT_REST = 9
 """The number of first samples that give a pin's open voltage."""
@@ -83,7 +83,7 @@ def analyse_pins(pins: Pins, member: Member, logs: Mapping[str, xr.Dataset]) -> 
                 f"{prefix}impulse": variable(area, "specific_impulse", f"{name} per area", dims),
             }
     variables["reason"] = variable(reasons, "text", "Why the pin is not used", row)
-    return Results({"pins": xr.Dataset(variables, attrs={"table": "pin"})}, flags)
+    return Results({"pins": dataset_of(variables, attrs={"table": "pin"})}, flags)
 
 
 def _times(pins: Pins, logs: Mapping[str, xr.Dataset]) -> Array:

@@ -4,13 +4,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import xarray as xr
 
 from pipeline.analysis.instruments.processed_test import ProcessedTest, nan_max
 from pipeline.analysis.variables import history, numbers, words
 from pipeline.config.instruments import VibratingWire
 from pipeline.quality.measurements import Series
-from pipeline.results import Array, Results
+from pipeline.results import Array, Results, dataset_of
 
 _SUDDEN = 2.0
 """A jump is over within this many seconds, however fast it is logged."""
@@ -118,7 +117,7 @@ def analyse_cracking(test: ProcessedTest) -> Results:
         for name, gauge in gauges.items()
         for flag in test.unusable([gauge], f"Cracking at {places[name]!r}")
     ]
-    return Results({"cracking": xr.Dataset(variables, coords, {"table": dim})}, flags)
+    return Results({"cracking": dataset_of(variables, coords, {"table": dim})}, flags)
 
 
 def _crack(test: ProcessedTest, gauge: VibratingWire) -> tuple[Jump, str]:

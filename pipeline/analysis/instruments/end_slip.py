@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-import xarray as xr
 
 from pipeline.analysis.instruments.processed_test import ProcessedTest, nan_max, time_of_peak
 from pipeline.analysis.variables import history, numbers, words
-from pipeline.results import Results
+from pipeline.results import Results, dataset_of
 
 
 def analyse_slip(test: ProcessedTest) -> Results:
@@ -31,4 +30,4 @@ def analyse_slip(test: ProcessedTest) -> Results:
         variables["reason"] = words((), "no slip channel is usable", "Why there is no slip")
     coords = {dim: words(dim, list(ends), "End"), "time": test.time_axis()}
     flags = test.unusable(list(ends.values()), "End slip")
-    return Results({"slip": xr.Dataset(variables, coords, {"table": dim})}, flags)
+    return Results({"slip": dataset_of(variables, coords, {"table": dim})}, flags)

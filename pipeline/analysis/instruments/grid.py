@@ -14,7 +14,7 @@ from pipeline.analysis.instruments.surface import mean_of_seen, surface_strains
 from pipeline.analysis.variables import numbers, words
 from pipeline.config.instruments import NO_MARKER, Grid
 from pipeline.errors import InputError
-from pipeline.results import Array, Flag, Indices, Results, described
+from pipeline.results import Array, Flag, Indices, Results, dataset_of, described
 
 _LEAST_DEPTH = 0.2
 """A grid shallower than this fraction of the section's depth cannot show its rotation."""
@@ -149,7 +149,7 @@ def _fields(test: ProcessedTest, placed: dict[str, _PlacedGrid]) -> xr.Dataset:
         "axis": words("axis", ["along", "across", "out of plane"], "Axis of the member"),
     }
     upright = int(_orientation(test) == "vertical")
-    return xr.Dataset(variables, coords, {"table": dim, "upright": upright})
+    return dataset_of(variables, coords, {"table": dim, "upright": upright})
 
 
 def _arms(test: ProcessedTest, name: str, grid: _PlacedGrid) -> dict[str, Indices]:
@@ -208,4 +208,4 @@ def _splits(test: ProcessedTest, placed: dict[str, _PlacedGrid]) -> xr.Dataset:
         "shear_share": numbers(dim, shares, "percent", "Share of shear"),
         "reason": words(dim, reasons, "Why there is no split"),
     }
-    return xr.Dataset(variables, attrs={"table": dim})
+    return dataset_of(variables, attrs={"table": dim})

@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-import xarray as xr
 
 from pipeline.analysis.instruments.processed_test import ProcessedTest, nan_max, time_of_peak
 from pipeline.analysis.variables import numbers
-from pipeline.results import Flag, Results, described
+from pipeline.results import Flag, Results, dataset_of, described
 
 _MOST_OUT_OF_PLANE = 10.0
 """A warning is given above this percentage of the movement in plane."""
@@ -31,7 +30,7 @@ def analyse_out_of_plane(test: ProcessedTest) -> Results:
         "in_plane": ("time", tip.u.astype(np.float32), described("length", "Tip, in plane")),
         "movement": ("time", tip.v.astype(np.float32), described("length", "Tip, out of plane")),
     }
-    results = Results({"out_of_plane": xr.Dataset(variables, {"time": test.time_axis()})})
+    results = Results({"out_of_plane": dataset_of(variables, {"time": test.time_axis()})})
     if share > _MOST_OUT_OF_PLANE:
         results.flags.append(
             Flag(

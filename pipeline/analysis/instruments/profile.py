@@ -14,7 +14,7 @@ from pipeline.analysis.instruments.processed_test import (
 from pipeline.analysis.variables import history, numbers, words
 from pipeline.config.instruments import Profile
 from pipeline.config.rig import Rig
-from pipeline.results import Array, Flag, Results
+from pipeline.results import Array, Flag, Results, dataset_of
 
 _FITTED = (0.25, 0.75)
 """The range in which EI is fitted, as shares of the largest moment before first yield."""
@@ -151,7 +151,7 @@ def _dataset(test: ProcessedTest, named: dict[str, _ProfileResult]) -> xr.Datase
         "time": test.time_axis(),
         "key_point": test.key_point_axis(),
     }
-    return xr.Dataset(variables, coords, {"table": dim})
+    return dataset_of(variables, coords, {"table": dim})
 
 
 def _against_predictions(test: ProcessedTest, profile: str, measured: float) -> xr.Dataset:
@@ -171,4 +171,4 @@ def _against_predictions(test: ProcessedTest, profile: str, measured: float) -> 
         "note": words(dim, [item.note for item in models], "Note"),
     }
     coords = {dim: words(dim, [item.name for item in models], "Model")}
-    return xr.Dataset(variables, coords, {"table": dim})
+    return dataset_of(variables, coords, {"table": dim})

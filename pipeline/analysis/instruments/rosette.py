@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-import xarray as xr
 from numpy.typing import ArrayLike
 
 from pipeline.analysis.arguments import as_array, as_numbers
@@ -22,7 +21,7 @@ from pipeline.config.channel import Channel
 from pipeline.config.instruments import Rosette
 from pipeline.config.section import STEEL_MODULUS
 from pipeline.errors import InputError
-from pipeline.results import Array, Flag, Results
+from pipeline.results import Array, Flag, Results, dataset_of
 from pipeline.units import as_base
 
 Tensor = tuple[Array, Array, Array]
@@ -240,7 +239,7 @@ def analyse_rosettes(test: ProcessedTest) -> Results:
         ),
     }
     coords = {dim: words(dim, list(rosettes), "Rosette"), "time": test.time_axis()}
-    return Results({"rosettes": xr.Dataset(variables, coords, {"table": dim})}, flags)
+    return Results({"rosettes": dataset_of(variables, coords, {"table": dim})}, flags)
 
 
 def _flexural_yield(test: ProcessedTest) -> tuple[float, float]:

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import xarray as xr
 
 from pipeline.analysis.instruments.processed_test import (
     ProcessedTest,
@@ -14,7 +13,7 @@ from pipeline.analysis.instruments.processed_test import (
 )
 from pipeline.analysis.instruments.profile import position_of
 from pipeline.analysis.variables import numbers, words
-from pipeline.results import Array, Results
+from pipeline.results import Array, Results, dataset_of
 
 
 def yielded_zone(positions: Array, demands: Array) -> tuple[float, float, str]:
@@ -82,4 +81,4 @@ def analyse_spread(test: ProcessedTest) -> Results:
         dim: numbers(dim, positions, "length", "Position along the member"),
         "key_point": test.key_point_axis(),
     }
-    return Results({"yield_spread": xr.Dataset(variables, coords, {"table": dim})})
+    return Results({"yield_spread": dataset_of(variables, coords, {"table": dim})})

@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 
 import numpy as np
-import xarray as xr
 
 from pipeline.analysis.materials.loading import Logs, made_positive, read_channel, stacked_curves
 from pipeline.analysis.variables import numbers, words
 from pipeline.config.material_tests import PushThrough
 from pipeline.errors import InputError
 from pipeline.quality.pair import CurveColumn, check_pair
-from pipeline.results import Array, Flag, Results
+from pipeline.results import Array, Flag, Results, dataset_of
 
 
 def analyse_push_through(tests: Mapping[str, PushThrough], logs: Logs) -> Results:
@@ -36,7 +35,7 @@ def analyse_push_through(tests: Mapping[str, PushThrough], logs: Logs) -> Result
         "slip": numbers((dim, "sample"), slip, "length", "Slip"),
         "stress": numbers((dim, "sample"), bond, "stress", "Bond stress"),
     }
-    group = xr.Dataset(variables, {dim: words(dim, list(tests), "Test")}, {"table": dim})
+    group = dataset_of(variables, {dim: words(dim, list(tests), "Test")}, {"table": dim})
     return Results({"push_through": group}, flags)
 
 

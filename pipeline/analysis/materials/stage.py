@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-import xarray as xr
 
 from pipeline.analysis.materials.concrete import strength_at_age
 from pipeline.analysis.materials.coupon import CouponResult, analyse_coupon
@@ -19,7 +18,7 @@ from pipeline.analysis.variables import numbers, words
 from pipeline.config.material_tests import DAY, Coupon, Cylinders
 from pipeline.config.specimen import Specimen, measured_keys
 from pipeline.errors import InputError, check_type
-from pipeline.results import Flag, Results
+from pipeline.results import Flag, Results, dataset_of
 
 _STEEL = {"es": "Modulus", "fy": "0.2% proof stress", "fu": "Tensile strength"}
 _MOST_SPREAD = 0.15
@@ -123,7 +122,7 @@ def coupon_results(
     strain, stress = stacked_curves([(row.strain, row.stress) for row in rows])
     variables["strain"] = numbers((dim, "sample"), strain, "strain", "Strain")
     variables["stress"] = numbers((dim, "sample"), stress, "stress", "Stress")
-    group = xr.Dataset(variables, {dim: words(dim, list(tests), "Coupon")}, {"table": dim})
+    group = dataset_of(variables, {dim: words(dim, list(tests), "Coupon")}, {"table": dim})
     return Results({"coupons": group}, flags)
 
 
@@ -184,7 +183,7 @@ def _cylinders(cylinders: Cylinders) -> Results:
         "strength": numbers(dim, strengths, "stress", "Strength"),
     }
     coords = {dim: words(dim, list(range(1, len(strengths) + 1)), "Cylinder")}
-    group = xr.Dataset(variables, coords, {"table": dim})
+    group = dataset_of(variables, coords, {"table": dim})
     return Results({"cylinders": group}, _scatter_flags(strengths, "The cylinders differ"))
 
 

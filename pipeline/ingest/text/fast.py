@@ -12,7 +12,7 @@ from pipeline.ingest.record import blank_sentinels
 from pipeline.ingest.text.block import Block, parse_rows
 from pipeline.ingest.text.layout import Layout
 from pipeline.ingest.text.rows import rows_of
-from pipeline.ingest.text.source import Chunk
+from pipeline.ingest.text.source import Chunk, halves
 from pipeline.startup import give_way
 
 _MOST_THREADS = 4
@@ -30,21 +30,23 @@ def parse_chunks(chunks: Iterable[Chunk], layout: Layout) -> Iterator[Block]:
     threads = min(cores(), _MOST_THREADS)
     # A thread that imports code meanwhile cannot use a second core, so it goes first.
     pool = _pools.setdefault(threads, ThreadPoolExecutor(threads, initializer=give_way))
-    waiting: deque[Future[Block]] = deque()
+    waiting: deque[Future[list[Block]]] = deque()
     for chunk in chunks:
         waiting.append(pool.submit(parse_chunk, chunk, layout))
         if len(waiting) > threads:
-            yield waiting.popleft().result()
+            yield from waiting.popleft().result()
     while waiting:
-        yield waiting.popleft().result()
+        yield from waiting.popleft().result()
 
 
-def parse_chunk(chunk: Chunk, layout: Layout) -> Block:
-    block = _parse_plain(chunk.data, layout) if len(chunk.data) >= _WORTH_ARROW else None
-    if block is None:
-        return parse_rows(rows_of(chunk.lines(), layout.delimiter, chunk.line), layout)
-    block.lines = range(chunk.line, chunk.line + block.values.shape[1])
-    return block
+def parse_chunk(chunk: Chunk, layout: Layout) -> list[Block]:
+    """One odd line sends its chunk to the slower reader, so a large one is tried in halves."""
+    if len(chunk.data) >= _WORTH_ARROW and (block := _parse_plain(chunk.data, layout)):
+        block.lines = range(chunk.line, chunk.line + block.values.shape[1])
+        return [block]
+    if len(parts := halves(chunk)) > 1:
+        return [block for part in parts for block in parse_chunk(part, layout)]
+    return [parse_rows(rows_of(chunk.lines(), layout.delimiter, chunk.line), layout)]
 
 
 def _parse_plain(data: bytes, layout: Layout) -> Block | None:

@@ -55,7 +55,7 @@ class BlockSeries:
 
     def add(self, chunk: Chunk) -> None:
         for whole in without_cut_line([chunk], self.layout, self.flags, self.last_lines):
-            self.body.extend([parse_chunk(whole, self.layout)])
+            self.body.extend(parse_chunk(whole, self.layout))
         self.last_lines = chunk.data[-(2**16) :]
 
     def finish(self) -> Record:

@@ -18,7 +18,7 @@ from pipeline.results import Flag
 
 __all__ = ["Chunk", "Source"]
 
-CHUNK_BYTES = 4 * 2**20
+CHUNK_BYTES = 8 * 2**20
 _HEAD_BYTES = 2**18
 _HEAD_LINES = 400
 _TAIL_BYTES = 2**17
@@ -184,7 +184,7 @@ class Source:
         first_line : int, optional
             The line to start from, counted from 1.
         size : int, optional
-            The rough size of a chunk in bytes. The default is 4 MiB.
+            The rough size of a chunk in bytes. The default is 8 MiB.
 
         Returns
         -------
@@ -260,6 +260,14 @@ def _check_line_lengths(data: bytes, line: int) -> None:
                 remedy="Check that this is a log, with a line for each sample",
             )
         start = end + 1
+
+
+def halves(chunk: Chunk) -> list[Chunk]:
+    """Cut a chunk in two between its rows, if it has over half of the usual size."""
+    data, line = chunk
+    if len(data) <= CHUNK_BYTES // 2 or not (end := _last_row_end(data[: len(data) // 2])):
+        return [chunk]
+    return [Chunk(data[:end], line), Chunk(data[end:], line + data.count(b"\n", 0, end))]
 
 
 def _last_row_end(data: bytes) -> int:
