@@ -13,6 +13,8 @@ _FAR = 20.0
 """A repeated value this many times larger than all other readings is a code."""
 _VERY_FAR = 200.0
 """The same limit for values that vary, as the sum of a code and a reading does."""
+_LEAST_LEAP = 0.1
+"""A fraction of the largest reading. With no step as large, nothing lies far outside."""
 LIMITS = {"force": 5e8, "length": 1e5, "strain": 0.3}
 """The largest possible reading of each kind, in N, mm and mm/mm."""
 
@@ -40,9 +42,26 @@ def no_reading(values: Array) -> Mask:
     return missing | _far_outside(values, size)
 
 
+def only_readings(columns: Array, low: Array, high: Array) -> Mask:
+    """Return the columns in which ``no_reading`` would find nothing, as far as a glance shows.
+
+    Each is a row of ``columns``. Its extremes ``low`` and ``high`` are NaN if it has a gap.
+    """
+    least, largest = np.maximum(np.maximum(low, -high), 0.0), np.maximum(-low, high)
+    plain: Mask = largest < _NO_READING
+    codes = np.append(_CODES, -_CODES)[:, np.newaxis]
+    for code in codes[(plain & (low <= codes) & (codes <= high)).any(axis=1)]:
+        plain &= ~(columns == code).any(axis=1)
+    if (wide := plain & (largest / _FAR > least)).any():
+        steps = np.diff(columns[wide])
+        leap = np.maximum(steps.max(axis=1, initial=0), -steps.min(axis=1, initial=0))
+        plain[wide] = leap < _LEAST_LEAP * largest[wide]
+    return plain
+
+
 def _far_outside(values: Array, size: Array) -> Mask:
     """Return the readings that a wide gap separates from all those that show the test."""
-    if size.size < 20 or np.abs(np.diff(size)).max() < 0.1 * size.max():
+    if size.size < 20 or np.abs(np.diff(size)).max() < _LEAST_LEAP * size.max():
         return np.zeros(len(size), dtype=bool)
     levels = np.unique(size)
     # A gap near zero is of no account, so at least some values must lie below it.

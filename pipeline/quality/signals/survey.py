@@ -1,5 +1,6 @@
 """Describes every column of a log, without knowing what it measures."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,13 +13,13 @@ from pipeline.quality.signals.measures import (
     unlikely_run_length,
     value_range,
 )
-from pipeline.quality.signals.overflow import no_reading
+from pipeline.quality.signals.overflow import no_reading, only_readings
 from pipeline.results import Array, Mask, described
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_BLOCK = 2_000_000
+_BLOCK = 300_000
 """The number of readings that are held in memory at a time."""
 _SHORTEST_PLATEAU = 5
 _BESIDE = np.arange(2, 12)
@@ -55,9 +56,9 @@ def survey(log: "xr.Dataset") -> "xr.Dataset":
     reading = log.variables["reading"]
     height = max(1, _BLOCK // max(1, log.sizes["sample"]))
     rows = [
-        _survey_column(values)
+        row
         for top in range(0, log.sizes["channel"], height)
-        for values in np.asarray(reading[top : top + height].values, dtype=float)
+        for row in _survey_block(np.asarray(reading[top : top + height].values, dtype=float))
     ]
     table = np.array(rows, dtype=float).reshape(-1, len(_VARIABLES))
     return xr.Dataset(
@@ -73,6 +74,19 @@ def survey(log: "xr.Dataset") -> "xr.Dataset":
 def stored_or_new_survey(log: "xr.Dataset") -> "xr.Dataset":
     """Return the survey that a log carries, or else a new one."""
     return log if all(name in log.variables for name in _VARIABLES) else survey(log)
+
+
+def _survey_block(columns: Array) -> Iterator[tuple[float, ...]]:
+    """Most columns have nothing to find. To see that for many at once takes few calls of numpy,
+    each of which must wait for the interpreter while another thread imports.
+    """
+    low, high = columns.min(axis=1, initial=np.inf), columns.max(axis=1, initial=-np.inf)
+    plain = only_readings(columns, low, high) & (low < high)
+    for limit in (low, high):
+        at_limit = np.flatnonzero(columns == limit[:, np.newaxis]) // max(columns.shape[1], 1)
+        plain &= np.bincount(at_limit, minlength=len(columns)) < _SHORTEST_PLATEAU
+    for values, is_plain, *extremes in zip(columns, plain, low, high, strict=True):
+        yield (0, 0, 0, values[0], *extremes) if is_plain else _survey_column(values)
 
 
 def _survey_column(values: Array) -> tuple[float, ...]:
