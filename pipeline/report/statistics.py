@@ -27,7 +27,7 @@ from pipeline.report.markup import render
 from pipeline.report.saving import house_style
 from pipeline.store import sql
 from pipeline.store.database import Database
-from pipeline.store.fingerprint import digest, file_digest
+from pipeline.store.fingerprint import file_digest
 from pipeline.store.layout import Store
 from pipeline.units import UnitSystem
 
@@ -78,10 +78,6 @@ def _catalog_digest(store: Store) -> str | None:
         return None
 
 
-def _digest(frame: pd.DataFrame) -> str:
-    return digest(frame.to_json(orient="values", double_precision=15))
-
-
 def _part(store: Store, frame: pd.DataFrame, units: UnitSystem) -> Part:
     compared = compare(frame, units=units)
     ratios = compared.ratios
@@ -93,13 +89,14 @@ def _part(store: Store, frame: pd.DataFrame, units: UnitSystem) -> Part:
         f"({len(compared.left_out)}) are listed below. 'cftlab compare' selects and groups them."
     ]
     groups = _groups(ratios)
+    hashes = pd.util.hash_pandas_object(ratios.assign(group=groups), index=False)
 
     def add_picture(name: str, title: str, draw: Callable[..., None], rows: pd.DataFrame) -> None:
         def make() -> Picture:
             return picture(name, title, partial(draw, rows=rows, groups=groups))
 
         # A new specimen changes only the figures that it is in.
-        sources = [_digest(rows.assign(group=groups)), list(groups.cat.categories), units]
+        sources = [hashes[rows.index].tolist(), list(groups.cat.categories), units]
         drawn = Picture(*cached(store, name, sources, make))
         part.pictures.append(drawn._replace(svg=drawn.svg and Markup(drawn.svg)))
 

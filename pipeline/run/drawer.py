@@ -1,22 +1,38 @@
-"""A process that gets ready to draw a page, while this one reads and analyses the test."""
+"""A process that gets ready to draw a page, while this one does other work."""
 
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from pipeline.cores import cores
+from pipeline.run.plan import Job
 from pipeline.run.workers import Workers
 from pipeline.startup import give_way, importing, is_own_process
 
 CAN_FORK = sys.platform == "linux"
 """Windows has no fork, and the libraries of macOS are not safe in one."""
 _THREAD_END_SECONDS = 0.1
-_started: list[Workers] = []
+
+
+class Drawer(Workers):
+    """One process. While the run waits for Prefect, it can also analyse the test."""
+
+    analysing: Job | None = None
+
+    def analyse_ahead(self, job: Job) -> None:
+        from pipeline.run.stages import analyse_ahead
+
+        self.analysing = job
+        self.start(partial(analyse_ahead, job))
+
+
+_started: list[Drawer] = []
 
 
 @contextmanager
-def drawer(wanted: bool, *, before_the_run: bool = False) -> Iterator[Workers | None]:
+def drawer(wanted: bool, *, before_the_run: bool = False) -> Iterator[Drawer | None]:
     """Yield that process, if it is ``wanted`` and there is a core to spare.
 
     An inner block takes over the process of an outer one, so a command can start it early. Only
@@ -27,7 +43,7 @@ def drawer(wanted: bool, *, before_the_run: bool = False) -> Iterator[Workers | 
         return
     outer = _started.pop() if _started else None
     forked = not outer and before_the_run and CAN_FORK and _is_only_thread()
-    with outer or Workers(1, "fork" if forked else "spawn") as process:
+    with outer or Drawer(1, "fork" if forked else "spawn") as process:
         if not outer:
             process.start(_get_ready)
         _started.append(process)

@@ -66,9 +66,10 @@ def on_this_machine(count: int, pages: bool = False) -> Iterator[Engine]:
     """
     with Workers(count if count > 1 else 0) as workers, drawer(pages and count == 1) as aside:
 
-        def call(stage: StageName, *arguments: Any) -> Any:
-            chosen = aside if aside and stage == "report" else workers
-            return chosen.call(run_stage, stage, *arguments)
+        def call(stage: StageName, job: Job, *arguments: Any) -> Any:
+            is_begun = aside and stage == "analysis" and aside.analysing == job
+            chosen = aside if aside and (stage == "report" or is_begun) else workers
+            return chosen.call(run_stage, stage, job, *arguments)
 
         yield Engine(call, count, bool(aside) or count > 1)
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 
 from pipeline.run.drawer import drawer
-from pipeline.run.loading import ANALYSIS_CODE, loading
+from pipeline.run.loading import ANALYSIS_CODE, load, loading
 from pipeline.run.parsing import ingest_logs
 from pipeline.run.plan import Job, plan
 from pipeline.run.process import Request, chosen_specimens
@@ -23,14 +23,18 @@ def head_start(
 ) -> Iterator[None]:
     """Import ``modules``, and parse logs until that is done and the run waits no more.
 
-    If there is just one test to process, the block has a process that will draw its page.
+    If there is just one test to process, the block has a process that will draw its page. That
+    also analyses the test, while this one is busy with ``modules``.
     """
     jobs = _likely_jobs(store, request)
-    with loading(*ANALYSIS_CODE, *modules) as is_loaded:
+    is_aside = len(jobs) == 1 and request.report
+    with loading(*ANALYSIS_CODE, *(() if is_aside else modules)) as is_loaded:
         parse_ahead(jobs, enough=lambda: is_loaded() and not is_waiting())
     with ExitStack() as held:
         with suppress(OSError):  # A system that is short of memory may refuse a fork.
-            held.enter_context(drawer(len(jobs) == 1 and request.report, before_the_run=True))
+            if (aside := held.enter_context(drawer(is_aside, before_the_run=True))) and modules:
+                aside.analyse_ahead(jobs[0])
+        load(modules)
         yield
 
 

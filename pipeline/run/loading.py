@@ -2,7 +2,7 @@
 
 import importlib
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import takewhile
 
@@ -13,6 +13,14 @@ from pipeline.startup import importing
 ANALYSIS_CODE = ("pyarrow.csv", "xarray", "pipeline.store.writer", "pipeline.run.stages", "netCDF4")
 
 
+@importing()
+def load(modules: Iterable[str]) -> None:
+    for name in modules:
+        # Whatever needs the module will meet any fault.
+        with CATCHING_WARNINGS, suppress(Exception):
+            importlib.import_module(name)
+
+
 @contextmanager
 def loading(*modules: str) -> Iterator[Callable[[], bool]]:
     """Import modules in turn while the block runs, and yield a test of whether that is done.
@@ -20,15 +28,9 @@ def loading(*modules: str) -> Iterator[Callable[[], bool]]:
     The block should import little itself: two threads that import one package can disturb
     each other.
     """
-
-    @importing()
-    def load() -> None:
-        for name in takewhile(lambda _: not interrupted.is_set(), modules):
-            # Whatever needs the module will meet any fault.
-            with CATCHING_WARNINGS, suppress(Exception):
-                importlib.import_module(name)
-
-    thread, interrupted = threading.Thread(target=load), threading.Event()
+    interrupted = threading.Event()
+    wanted = takewhile(lambda _: not interrupted.is_set(), modules)
+    thread = threading.Thread(target=load, args=[wanted])
     thread.start()
     try:
         yield lambda: not thread.is_alive()

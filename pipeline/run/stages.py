@@ -47,8 +47,30 @@ class Analysed:
     flags: list[Flag]
 
 
+_ahead: list[tuple[Job, tuple[Specimen, Results]]] = []
+
+
+def analyse_ahead(job: Job) -> None:
+    """Work out the results before the run asks for them. Nothing is written."""
+    _ahead[:] = [(job, _results_of(job))]
+
+
 def analyse(job: Job, draft: Path) -> Analysed:
     """Find the curves and all that is read off them, and write the results to ``draft``."""
+    done, found = _ahead.pop() if _ahead else (None, None)
+    specimen, results = found if found and done == job else _results_of(job)
+    draft.parent.mkdir(parents=True, exist_ok=True)
+    draft.unlink(missing_ok=True)
+    netcdf.write_groups(draft, results.groups)
+    tables = {
+        name: group.drop_dims("time", errors="ignore")
+        for name, group in results.groups.items()
+        if name not in ("channels", "health", "markers")
+    }
+    return Analysed(specimen, tables, results.flags)
+
+
+def _results_of(job: Job) -> tuple[Specimen, Results]:
     # Logs are read lazily all through the analysis, so the lock is held throughout.
     with netcdf.LOCK, ExitStack() as opened:
         logs = {
@@ -57,15 +79,9 @@ def analyse(job: Job, draft: Path) -> Analysed:
         }
         with netcdf.reading(job.store.logs):
             specimen, results = analyse_logs(job.specimen, job.procedure, logs)
-        draft.parent.mkdir(parents=True, exist_ok=True)
-        draft.unlink(missing_ok=True)
-        netcdf.write_groups(draft, results.groups)
-        tables = {
-            name: group.drop_dims("time", errors="ignore").compute()
-            for name, group in results.groups.items()
-            if name not in ("channels", "health", "markers")
-        }
-    return Analysed(specimen, tables, results.flags)
+            for group in results.groups.values():
+                group.load()
+    return specimen, results
 
 
 def compare(job: Job, draft: Path, analysed: Analysed) -> Header:
