@@ -29,11 +29,12 @@ def head_start(
     jobs = _likely_jobs(store, request)
     is_aside = len(jobs) == 1 and request.report
     with loading(*ANALYSIS_CODE, *(() if is_aside else modules)) as is_loaded:
-        parse_ahead(jobs, enough=lambda: is_loaded() and not is_waiting())
+        parsed = parse_ahead(jobs, enough=lambda: is_loaded() and not is_waiting())
     with ExitStack() as held:
         with suppress(OSError):  # A system that is short of memory may refuse a fork.
-            if (aside := held.enter_context(drawer(is_aside, before_the_run=True))) and modules:
-                aside.analyse_ahead(jobs[0])
+            aside = held.enter_context(drawer(is_aside, before_the_run=True))
+            if aside and modules and parsed:  # A stored log that was not checked may be damaged.
+                aside.analyse_ahead(parsed[0])
         load(modules)
         yield
 
@@ -46,13 +47,17 @@ def _likely_jobs(store: Store, request: Request) -> list[Job]:
     return []
 
 
-def parse_ahead(jobs: Sequence[Job], enough: Callable[[], bool]) -> None:
+def parse_ahead(jobs: Sequence[Job], enough: Callable[[], bool]) -> list[Job]:
     """Parse the logs that a run will need, one specimen after another, until it is ``enough``.
 
-    That takes no lock, since a parsed log is stored under its content and appears whole.
+    That takes no lock, since a parsed log is stored under its content and appears whole. Return
+    the jobs whose logs are now stored and sound.
     """
+    parsed = []
     for job in jobs:
         if enough():
-            return
+            break
         with suppress(Exception):
             ingest_logs(job)
+            parsed.append(job)
+    return parsed

@@ -18,6 +18,7 @@ import pytest
 from flows.serving import served_url
 from pipeline import Database
 from pipeline.config.workspace import Workspace
+from pipeline.run.drawer import CAN_FORK
 from pipeline.store.layout import Store
 from tests.support.labs import (
     edit,
@@ -287,6 +288,26 @@ def test_a_command_uses_the_server_that_serves_its_workspace(served, prefect_hom
     (found,) = (r for r in runs if r["parameters"].get("specimens") == ["by-hand"])
     assert task_states(served, found, 4)["report by-hand"] == "COMPLETED"
     assert (served.workspace / "processed/report/by-hand.html").is_file()
+
+
+@pytest.mark.skipif(not CAN_FORK or os.cpu_count() < 2, reason="needs Linux, and a core to spare")
+def test_one_new_test_is_analysed_once_and_aside(served, tmp_path):
+    script = """
+import os, flows.cli
+from pipeline.run import stages
+
+def told(job, analyse=stages._results_of, command=os.getpid()):
+    print("Analysed", "here." if os.getpid() == command else "aside.", flush=True)
+    return analyse(job)
+
+stages._results_of = told
+flows.cli.script()
+"""
+    write_curve(tmp_path, "a", 60)
+    printed = python(script, served.env, "process", "-w", tmp_path)
+    assert re.findall("Analysed .*", printed) == ["Analysed aside."]
+    assert Database(tmp_path).specimens(specimen="a")["peak_shear"].item() == 60_000
+    assert set(task_states(served, flow_run(served, tmp_path), 4).values()) == {"COMPLETED"}
 
 
 def test_a_server_that_another_process_announced_is_not_used(served, tmp_path):

@@ -1,6 +1,8 @@
 """The process that draws a page aside. It is a fork only where that cannot hang."""
 
 import os
+import shutil
+import struct
 import subprocess
 import sys
 
@@ -8,7 +10,7 @@ import psutil
 import pytest
 
 from pipeline.run.drawer import CAN_FORK
-from tests.support.labs import environment, eventually, have_ended, run, write_curve
+from tests.support.labs import edit, environment, eventually, have_ended, run, write_curve
 
 needs_fork = pytest.mark.skipif(
     not CAN_FORK or os.cpu_count() < 2, reason="needs Linux, and a core to spare"
@@ -83,3 +85,76 @@ def test_a_fork_ends_with_its_killed_run(tmp_path, cftlab):
     eventually(lambda: have_ended([fork]))
     assert cftlab("process", "--direct", "-w", tmp_path).status == 0
     assert (tmp_path / "processed/report/a.html").is_file()
+
+
+AHEAD = """
+import sys
+from pipeline.config.workspace import Workspace
+from pipeline.run import drawer, head_start, stages
+from pipeline.run.process import Request, process
+from pipeline.startup import start_lean
+from pipeline.store.layout import Store
+from tests.support.labs import edit, write_curve
+
+def counted(job, analyse=stages._results_of):
+    print("Analysed.", flush=True)
+    return analyse(job)
+
+start_lean()
+stages._results_of = counted
+store = Store(Workspace.open(sys.argv[1]))
+{before}
+with head_start.head_start(store, Request(), ["json"], is_waiting=lambda: True):
+    drawer._started[0].call(int)  # It answers once it has done all that it was given.
+    {meanwhile}
+    (done,) = process(store, Request()).specimens
+print(done.message if done.status == "failed" else f"{{done.peak_shear:g}}")
+"""
+
+
+def run_after_a_head_start(lab, before="", meanwhile=""):
+    """Return how often the test was analysed, and its peak in kN or else its error."""
+    (lab / "configs/lab.toml").write_text('units = "si"')
+    script = AHEAD.format(before=before, meanwhile=meanwhile)
+    *analyses, last = subprocess.check_output(python(script, lab), text=True).splitlines()
+    return analyses.count("Analysed."), last
+
+
+@needs_fork
+def test_a_test_that_was_analysed_ahead_is_not_analysed_again(tmp_path):
+    write_curve(tmp_path, "a", 60)
+    refuse_here = "stages._results_of = None"
+    assert run_after_a_head_start(tmp_path, meanwhile=refuse_here) == (1, "60")
+
+
+@needs_fork
+@pytest.mark.parametrize(
+    ("change", "peak"),
+    [
+        ("write_curve(sys.argv[1], 'a', 700)", "700"),
+        ("edit(store.workspace.specimen_file('a'), '\"Force\"', '\"Force\", scale = 2')", "120"),
+    ],
+)
+def test_a_change_after_the_analysis_ahead_is_in_the_results(tmp_path, change, peak):
+    write_curve(tmp_path, "a", 60)
+    assert run_after_a_head_start(tmp_path, meanwhile=change) == (2, peak)
+
+
+@needs_fork
+def test_a_fault_of_the_analysis_ahead_is_reported_by_the_run(tmp_path):
+    edit(write_curve(tmp_path, "a"), '"Force"', '"Forse"')
+    count, error = run_after_a_head_start(tmp_path)
+    assert count == 2
+    assert "Did you mean 'Force'" in error
+
+
+@needs_fork
+def test_a_stored_log_that_could_not_be_checked_is_not_analysed_ahead(tmp_path, process):
+    write_curve(tmp_path, "a", 60)
+    process(tmp_path)
+    shutil.rmtree(tmp_path / "processed/specimens")
+    (log,) = tmp_path.glob("processed/logs/*.nc")
+    peak, damaged = struct.pack("d", 60), struct.pack("d", 60.5)
+    assert peak in log.read_bytes()
+    log.write_bytes(log.read_bytes().replace(peak, damaged))
+    assert run_after_a_head_start(tmp_path, before="head_start.ingest_logs = None") == (1, "60")
