@@ -31,6 +31,7 @@ from pipeline.run.materials import with_materials
 from pipeline.run.plan import Job
 from pipeline.run.same_logs import SAME_LOGS, same_logs_flags
 from pipeline.store import netcdf
+from pipeline.store.file_cache import release
 from pipeline.store.names import NO_TIME
 from pipeline.store.revision import Header
 from pipeline.store.runs import now
@@ -61,6 +62,8 @@ def analyse(job: Job, draft: Path) -> Analysed:
     specimen, results = found if found and done == job else _results_of(job)
     draft.parent.mkdir(parents=True, exist_ok=True)
     draft.unlink(missing_ok=True)
+    if superseded := job.store.current(job.specimen.id):  # The draft can have its memory.
+        release(job.store.revision_file(job.specimen.id, superseded))
     netcdf.write_groups(draft, results.groups)
     tables = {
         name: group.drop_dims("time", errors="ignore")

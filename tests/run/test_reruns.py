@@ -7,8 +7,9 @@ import pytest
 
 from pipeline import Database
 from pipeline.config.workspace import Workspace
-from pipeline.run import plan
+from pipeline.run import plan, stages
 from pipeline.run.memo import FingerprintMemo
+from pipeline.store.file_cache import release
 from pipeline.store.fingerprint import code_digest
 from pipeline.store.layout import Store
 from tests.support.labs import contents, edit, revisions, write_curve
@@ -246,3 +247,17 @@ def test_force_keeps_a_sound_log_that_windows_will_not_replace(tmp_path, process
     process(tmp_path)
     monkeypatch.setattr("pipeline.atomic.publish", held_open)
     assert process(tmp_path, "--force")["a"]["status"] == "processed"
+
+
+def test_a_rerun_gives_back_the_memory_of_the_superseded_revision(tmp_path, process, monkeypatch):
+    released = []
+    monkeypatch.setattr(stages, "release", lambda file: released.append(file) or release(file))
+    write_curve(tmp_path, "a", 60)
+    process(tmp_path)
+    (first,) = tmp_path.glob("processed/specimens/a/*.nc")
+    content = first.read_bytes()
+    write_curve(tmp_path, "a", 700)
+    process(tmp_path)
+    assert released == [first]
+    assert first.read_bytes() == content
+    release(tmp_path / "pruned meanwhile.nc")
