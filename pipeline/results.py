@@ -98,22 +98,29 @@ def dataset_of(
     coords: Mapping[str, Any] | None = None,
     attrs: Mapping[str, Any] | None = None,
 ) -> "xr.Dataset":
-    """Return what ``xr.Dataset`` would.
+    """Return what ``xr.Dataset`` would, but by ``as_index``."""
+    import xarray as xr
+
+    def indexed(name: str, given: Any) -> Any:
+        if (variable := xr.as_variable(given, name, auto_convert=False)).dims == (name,):
+            return as_index(name, variable)
+        return variable if isinstance(given, tuple) else given
+
+    data = {name: indexed(name, given) for name, given in variables.items()}
+    return xr.Dataset(data, {name: indexed(name, c) for name, c in (coords or {}).items()}, attrs)
+
+
+def as_index(name: str, variable: "xr.Variable") -> "xr.Variable":
+    """Return a dimension's labels as an index.
 
     To index a plain array, xarray imports pint, which takes a twentieth of a run.
     """
     import pandas as pd
     import xarray as xr
 
-    def indexed(name: str, given: Any) -> Any:
-        if (variable := xr.as_variable(given, name, auto_convert=False)).dims != (name,):
-            return variable if isinstance(given, tuple) else given
-        labels = pd.Index(variable.values, dtype=object if variable.dtype == object else None)
-        index = xr.indexes.PandasIndex(labels, name, coord_dtype=variable.dtype)
-        return index.create_variables({name: variable})[name]
-
-    data = {name: indexed(name, given) for name, given in variables.items()}
-    return xr.Dataset(data, {name: indexed(name, c) for name, c in (coords or {}).items()}, attrs)
+    labels = pd.Index(variable.values, dtype=object if variable.dtype == object else None)
+    index = xr.indexes.PandasIndex(labels, name, coord_dtype=variable.dtype)
+    return index.create_variables({name: variable})[name]
 
 
 _IN_MESSAGES = {

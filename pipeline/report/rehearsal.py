@@ -2,8 +2,6 @@
 
 import importlib
 
-import xarray as xr
-
 from pipeline.report.cache import REPORT_CODE
 from pipeline.report.markup import compile_templates
 from pipeline.report.saving import PANEL, house_style, inline_svg
@@ -14,7 +12,6 @@ def rehearse() -> None:
     """Load the code, the templates and the fonts, of which much is loaded only on first use."""
     for name in ("pipeline.report.specimen_page", "pipeline.store.lazy", "netCDF4", "h5py"):
         importlib.import_module(name)
-    xr.Dataset(coords={"time": [0.0]})
     for part in REPORT_CODE:
         code_digest(part)
     compile_templates("specimen.html")

@@ -7,6 +7,8 @@ from typing import Any
 import xarray as xr
 from xarray.backends import CachingFileManager, NetCDF4DataStore, StoreBackendEntrypoint
 
+from pipeline.results import as_index
+
 
 class _Unfiltered:
     """A netCDF variable that is not asked how it is compressed.
@@ -37,15 +39,7 @@ def open_lazily(opener: Callable[..., Any], path: Path, *, cache: bool) -> xr.Da
     """Open the root and its groups. ``opener`` is called again if a value is read after closing."""
     file = CachingFileManager(opener, path, mode="r")
     try:
-        groups = {
-            name: xr.open_dataset(
-                _Group(file, name, "r"),  # type: ignore[no-untyped-call]
-                engine=StoreBackendEntrypoint,
-                decode_timedelta=False,
-                cache=cache,
-            )
-            for name in ("/", *file.acquire().groups)
-        }
+        groups = {name: _open_group(file, name, cache) for name in ("/", *file.acquire().groups)}
     except BaseException:
         file.close()
         raise
@@ -54,3 +48,15 @@ def open_lazily(opener: Callable[..., Any], path: Path, *, cache: bool) -> xr.Da
         node.encoding["source"] = str(path)
         node.set_close(file.close)
     return tree
+
+
+def _open_group(file: CachingFileManager[Any], name: str, cache: bool) -> xr.Dataset:
+    group = xr.open_dataset(
+        _Group(file, name, "r"),  # type: ignore[no-untyped-call]
+        engine=StoreBackendEntrypoint,
+        decode_timedelta=False,
+        cache=cache,
+        create_default_indexes=False,
+    )
+    labels = {str(n): v for n, v in group.coords.variables.items() if v.dims == (n,)}
+    return group.assign_coords(xr.Coordinates({n: as_index(n, v) for n, v in labels.items()}))

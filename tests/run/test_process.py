@@ -170,6 +170,18 @@ def test_prefect_is_not_loaded_unless_something_is_stale(examples):
     assert done.returncode == 0, done.stderr
 
 
+def test_a_run_and_its_pages_do_without_pint(tmp_path):
+    write_curve(tmp_path, "a")
+    script = (
+        "import sys\nfrom flows.cli import main\n"
+        "try: main(['process', '--direct'])\n"
+        "finally: assert 'pint' not in sys.modules"
+    )
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / "processed/report/a.html").is_file()
+
+
 def test_the_36_real_columns_give_their_published_peak_and_work(process, tmp_path, reference_data):
     with (reference_data / "columns" / "index.csv").open(encoding="utf-8") as file:
         index = {row["file"].removesuffix(".csv"): row for row in csv.DictReader(file)}
