@@ -163,7 +163,6 @@ def _slip_over_tail(
 
 
 def _without_criteria(seen: Observations) -> Results:
-
     results = Results()
     if seen.failure_mode:
         results.groups["failure_mode"] = dataset_of(_verdict(seen, ""))
@@ -182,7 +181,6 @@ def _verdict(seen: Observations, by_criteria: str) -> dict[str, Any]:
 
 
 def _dataset(seen: Observations, found: Classification, slip: float | None) -> "xr.Dataset":
-
     def number(value: float | None) -> float:
         return math.nan if value is None else value
 
