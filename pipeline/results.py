@@ -17,6 +17,8 @@ __all__ = ["Flag", "Results"]
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
+Columns = Mapping[str, tuple[str, str]]
+"""The kind and the long name of each column of a table."""
 Severity = Literal["info", "warning", "error"]
 
 
@@ -108,6 +110,12 @@ def dataset_of(
 
     data = {name: indexed(name, given) for name, given in variables.items()}
     return xr.Dataset(data, {name: indexed(name, c) for name, c in (coords or {}).items()}, attrs)
+
+
+def table_of_columns(dimension: str, columns: Columns, values: Mapping[str, Any]) -> "xr.Dataset":
+    """Return a table along ``dimension``, from each column's values in base units."""
+    variables = {name: (dimension, values[name], described(*columns[name])) for name in columns}
+    return dataset_of(variables, attrs={"table": dimension})
 
 
 def as_index(name: str, variable: "xr.Variable") -> "xr.Variable":

@@ -6,8 +6,7 @@ from numpy.typing import NDArray
 
 from pipeline.analysis.sampling import first_passage, value_at, values_at
 from pipeline.analysis.split_curve import DIRECTIONS, SplitCurve
-from pipeline.analysis.tables import table_of_columns
-from pipeline.results import Array, Mask
+from pipeline.results import Array, Mask, table_of_columns
 
 _UNLOADED = 0.02
 """A specimen is unloaded once its force is below this fraction of that at the tip."""

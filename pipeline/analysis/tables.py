@@ -6,10 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pipeline.results import dataset_of, described
-
-Columns = Mapping[str, tuple[str, str]]
-"""The kind and the long name of each column."""
+from pipeline.results import Columns, table_of_columns
 
 
 def table(dimension: str, columns: Columns, rows: Sequence[Mapping[str, Any]]) -> xr.Dataset:
@@ -24,8 +21,3 @@ def table(dimension: str, columns: Columns, rows: Sequence[Mapping[str, Any]]) -
         for name, (kind, _) in columns.items()
     }
     return table_of_columns(dimension, columns, values)
-
-
-def table_of_columns(dimension: str, columns: Columns, values: Mapping[str, Any]) -> xr.Dataset:
-    variables = {name: (dimension, values[name], described(*columns[name])) for name in columns}
-    return dataset_of(variables, attrs={"table": dimension})

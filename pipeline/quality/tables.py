@@ -13,13 +13,11 @@ from pipeline.quality.signals.measures import runs
 from pipeline.quality.signals.survey import stored_or_new_survey
 from pipeline.quality.traces.trace import Mark, Trace
 from pipeline.quality.traces.trace_set import TraceSet
-from pipeline.results import dataset_of, described
+from pipeline.results import Columns, dataset_of, described, table_of_columns
 
 if TYPE_CHECKING:
     import xarray as xr
 
-Columns = Mapping[str, tuple[str, str]]
-"""The kind and the long name of each variable of a table."""
 _AXES = {"u": "along the rig", "v": "out of plane", "w": "upward"}
 _IN_WORDS = {
     Mark.EXCLUDED: "partly excluded",
@@ -38,12 +36,11 @@ _IN_WORDS = {
 
 
 def _table(dimension: str, columns: Columns, rows: Sequence[Sequence[Any]]) -> "xr.Dataset":
-    variables = {}
-    for index, (name, (kind, long_name)) in enumerate(columns.items()):
-        cells = [row[index] for row in rows]
-        values = np.array(cells, dtype=str if kind == "text" else None)
-        variables[name] = (dimension, values, described(kind, long_name))
-    return dataset_of(variables, attrs={"table": dimension})
+    values = {
+        name: np.array([row[index] for row in rows], dtype=str if kind == "text" else None)
+        for index, (name, (kind, _)) in enumerate(columns.items())
+    }
+    return table_of_columns(dimension, columns, values)
 
 
 def channels_group(trace_set: TraceSet) -> "xr.Dataset":
