@@ -5,7 +5,7 @@ import pytest
 
 from pipeline.models import Conditions, backbone_curve, design_curves, plastic_moment, predict
 from pipeline.models.roeder import stability, stiffness
-from pipeline.models.roeder.backbone import smooth_backbone
+from pipeline.models.roeder.backbone import beam_stiffness, cantilever_stiffness, smooth_backbone
 from pipeline.units import to_display
 from pipeline.units.kinds import INCH, KIP
 from tests.support.sections import KIP_IN, annulus, plastic_curve, us_section
@@ -119,3 +119,12 @@ def test_the_backbone_starts_at_the_deflection_of_an_elastic_member(member, leng
     assert curve["displacement"][1] == pytest.approx(deflection, rel=1e-4)
     assert curve["drift"][1] == pytest.approx(100 * deflection / arm, rel=1e-4)
     assert curve["moment"][-1] == pytest.approx(plastic_moment(CAISSON), rel=4e-4)
+
+
+def test_a_members_stiffness_is_its_moment_over_the_deflection_of_beam_tables():
+    ei, length = 2e13, 3000.0
+    # The loads are 1 N each: at a tip, both at midspan, and at the third points.
+    assert cantilever_stiffness(ei, length) == pytest.approx(length / (length**3 / (3 * ei)))
+    for shear_span, factor in ((length / 2, 2 / 48), (length / 3, 23 / 648)):
+        deflection = factor * length**3 / ei
+        assert beam_stiffness(ei, length, shear_span) == pytest.approx(shear_span / deflection)
