@@ -6,16 +6,16 @@ Here that list is written once.
 """
 
 import math
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Iterable, Mapping
+from functools import cache, lru_cache
 from itertools import takewhile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
 import xarray as xr
-from h5py import h5a, h5d, h5p, h5r, h5s, h5t
+from h5py import h5a, h5d, h5o, h5p, h5r, h5s, h5t
 from numpy.typing import NDArray
 
 _CHUNK_SAMPLES = 2**18
@@ -34,6 +34,16 @@ _SPECIAL_TYPES = {
 """Each type as it is in the file, and as it is in memory."""
 _ATTRIBUTES_IN_HEADER = 64
 """Beyond this many, HDF5 gives a variable's attributes an index of some kilobytes."""
+_Sizes = tuple[tuple[str, int], ...]
+_Form = tuple[_Sizes, np.dtype[Any], bool]
+"""A variable's dimensions, its type, and whether it gets a checksum."""
+
+
+class _Storable(NamedTuple):
+    values: NDArray[Any]
+    attrs: dict[str, Any]
+    sizes: _Sizes
+    form: _Form
 
 
 def add_groups(path: Path, groups: Mapping[str, xr.Dataset], attrs: Mapping[str, Any]) -> None:
@@ -66,63 +76,85 @@ def _fill(group: Any, dataset: xr.Dataset, first_number: int) -> int:
     others = [str(name) for name in dataset.coords if name not in dataset.dims]
     _set_attributes(group, dataset.attrs | ({"coordinates": " ".join(others)} if others else {}))
     variables = {str(name): _storable(variable) for name, variable in dataset.variables.items()}
-    sizes = {str(name): size for v in variables.values() for name, size in v.sizes.items()}
+    sizes = {name: size for v in variables.values() for name, size in v.sizes}
     numbers = {name: np.int32(first_number + index) for index, name in enumerate(sizes)}
 
-    def create(name: str, variable: xr.Variable) -> Any:
-        checked = variable.encoding.get("fletcher32", True)
-        stored = _create(group, name, variable.shape, variable.dtype, checked)
-        if variable.size:
-            stored.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(variable.values))
-        places = {"_Netcdf4Coordinates": [numbers[str(name)] for name in variable.dims]}
-        _set_attributes(stored, variable.attrs | (places if variable.ndim else {}))
-        return stored
+    def places(variable: _Storable) -> dict[str, Any]:
+        found = [numbers[name] for name, _ in variable.sizes]
+        return {"_Netcdf4Coordinates": found} if found else {}
 
-    scales = {}
+    stored = {}
     for name, size in sizes.items():
-        if name in variables:
-            scales[name], label = create(name, variables.pop(name)), name
+        if variable := variables.get(name):
+            stored[name], label = _create(group, name, *variable.form), name
+            _set_attributes(stored[name], variable.attrs | places(variable))
         else:
-            scales[name] = _create(group, name, (size,), np.dtype(np.float32))
+            stored[name] = _create(group, name, ((name, size),), np.dtype(np.float32), True)
             label = _ONLY_A_DIMENSION.format(size)
-        h5py.h5ds.set_scale(scales[name], label.encode())
-        number = h5a.create(scales[name], b"_Netcdf4Dimid", h5t.NATIVE_INT32, _space(()))
+        h5py.h5ds.set_scale(stored[name], label.encode())
+        number = h5a.create(stored[name], b"_Netcdf4Dimid", h5t.NATIVE_INT32, _space(()))
         number.write(np.array(numbers[name]))
+    links = {name: np.array([_reference(stored[name])], h5py.ref_dtype) for name in sizes}
+
+    # To copy a blank variable with its attributes takes the time of setting two of them.
+    rest = {name: variable for name, variable in variables.items() if name not in sizes}
+    common, blanks = _common_attributes(rest.values()), dict[_Form, bytes]()
+    for name, variable in rest.items():
+        if blank := blanks.get(variable.form):
+            h5o.copy(group, blank, group, name.encode())
+            stored[name] = h5d.open(group, name.encode())
+            continue
+        stored[name], blanks[variable.form] = _create(group, name, *variable.form), name.encode()
+        _set_attributes(stored[name], common[variable.form] | places(variable))
+        if variable.sizes:
+            axes = np.fromiter((links[name] for name, _ in variable.sizes), object)
+            _set_array(stored[name], "DIMENSION_LIST", axes, "links")
     users: dict[str, list[tuple[Any, int]]] = {name: [] for name in sizes}
-    links = {name: np.array([_reference(scale)], h5py.ref_dtype) for name, scale in scales.items()}
-    for name, variable in variables.items():
-        stored, axes = create(name, variable), np.empty(variable.ndim, object)
-        for axis, dimension in enumerate(map(str, variable.dims)):
-            axes[axis] = links[dimension]
-            users[dimension].append((_reference(stored), axis))
-        if variable.ndim:
-            _set_array(stored, "DIMENSION_LIST", axes, "links")
+    for name, variable in rest.items():
+        shared = common[variable.form]
+        _set_attributes(stored[name], {k: v for k, v in variable.attrs.items() if k not in shared})
+        for axis, (dimension, _) in enumerate(variable.sizes):
+            users[dimension].append((_reference(stored[name]), axis))
     for name, tied in users.items():
         if tied:
-            _set_array(scales[name], "REFERENCE_LIST", np.array(tied, _USER), "users")
+            _set_array(stored[name], "REFERENCE_LIST", np.array(tied, _USER), "users")
+    for name, variable in variables.items():
+        if variable.values.size:
+            stored[name].write(h5s.ALL, h5s.ALL, variable.values, _type(variable.values.dtype))
     return len(sizes)
 
 
-def _storable(variable: xr.Variable) -> xr.Variable:
+def _common_attributes(variables: Iterable[_Storable]) -> dict[_Form, dict[str, Any]]:
+    """Return, for each form, the texts that all its variables have as attributes."""
+    common: dict[_Form, dict[str, Any]] = {}
+    for variable in variables:
+        own = {key: value for key, value in variable.attrs.items() if isinstance(value, str)}
+        so_far = common.get(variable.form, own)
+        common[variable.form] = {key: text for key, text in so_far.items() if own.get(key) == text}
+    return common
+
+
+def _storable(variable: xr.Variable) -> _Storable:
     """Convert a variable to one of netCDF's types, marked so that xarray gives it back.
 
     Text becomes rows of UTF-8 bytes. With netCDF's own string type, having one file open twice, as
     notebooks do, can crash the interpreter (netcdf4-python issue 1444).
     """
     values, attrs, dims = variable.values, variable.attrs, variable.dims
-    if values.dtype.kind in "fiu":
-        return variable
     if values.dtype.kind == "b":
-        return xr.Variable(dims, values.astype("i1"), attrs | {"dtype": "bool"})
-    encoded = [str(text).encode(errors="replace") for text in values.ravel().tolist()]
-    width = max([1, *map(len, encoded)])
-    characters = np.array(encoded, f"S{width}").view("S1").reshape(*values.shape, width)
-    return xr.Variable((*dims, f"characters_{width}"), characters, attrs | {"_Encoding": "utf-8"})
+        values, attrs = values.astype("i1"), attrs | {"dtype": "bool"}
+    elif values.dtype.kind not in "fiu":
+        encoded = [str(text).encode(errors="replace") for text in values.ravel().tolist()]
+        width = max([1, *map(len, encoded)])
+        values = np.array(encoded, f"S{width}").view("S1").reshape(*values.shape, width)
+        attrs, dims = attrs | {"_Encoding": "utf-8"}, (*dims, f"characters_{width}")
+    sizes = tuple(zip(map(str, dims), values.shape, strict=True))
+    form = (sizes, values.dtype, variable.encoding.get("fletcher32", True))
+    return _Storable(np.ascontiguousarray(values), attrs, sizes, form)
 
 
-def _create(
-    group: Any, name: str, shape: tuple[int, ...], dtype: np.dtype[Any], checked: bool = True
-) -> Any:
+def _create(group: Any, name: str, sizes: _Sizes, dtype: np.dtype[Any], checked: bool) -> Any:
+    shape = tuple(size for _, size in sizes)
     layout = _layout(shape, dtype, checked)
     return h5d.create(group, name.encode(), _type(dtype), _space(shape), layout)
 
@@ -176,7 +208,7 @@ def _reference(stored: Any) -> Any:
     return h5r.create(stored, b".", h5r.OBJECT)
 
 
-@lru_cache
+@cache
 def _type(dtype: np.dtype[Any]) -> Any:
     return h5t.py_create(dtype)
 

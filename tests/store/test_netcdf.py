@@ -62,3 +62,30 @@ def test_other_readers_of_hdf5_find_each_variables_dimensions(tmp_path):
         grid = root["first/grid"]
         assert [axis[0].name for axis in grid.dims] == ["/first/row", "/first/time"]
         assert h5py.h5ds.is_attached(grid.id, root["first/time"].id, 1)
+
+
+def test_variables_of_one_form_keep_their_own_attributes_values_and_dimensions(tmp_path):
+    """They are written as copies of one blank variable."""
+    attrs = [
+        {"units": "mm", "log": "daq", "note": "Säule", "zero": 1.5},
+        {"units": "mm", "log": "camera", "note": "Säule", "zero": 2.5},
+        {"units": "mm", "note": "Säule", "masks": np.array([1, 2], "u2")},
+    ]
+    group = xr.Dataset(
+        {
+            f"{dim}_{number}": (dim, np.arange(40.0) + number, own)
+            for number, own in enumerate(attrs)
+            for dim in ("time", "frame")
+        }
+        | {f"scalar_{number}": ((), float(number), own) for number, own in enumerate(attrs)}
+    )
+    write_groups(tmp_path / "a.nc", {"first": group, "second": group})
+    with xr.open_datatree(tmp_path / "a.nc") as tree:
+        for name in ("first", "second"):
+            xr.testing.assert_identical(tree[name].to_dataset().load(), group)
+            assert list(tree[name].data_vars) == list(group.data_vars)
+    with h5py.File(tmp_path / "a.nc") as root:
+        last = root["second/frame_2"]
+        assert last.dims[0][0].name == "/second/frame"
+        assert h5py.h5ds.is_attached(last.id, root["second/frame"].id, 0)
+        assert last.fletcher32
