@@ -104,9 +104,14 @@ def dataset_of(
     import xarray as xr
 
     def indexed(name: str, given: Any) -> Any:
-        if (variable := xr.as_variable(given, name, auto_convert=False)).dims == (name,):
-            return as_index(name, variable)
-        return variable if isinstance(given, tuple) else given
+        if isinstance(given, tuple):
+            return (
+                as_index(name, xr.Variable(*given))
+                if given[0] in (name, (name,), [name])
+                else given
+            )
+        variable = xr.as_variable(given, name, auto_convert=False)
+        return as_index(name, variable) if variable.dims == (name,) else given
 
     data = {name: indexed(name, given) for name, given in variables.items()}
     return xr.Dataset(data, {name: indexed(name, c) for name, c in (coords or {}).items()}, attrs)

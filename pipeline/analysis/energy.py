@@ -18,8 +18,8 @@ def energy_dataset(record: Histories, curve: SplitCurve | None) -> xr.Dataset:
     total, cumulative = np.nan, np.full(len(time), np.nan)
     if curve is not None:
         work = np.concatenate(([0.0], np.cumsum(_work_increments(*curve.work))))
-        total = work[-1]
-        cumulative = np.interp(np.arange(len(time)), curve.samples, work)
+        total, has_gaps = work[-1], len(work) < len(time)
+        cumulative = np.interp(np.arange(len(time)), curve.samples, work) if has_gaps else work
     return dataset_of(
         {
             "total": ((), total, described("energy", "total energy")),

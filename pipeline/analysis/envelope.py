@@ -85,11 +85,9 @@ class Side:
         curve = self.curve
         values = {name: values_at(column, line.position) for name, column in curve.record.items()}
         shift = self.sign * line.x - values_at(curve.x, line.position)
-        for name in ("displacement", "drift"):
-            known = np.isfinite(curve.record[name])
-            known[curve.strays] = False
-            if size := np.abs(curve.x[known]).sum():
-                values[name] += shift * np.abs(curve.record[name][known]).sum() / size
+        for name, (own, size) in curve.movement_sizes.items():
+            if size:
+                values[name] += shift * own / size
         return values
 
 

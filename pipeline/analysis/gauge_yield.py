@@ -29,8 +29,8 @@ def yield_crossings(gauges: Sequence[Array], strain: float) -> list[Crossing]:
         values = gauge[samples]
         state = (values >= strain).astype(np.int8) - (values <= -strain)
         clear = np.flatnonzero((state != 0) | (np.abs(values) < _REARMED * strain))
-        changed = np.diff(state[clear], prepend=0) != 0
-        for after in clear[changed & (state[clear] != 0) & (clear > 0)].tolist():
+        changes = clear[np.diff(state[clear], prepend=np.int8(0)) != 0]
+        for after in changes[(state[changes] != 0) & (changes > 0)].tolist():
             part = (state[after] * strain - values[after - 1]) / (values[after] - values[after - 1])
             step = int(samples[after] - samples[after - 1])
             found.append(Crossing(float(samples[after - 1] + part * step), step > 1))

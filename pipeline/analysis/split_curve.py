@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -51,6 +52,16 @@ class SplitCurve:
 
     def at(self, position: float) -> State:
         return state_at(self.record, position)
+
+    @cached_property
+    def movement_sizes(self) -> dict[str, tuple[float, float]]:
+        """Return the summed magnitudes of each movement and of ``x``, whose ratio is its scale."""
+        sizes = {}
+        for name in _MOVEMENTS:
+            known = np.isfinite(self.record[name])
+            known[self.strays] = False
+            sizes[name] = np.abs(self.record[name][known]).sum(), np.abs(self.x[known]).sum()
+        return sizes
 
     def gap_at(self, position: float) -> bool:
         """Return whether ``position`` lies among missing samples."""

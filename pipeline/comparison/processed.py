@@ -10,7 +10,7 @@ from pipeline.config.specimen import Specimen
 from pipeline.models.properties import within_capacity
 from pipeline.published.plausibility import plausibility_flags
 from pipeline.published.record import Measured, SpecimenRecord
-from pipeline.results import Flag, described
+from pipeline.results import Array, Flag, described
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -56,7 +56,7 @@ def measured_of(specimen: Specimen, groups: "Groups") -> Measured:
         Each value is taken in the direction in which it is larger.
     """
     shears = (point_value(groups, name, "shear") for name in ("peak_shear", "ultimate"))
-    secant = _largest(groups["elastic"]["secant_stiffness"]) if "elastic" in groups else None
+    secant = _largest(groups["elastic"]["secant_stiffness"].values) if "elastic" in groups else None
     rig, load = specimen.rig, _conditions(specimen, groups).axial_load
     return Measured(
         moment=point_value(groups, "ultimate", "moment"),
@@ -70,9 +70,10 @@ def measured_of(specimen: Specimen, groups: "Groups") -> Measured:
 def point_value(groups: "Groups", point: str, variable: str) -> float | None:
     """Return the larger magnitude of the two directions, or None if neither reached the point."""
     points = groups.get("points")
-    if points is None or variable not in points or point not in points["point"].values:
+    if points is None or variable not in points:
         return None
-    return _largest(points[variable].sel(point=point))
+    column, is_it = points.variables[variable], points.variables["point"].values == point
+    return _largest(column.values.compress(is_it, column.get_axis_num("point")))
 
 
 def normalised_response(specimen: Specimen, groups: "Groups") -> "xr.Dataset":
@@ -88,14 +89,13 @@ def normalised_response(specimen: Specimen, groups: "Groups") -> "xr.Dataset":
         models.plastic_moment(section, load) if load == conditions.axial_load else 0.0,
         models.reference_shear(section, conditions.axial_load, conditions.shear_span),
     )
-    names = models.reference_names(section)
+    names, normalised = models.reference_names(section), {}
     for name, capacity, model in zip(("moment", "shear"), capacities, names, strict=True):
         if name in response and capacity > 0:
             attrs = described("ratio", f"{name} over {model}") | {"model": model}
-            values = response[name].values / capacity
-            normalised = ("time", values, attrs | {"normalised_by": capacity})
-            response = response.assign({f"normalised_{name}": normalised})
-    return response
+            values = response.variables[name].values / capacity
+            normalised[f"normalised_{name}"] = "time", values, attrs | {"normalised_by": capacity}
+    return response.assign(normalised)
 
 
 def _conditions(specimen: Specimen, groups: "Groups") -> models.Conditions:
@@ -111,5 +111,5 @@ def _loading(groups: "Groups") -> str:
     return "cyclic" if both_ways or groups["cycles"]["complete"].sum() > 2 else "monotonic"
 
 
-def _largest(values: "xr.DataArray") -> float | None:
-    return max((abs(v) for v in values.values.ravel().tolist() if math.isfinite(v)), default=None)
+def _largest(values: Array) -> float | None:
+    return max((abs(v) for v in values.ravel().tolist() if math.isfinite(v)), default=None)

@@ -64,7 +64,7 @@ def find_channel(log: "xr.Dataset", column: int | str) -> int:
     'SP tip'
     """
     check_log(log)
-    fields = (log[name].values.tolist() for name in ("column", "name", "unit", "header"))
+    fields = (log.variables[name].values.tolist() for name in ("column", "name", "unit", "header"))
     channels = [Column(*each) for each in zip(*fields, strict=True)]
     try:
         index = find_column(channels + text_columns(log), column)
@@ -111,7 +111,7 @@ def marker_names(log: "xr.Dataset") -> list[str]:
     list of str
         The names, in the order of the file. The list is empty if the log has no markers.
     """
-    return [name for name, _ in _markers(log)]
+    return [name for name, _ in markers_of(log)]
 
 
 def find_marker(log: "xr.Dataset", marker: int | str) -> tuple[int, int, int]:
@@ -142,7 +142,7 @@ def find_marker(log: "xr.Dataset", marker: int | str) -> tuple[int, int, int]:
     >>> xyz["unit"].values.tolist()
     ['mm', 'mm', 'mm']
     """
-    markers = _markers(log)
+    markers = markers_of(log)
     names = [name for name, _ in markers]
     if not markers:
         raise InputError(
@@ -156,7 +156,7 @@ def find_marker(log: "xr.Dataset", marker: int | str) -> tuple[int, int, int]:
         found = [i for i, name in enumerate(names) if name == marker]
         found = found or [i for i, name in enumerate(names) if _key(name) == _key(marker)]
     if not found and str(marker).strip().isdecimal():
-        found = _numbered(names, int(marker))
+        found = _numbered(tuple(names), int(marker))
     if len(found) == 1:
         x, y, z = markers[found[0]][1]
         return x, y, z
@@ -211,20 +211,26 @@ def _matches(columns: Sequence[Column], wanted: str) -> list[int]:
     return next((found for found in passed if found), []) if key else []
 
 
-def _numbered(names: list[str], number: int) -> list[int]:
+def _numbered(names: tuple[str, ...], number: int) -> list[int]:
     """Return the indices of the markers that a number could mean.
 
     An export of some markers only keeps their names: there, Marker_73 is not the 73rd.
     """
     found = [number - 1] if 1 <= number <= len(names) else []
+    return found + [i for i, own in enumerate(_own_numbers(names)) if own == number != i + 1]
+
+
+@lru_cache(maxsize=8)
+def _own_numbers(names: tuple[str, ...]) -> list[int]:
+    """Return the number in each name, if all are one word and a number from 1."""
     parts = [re.fullmatch(r"(\D*)(\d+)", name) for name in names]
     own = [int(part[2]) for part in parts if part]
-    if len(own) == len(names) and len({part[1] for part in parts if part}) == 1 and 0 not in own:
-        found += [i for i, value in enumerate(own) if value == number and i not in found]
-    return found
+    alike = len(own) == len(names) and len({part[1] for part in parts if part}) == 1
+    return own if alike and 0 not in own else []
 
 
-def _markers(log: "xr.Dataset") -> list[tuple[str, list[int]]]:
+def markers_of(log: "xr.Dataset") -> list[tuple[str, list[int]]]:
+    """Return each marker's name, and the rows of its x, y and z."""
     check_log(log)
     return _parsed_markers(log.attrs["markers"])
 

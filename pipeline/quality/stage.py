@@ -42,7 +42,7 @@ from pipeline.quality.repairs.gaps import fill_gaps, report_gaps
 from pipeline.quality.repairs.quiet_start import find_quiet_start
 from pipeline.quality.repairs.rezeroing import carry_zeros
 from pipeline.quality.repairs.zeroing import stated_window, zero_all
-from pipeline.quality.signals.measures import without_nan
+from pipeline.quality.signals.measures import kept_samples, without_nan
 from pipeline.quality.signals.survey import stored_or_new_survey
 from pipeline.quality.traces.combined import combine, combined_trace, recombined
 from pipeline.quality.traces.time_stamps import read_timeline
@@ -223,8 +223,8 @@ def _find_rig_axes(trace_set: TraceSet, camera: Camera) -> tuple[Camera, RigAxes
     )
     force = trace_set.force.values[0] - without_nan(trace_set.force.values[0])[0]
     force = trace_set.master.resampler(camera.timeline.time)(force)
-    kept = within(camera.timeline.time, trace_set.specimen.trim)
-    places = {t.role: camera.axes.T @ t.values.compress(kept, axis=1) for t in usable if t}
+    kept = np.flatnonzero(within(camera.timeline.time, trace_set.specimen.trim))
+    places = {t.role: camera.axes.T @ kept_samples(t.values, kept) for t in usable if t}
     stated = camera.axes if camera.markers.along else None
     frame = find_rig_axes(places, force[kept], trace_set.specimen.rig.roles.clues, stated)
     if stated is not None:

@@ -53,6 +53,11 @@ def channels_group(trace_set: TraceSet) -> "xr.Dataset":
         meaning = "time on the master clock" if line.timed else "sample, counted from 0"
         coordinates[dimension] = (dimension, line.time, described("time", meaning) | {"log": log})
     variables: dict[str, Any] = {}
+    meanings = {
+        "standard_name": "quality_flag",
+        "flag_masks": np.array([mark.value for mark in Mark], dtype=np.uint16),
+        "flag_meanings": " ".join(str(mark.name).lower() for mark in Mark),
+    }
     for trace in trace_set.reported():
         base = _variable_name(trace, variables)
         kind = trace.channel.kind if trace.channel else "length"
@@ -66,20 +71,13 @@ def channels_group(trace_set: TraceSet) -> "xr.Dataset":
             variables[name] = (dimension, trace.values[index], clean)
             raw = described(kind, f"{title}, as logged") | linked
             variables[f"{name}_raw"] = (dimension, trace.raw[index], raw)
-            variables[f"{name}_flag"] = (dimension, trace.marks, _flag_attributes(title))
+            flag = described("text", f"{title}, quality flag") | meanings
+            variables[f"{name}_flag"] = (dimension, trace.marks, flag)
     return dataset_of(variables, coordinates)
 
 
 def _source(trace: Trace) -> dict[str, str]:
     return {"log": trace.timeline.log, "column": trace.label, "role": role_name(trace.key)}
-
-
-def _flag_attributes(title: str) -> dict[str, Any]:
-    return described("text", f"{title}, quality flag") | {
-        "standard_name": "quality_flag",
-        "flag_masks": np.array([mark.value for mark in Mark], dtype=np.uint16),
-        "flag_meanings": " ".join(str(mark.name).lower() for mark in Mark),
-    }
 
 
 def _variable_name(trace: Trace, taken: Mapping[str, Any]) -> str:

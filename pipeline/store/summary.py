@@ -109,7 +109,7 @@ def points_of(group: "xr.Dataset | None") -> tuple[dict[str, Any], dict[str, Any
     if group is None:
         return points, reasons
     cells = {
-        name: group[name].transpose("direction", "point").values.tolist()
+        name: group.variables[name].transpose("direction", "point").values.tolist()
         for name in (*POINT_KINDS, "reason", "by_eye")
         if name in group
     }

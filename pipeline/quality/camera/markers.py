@@ -1,6 +1,5 @@
 """Reads markers from the camera's log, in mm and in the rig's axes."""
 
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -10,7 +9,8 @@ import numpy as np
 from pipeline.config.explain import Key, dotted
 from pipeline.config.roles import Markers
 from pipeline.errors import InputError
-from pipeline.ingest import find_marker, marker_names
+from pipeline.ingest import find_marker
+from pipeline.ingest.lookup import markers_of
 from pipeline.quality.camera.hidden import drop_hidden_frames
 from pipeline.quality.channels.calibration import (
     agreed_unit,
@@ -44,12 +44,8 @@ class Camera:
     @cached_property
     def catalogue(self) -> dict[tuple[int, int, int], tuple[int, str]]:
         """Return the number and name of every marker, by its rows."""
-        names = marker_names(self.log)
-        twice = {name for name, count in Counter(names).items() if count > 1}
-        return {
-            find_marker(self.log, number if name in twice else name): (number, name)
-            for number, name in enumerate(names, 1)
-        }
+        markers = enumerate(markers_of(self.log), 1)
+        return {(x, y, z): (number, name) for number, (name, (x, y, z)) in markers}
 
     def read(self, marker: int | str, key: Key) -> Trace:
         rows = marker_rows(self.log, marker, key)
@@ -68,7 +64,7 @@ class Camera:
 
 def in_axes(axes: Array, xyz: Array) -> Array:
     """Rotate coordinates into ``axes``. An infinite code for a hidden marker becomes NaN."""
-    return axes @ np.where(np.isfinite(xyz), xyz, np.nan)
+    return axes @ (np.where(coded, np.nan, xyz) if (coded := np.isinf(xyz)).any() else xyz)
 
 
 def in_mm(xyz: Array, rows: tuple[int, int, int], markers: Markers, log: "xr.Dataset") -> Array:

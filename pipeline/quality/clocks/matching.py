@@ -17,7 +17,7 @@ from pipeline.quality.signals.measures import (
     usual_step,
     value_range,
 )
-from pipeline.results import Array, Mask
+from pipeline.results import Array, Indices, Mask
 
 _CELLS = 3000
 """The shorter record is searched in about this many steps."""
@@ -70,8 +70,18 @@ class MovementSignal:
         unknown[sudden] |= len(sudden) <= _MOST_JUMPS
         self._unknown = np.append(0, np.cumsum(unknown)).astype(float) if unknown.any() else None
 
+    def _sample_before(self, at: Array) -> Indices:
+        """Most logs have a steady rate, so few times need to be searched for."""
+        time, last = self.time, len(self.time) - 2
+        index: Indices = (
+            ((at - time[0]) * ((last + 1) / self.duration)).clip(0, last).astype(np.intp)
+        )
+        missed = (time[index] >= at) | (time[index + 1] < at)
+        index[missed] = (np.searchsorted(time, at[missed]) - 1).clip(0, last)
+        return index
+
     def _integral(self, at: Array) -> Array:
-        index = np.clip(np.searchsorted(self.time, at) - 1, 0, len(self.time) - 2)
+        index = self._sample_before(at)
         into, length = at - self.time[index], self.time[index + 1] - self.time[index]
         first, slope = self._values[index], (self._values[index + 1] - self._values[index]) / length
         return np.asarray(self._area[index] + into * (first + slope * into / 2))

@@ -20,7 +20,7 @@ SIDE = 5
 _WIDTHS, _COARSE_WIDTHS = np.arange(1, 11), np.arange(2, 8)
 """The widths of the windows that are tried: in samples, and in strides at a coarser scale."""
 _BATCH = 20_000
-"""The number of windows' starts that are held in memory at a time."""
+"""The number of windows that are measured at a time."""
 _STANDS_OUT = 6.0
 """A departure must be this many times higher than the roughness of its sides."""
 
@@ -35,6 +35,16 @@ class Window(NamedTuple):
     @property
     def whole(self) -> slice:
         return slice(self.before, self.after + 1)
+
+
+class _Trials(NamedTuple):
+    """The windows that may hold a departure. A width is counted in strides."""
+
+    before: Indices
+    width: Indices
+    stride: Indices
+    hidden: Array
+    """How far the signal strays between the samples that are read on the two sides."""
 
 
 @dataclass(frozen=True)
@@ -80,7 +90,7 @@ class Signal:
     def departures(self, least: float, any_length: bool) -> list[Window]:
         """Return the windows of departures higher than ``least``, widest first."""
         stride, skipped = 1, np.zeros(len(self.values))
-        found = self._departures_at(stride, least, skipped)
+        found, coarse = self._clearest([self._trials(stride, least, skipped)], least), []
         while any_length and 4 * SIDE * stride < len(self.values):
             # What the signal does between the samples of a scale counts as roughness there.
             # Without that, whole cycles could pass for a calm side.
@@ -89,47 +99,68 @@ class Signal:
             missed = np.abs(finer[1:pairs:2] - (finer[:pairs:2] + finer[2 : pairs + 1 : 2]) / 2)
             skipped = np.maximum(np.maximum(skipped[:pairs:2], skipped[1:pairs:2]), missed)
             stride *= 2
-            found += self._departures_at(stride, least, skipped)
+            coarse.append(self._trials(stride, least, skipped))
+        found += self._clearest(coarse, least)
         return sorted(found, key=lambda window: window.before - window.after)
 
-    def _departures_at(self, stride: int, least: float, skipped: Array) -> list[Window]:
-        starts, found = self._onsets(stride, least), []
-        for some in np.array_split(starts, len(starts) // _BATCH + 1) if len(starts) else ():
-            found += self._clearest(some, stride, least, skipped)
-        return found
-
-    def _clearest(self, starts: Indices, stride: int, least: float, skipped: Array) -> list[Window]:
-        """Return the clearest window around each departure, of all widths from ``starts``."""
-        widths = _WIDTHS if stride == 1 else _COARSE_WIDTHS
+    def _trials(self, stride: int, least: float, skipped: Array) -> _Trials | None:
+        """Return the windows of all widths that start where the signal bends, if it does."""
+        if not len(starts := self._onsets(stride, least)):
+            return None
+        widths, side = (_WIDTHS, 0) if stride == 1 else (_COARSE_WIDTHS, 2)
         first, width = np.repeat(starts, len(widths)), np.tile(widths, len(starts))
-        side = 0 if stride == 1 else 2
         fits = (first >= side) & ((first + width + 1 + side) * stride < len(self.values))
         first, width = first[fits], width[fits]
-        before, after = first * stride, (first + width + 1) * stride
-        inside = before[:, np.newaxis] + stride * np.arange(1, widths[-1] + 1)
-        inside = np.minimum(inside, after[:, np.newaxis])
-        off, roughness, _ = self._band(before, after, inside, stride)
         beside = np.array([first - 2, first - 1, first + width + 1, first + width + 2])
-        roughness = np.maximum(roughness, skipped.take(beside, mode="clip").max(axis=0))
-        sizes = np.sort(np.abs(off), axis=1)
-        # A lone spike that a coarse scale happens to hit belongs to the finest one.
-        height = sizes[:, -1] if stride == 1 else np.minimum(sizes[:, -1], 3 * sizes[:, -2])
-        # The further from both sides, the more a smooth course may have bent.
-        clearance = height / (np.maximum(roughness, self.noise) * np.sqrt((width + 1) / 2))
+        hidden = skipped.take(beside, mode="clip").max(axis=0)
+        return _Trials(first * stride, width, np.full(len(first), stride), hidden)
+
+    def _clearest(self, scales: list[_Trials | None], least: float) -> list[Window]:
+        """Return the clearest window around each departure, at each of the ``scales``.
+
+        They are either the finest alone, or coarse ones. Most have few windows, so all are measured
+        together.
+        """
+        columns = [np.concatenate(column) for column in zip(*filter(None, scales), strict=True)]
+        if not columns or not len(columns[0]):
+            return []
+        cuts = range(0, len(columns[0]), _BATCH)
+        batches = (_Trials(*(column[cut : cut + _BATCH] for column in columns)) for cut in cuts)
+        measured = zip(*map(self._measure, batches), strict=True)
+        height, clearance, tops = map(np.concatenate, measured)
+        before, width, stride, _ = columns
         kept = np.flatnonzero((height > least) & (clearance > _STANDS_OUT))
         kept = kept[np.argsort(-clearance[kept] / width[kept], kind="stable")]
-        tops = inside[kept, np.abs(off[kept]).argmax(axis=1)]
-        kept = kept[np.unique(tops, return_index=True)[1]]
-        return [Window(int(before[i]), int(after[i]), stride) for i in kept]
+        places = stride[kept] * len(self.values) + tops[kept]
+        kept = kept[np.unique(places, return_index=True)[1]]
+        after = before + (width + 1) * stride
+        return [Window(int(before[i]), int(after[i]), int(stride[i])) for i in kept]
+
+    def _measure(self, trials: _Trials) -> tuple[Array, Array, Indices]:
+        """Return each window's height, how far that stands out, and the sample at its top."""
+        before, width, stride, hidden = trials
+        is_finest, after = stride[0] == 1, before + (width + 1) * stride
+        steps = np.arange(1, (_WIDTHS if is_finest else _COARSE_WIDTHS)[-1] + 1)
+        inside = before[:, np.newaxis] + stride[:, np.newaxis] * steps
+        inside = np.minimum(inside, after[:, np.newaxis])
+        off, roughness, _ = self._band(before, after, inside, stride[:, np.newaxis])
+        sizes = np.sort(np.abs(off), axis=1)
+        # A lone spike that a coarse scale happens to hit belongs to the finest one.
+        height = sizes[:, -1] if is_finest else np.minimum(sizes[:, -1], 3 * sizes[:, -2])
+        # The further from both sides, the more a smooth course may have bent.
+        roughness = np.maximum(np.maximum(roughness, hidden), self.noise)
+        clearance = height / (roughness * np.sqrt((width + 1) / 2))
+        return height, clearance, inside[np.arange(len(off)), np.abs(off).argmax(axis=1)]
 
     def _onsets(self, stride: int, least: float) -> Indices:
         """Return where a calm signal bends, or is about to, counted in strides."""
         values, reach = self.values[::stride], _WIDTHS[-1] + 1
         # Noise alone bends every tenth sample enough, but it seldom leaves a long chord.
-        padded = np.pad(values, reach, mode="reflect", reflect_type="odd")
-        away = np.flatnonzero(
-            np.abs(2 * values - padded[: -2 * reach] - padded[2 * reach :]) > 1.5 * least
-        )
+        padded = _continued(values, reach)
+        off_chord = 2 * values
+        off_chord -= padded[: -2 * reach]
+        off_chord -= padded[2 * reach :]
+        away = np.flatnonzero(np.abs(off_chord, out=off_chord) > 1.5 * least)
         if not len(away):
             return away
         bends = np.abs(np.diff(values, 2))
@@ -141,7 +172,7 @@ class Signal:
         return np.union1d(sharp, sharp + 1)
 
     def _band(
-        self, before: Indices, after: Indices, inside: Indices, stride: int
+        self, before: Indices, after: Indices, inside: Indices, stride: int | Indices
     ) -> tuple[Array, Array, Array]:
         """Return ``off``, the roughness and the shift of many windows at once."""
         values, place = self.values, self.samples
@@ -170,6 +201,14 @@ class Signal:
         misses = (final - first)[:, 0] - slopes * (place[after] - place[before])
         shift = np.where(misses[0] * misses[1] > 0, np.abs(misses).min(axis=0), 0.0)
         return values[inside] - np.clip(values[inside], low, high), roughness, shift
+
+
+def _continued(values: Array, reach: int) -> Array:
+    """Return the values with ``reach`` more at each end, mirrored through that end."""
+    if len(values) <= reach:  # They must be mirrored more than once.
+        return np.pad(values, reach, mode="reflect", reflect_type="odd")
+    before, after = values[reach:0:-1], values[-2 : -reach - 2 : -1]
+    return np.concatenate((2 * values[0] - before, values, 2 * values[-1] - after))
 
 
 Measurand = Literal["force", "movement", "other"]

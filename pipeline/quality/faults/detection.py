@@ -20,7 +20,7 @@ from pipeline.quality.faults.swings import (
     swings_against_force,
     swings_without_force,
 )
-from pipeline.quality.signals.measures import value_range, without_nan
+from pipeline.quality.signals.measures import kept_samples, value_range, without_nan
 from pipeline.quality.traces.trace import Mark, Trace
 from pipeline.quality.traces.trace_set import TraceSet, along_load, at_samples_of, load_axis
 from pipeline.results import Array, Indices, Mask
@@ -110,13 +110,8 @@ def without_spikes(trace: Trace, settings: QualitySettings) -> Trace:
     return alone
 
 
-def _at(values: Array, kept: Indices) -> Array:
-    """Return the samples ``kept``, which are usually all and then need no copy."""
-    return values if len(kept) == len(values) else values[kept]
-
-
 def _signal(trace: Trace, axis: int, kept: Indices) -> Signal:
-    values = _at(trace.values[axis], kept)
+    values = kept_samples(trace.values[axis], kept)
     floor = 1e-9 * float(np.abs(values[:: len(values) // 100 + 1]).max())
     return Signal(values, kept, max(float(trace.noise[axis]), floor))
 
@@ -125,7 +120,7 @@ def _partner(other: Trace, trace: Trace, kept: Indices) -> Signal | None:
     """Return the main axis of ``other`` at the samples ``kept`` of ``trace``, bridged over its
     gaps.
     """
-    values = _at(at_samples_of(trace, other, along_load(other)), kept)
+    values = kept_samples(at_samples_of(trace, other, along_load(other)), kept)
     seen = ~np.isnan(values)
     if np.count_nonzero(seen) < _FEWEST_SAMPLES:
         return None

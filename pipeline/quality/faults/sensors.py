@@ -3,7 +3,7 @@
 import numpy as np
 
 from pipeline.errors import counted
-from pipeline.quality.signals.measures import value_range, without_nan
+from pipeline.quality.signals.measures import kept_samples, value_range, without_nan
 from pipeline.quality.signals.survey import saturated
 from pipeline.quality.traces.trace import Mark, Trace
 from pipeline.quality.traces.trace_set import at_samples_of
@@ -49,8 +49,11 @@ def moves_with(trace: Trace, partner: Trace) -> bool:
     """Return whether two channels of one log go up and down together, from sample to sample."""
     if partner.timeline is not trace.timeline or trace.is_marker:
         return False
-    ways = np.sign(np.nan_to_num(np.diff([trace.values[0], partner.values[0]])))
-    return bool(abs(ways[0] @ ways[1]) > 0.5 * ways.shape[1])
+    own, theirs = (
+        (steps > 0).view(np.int8) - (steps < 0).view(np.int8)
+        for steps in (np.diff(trace.values[0]), np.diff(partner.values[0]))
+    )
+    return bool(abs(np.sum(own * theirs)) > 0.5 * len(own))
 
 
 def report_dead(trace: Trace) -> None:
@@ -88,7 +91,8 @@ def check_still_attached(trace: Trace, load: Trace, say: bool = True) -> None:
     foil = trace.kind == "strain"
     force = at_samples_of(trace, load, load.values[0])
     kept = np.flatnonzero(trace.seen & ~np.isnan(force) & ~trace.marked(Mark.TRIMMED))
-    values, force, noise = trace.values[0][kept], force[kept], float(trace.noise[0])
+    values, force = kept_samples(trace.values[0], kept), kept_samples(force, kept)
+    noise = float(trace.noise[0])
     if len(kept) < 50 or value_range(values) < 50 * noise:
         return
     values = values - np.median(without_nan(trace.values[0])[:5])
@@ -118,7 +122,10 @@ def _goes_still_at(values: Array, force: Array, noise: float, foil: bool) -> int
     still = max(_NOISE_ALONE * noise, 1e-4 * whole)
     if value_range(backward[:_SHORTEST_STILL]) > still or whole <= still:
         return None
-    swing = np.maximum.accumulate(backward) - np.minimum.accumulate(backward)
+    reach = _SHORTEST_STILL
+    while value_range(backward[:reach]) <= still:
+        reach *= 4
+    swing = np.maximum.accumulate(backward[:reach]) - np.minimum.accumulate(backward[:reach])
     length = int(np.searchsorted(swing, still, "right"))
     load, peak = force[-length:], np.abs(force).max()
     relaxed = abs(values[-1]) < 0.05 * np.abs(values).max() and np.abs(load).min() > 0.7 * peak

@@ -18,7 +18,9 @@ _PAUSE = 6.0
 
 def runs(mask: Mask) -> tuple[Indices, Indices]:
     """Return the start and the exclusive stop of each run of true values."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.zeros(len(mask) + 2, dtype=bool)
+    padded[1:-1] = mask
+    (edges,) = (padded[1:] != padded[:-1]).nonzero()
     return edges[::2], edges[1::2]
 
 
@@ -36,6 +38,11 @@ def without_nan(values: Array) -> Array:
     """Return the values that are not missing."""
     missing = np.isnan(values)
     return values[~missing] if missing.any() else values
+
+
+def kept_samples(values: Array, kept: Indices) -> Array:
+    """Return the samples ``kept``, which are usually all and then need no copy."""
+    return values if len(kept) == values.shape[-1] else values.take(kept, axis=-1)
 
 
 def value_range(values: Array) -> float:

@@ -152,8 +152,9 @@ class Trace:
         return found
 
     def drop(self, where: Mask | slice, mark: Mark) -> None:
-        self.values[:, where] = np.nan
-        self.mark(where, mark)
+        if isinstance(where, slice) or where.any():
+            self.values[:, where] = np.nan
+            self.mark(where, mark)
 
     def drop_non_readings(self, codes: Mask) -> None:
         """Drop empty cells, the logger's ``codes``, and what the sensor cannot mean."""
