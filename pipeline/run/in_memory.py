@@ -10,7 +10,7 @@ from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.errors import check_type
 from pipeline.results import Flag
-from pipeline.run.stages import Analysed, analyse_logs, finish_revision
+from pipeline.run.stages import Analysed, analyse_logs, finish_revision, with_histories
 
 
 def build_revision(
@@ -42,7 +42,8 @@ def build_revision(
     analysed = Analysed(completed, results.groups, [*results.flags, *flags])
     inputs = {"specimen": specimen.model_dump(mode="json"), "raw": {}}
     _, groups, attrs = finish_revision(analysed, procedure, "", inputs, {})
-    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), **results.groups, **groups})
+    groups = with_histories(results.groups) | results.groups | groups
+    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), **groups})
 
 
 def summary_of(tree: xr.DataTree) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from pipeline.ingest.libraries import CATCHING_WARNINGS
 from pipeline.startup import importing
 
 # They are in the order of need.
-ANALYSIS_CODE = ("pyarrow.csv", "xarray", "pipeline.store.writer", "pipeline.run.stages", "netCDF4")
+ANALYSIS_CODE = ("pyarrow.csv", "xarray", "pipeline.store.writer", "pipeline.run.stages")
 
 
 @importing()

@@ -2,8 +2,9 @@
 
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from pathlib import Path
 
-from pipeline.atomic import replacing
+from pipeline.atomic import flush, replacing
 from pipeline.cores import cores
 from pipeline.errors import InputError, StoreError
 from pipeline.ingest.read import read_log
@@ -34,16 +35,30 @@ def ingest_logs(job: Job) -> None:
         each.result()
 
 
+def mend_logs(job: Job) -> None:
+    """Parse again each stored log that is damaged, and whose raw files are there."""
+    for name, source in job.logs.items():
+        if source.files and not _is_sound(parsed := job.store.log_file(source.key)):
+            _parse(job, name)
+            flush(parsed)
+
+
 def _is_stored(job: Job, name: str) -> bool:
     source = job.logs[name]
     parsed = job.store.log_file(source.key)
     if not source.files:
         check_parsed(name, parsed)
         return True
-    if parsed.is_file() and not job.force:
-        with suppress(StoreError):  # A damaged one is parsed again.
-            netcdf.check_seal(parsed)
-            return True
+    # A log is checked whole before a revision first refers to it, since a power cut may have left
+    # it unflushed. From then on, an analysis checks the parts that it reads.
+    usable = parsed.is_file() and not job.force
+    return usable and (source.key in job.logs_in_use or _is_sound(parsed))
+
+
+def _is_sound(parsed: Path) -> bool:
+    with suppress(StoreError):
+        netcdf.check_seal(parsed)
+        return True
     return False
 
 
@@ -53,12 +68,12 @@ def _parse(job: Job, name: str) -> None:
     log = read_already(source, options) or read_log(source.files, options)
     _check_unchanged(source)
     log = log.assign(survey(log)).assign_attrs(cftlab_format=FORMAT_VERSION)
-    # Whatever reads a parsed log checks its seal first, so a second checksum would only cost time.
+    # Whatever reads a parsed log checks it by its seal, so a second checksum would only cost time.
     log["reading"].encoding["fletcher32"] = False
     try:
         # The run has it flushed during the analysis, and before any revision refers to it.
         with replacing(target, flushed=False) as temporary:
-            netcdf.write_groups(temporary, {"/": log})
+            netcdf.write_groups(temporary, {"/": log}, read_in_parts=True)
     except PermissionError:
         # Windows replaces no file that a notebook or another worker has open. One that is
         # sound will do, for its key is its content.

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -58,6 +58,8 @@ class Job:
     inputs: dict[str, Any]
     revision: str
     force: bool = False
+    logs_in_use: tuple[str, ...] = ()
+    """The keys of the parsed logs that the current revision refers to."""
 
 
 @dataclass
@@ -266,6 +268,7 @@ def _standing(job: Job, is_damaged: Callable[[str, str], bool]) -> SpecimenStatu
         raise
     except StoreError:
         previous = None
+    job = replace(job, logs_in_use=tuple(previous.logs.values()) if previous else ())
     status = SpecimenStatus(name, current, job, previous=previous)
     if previous is None:
         status.reasons = ["its current revision is damaged"]

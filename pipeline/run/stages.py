@@ -22,17 +22,19 @@ from pipeline.comparison.verdict import compare_and_classify
 from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
-from pipeline.errors import InputError
+from pipeline.errors import InputError, StoreError
 from pipeline.results import Flag, Results, dataset_of, described
 from pipeline.rigs.unused import unused_column_flags
 from pipeline.run.archive import archive_flags
 from pipeline.run.main_curve import analyse_main_curve
 from pipeline.run.materials import with_materials
+from pipeline.run.parsing import mend_logs
 from pipeline.run.plan import Job
 from pipeline.run.same_logs import SAME_LOGS, same_logs_flags
 from pipeline.store import netcdf
 from pipeline.store.file_cache import release
 from pipeline.store.names import NO_TIME
+from pipeline.store.parsed_log import opened_log
 from pipeline.store.revision import Header
 from pipeline.store.runs import now
 from pipeline.store.summary import summarise
@@ -44,8 +46,10 @@ class Analysed:
     specimen: Specimen
     """The specimen, with the strengths from its material tests."""
     tables: dict[str, xr.Dataset]
-    """The draft's groups without their histories."""
+    """The groups of the results without their histories."""
     flags: list[Flag]
+    written: tuple[str, ...] = ()
+    """The groups that are in the draft already."""
 
 
 _ahead: list[tuple[Job, tuple[Specimen, Results]]] = []
@@ -57,34 +61,43 @@ def analyse_ahead(job: Job) -> None:
 
 
 def analyse(job: Job, draft: Path) -> Analysed:
-    """Find the curves and all that is read off them, and write the results to ``draft``."""
+    """Find the curves and all that is read off them, and write the histories to ``draft``."""
     done, found = _ahead.pop() if _ahead else (None, None)
     specimen, results = found if found and done == job else _results_of(job)
     draft.parent.mkdir(parents=True, exist_ok=True)
     draft.unlink(missing_ok=True)
     if superseded := job.store.current(job.specimen.id):  # The draft can have its memory.
         release(job.store.revision_file(job.specimen.id, superseded))
-    netcdf.write_groups(draft, results.groups)
+    # Only the histories are written now, so that the disk can take them while the rest is done.
+    netcdf.write_groups(draft, timed := with_histories(results.groups))
     tables = {
-        name: group.drop_dims("time", errors="ignore")
+        name: group.drop_dims("time") if name in timed else group
         for name, group in results.groups.items()
-        if name not in ("channels", "health", "markers")
+        if name != "channels"
     }
-    return Analysed(specimen, tables, results.flags)
+    return Analysed(specimen, tables, results.flags, tuple(timed))
+
+
+def with_histories(groups: Mapping[str, xr.Dataset]) -> dict[str, xr.Dataset]:
+    """Return the groups that come first in a revision."""
+    return {name: group for name, group in groups.items() if "time" in group.dims}
 
 
 def _results_of(job: Job) -> tuple[Specimen, Results]:
-    # Logs are read lazily all through the analysis, so the lock is held throughout.
-    with netcdf.LOCK, ExitStack() as opened:
+    try:
+        return _analyse_stored_logs(job)
+    except StoreError:
+        mend_logs(job)
+    return _analyse_stored_logs(job)
+
+
+def _analyse_stored_logs(job: Job) -> tuple[Specimen, Results]:
+    with ExitStack() as opened:
         logs = {
-            name: opened.enter_context(netcdf.open_dataset(job.store.log_file(source.key)))
+            name: opened.enter_context(opened_log(job.store.log_file(source.key)))
             for name, source in job.logs.items()
         }
-        with netcdf.reading(job.store.logs):
-            specimen, results = analyse_logs(job.specimen, job.procedure, logs)
-            for group in results.groups.values():
-                group.load()
-    return specimen, results
+        return analyse_logs(job.specimen, job.procedure, logs)
 
 
 def compare(job: Job, draft: Path, analysed: Analysed) -> Header:
@@ -95,7 +108,8 @@ def compare(job: Job, draft: Path, analysed: Analysed) -> Header:
     header, groups, attrs = finish_revision(
         replace(analysed, flags=flags), job.procedure, job.revision, job.inputs, keys
     )
-    netcdf.write_groups(draft, groups, attrs)
+    tables = {n: table for n, table in analysed.tables.items() if n not in analysed.written}
+    netcdf.write_groups(draft, tables | groups, attrs)
     return header
 
 
@@ -166,12 +180,8 @@ def _count_in_samples(results: Results) -> None:
 
 def _predictions_group(comparisons: Sequence[Comparison]) -> xr.Dataset:
     """Return a scalar for each model, since their units differ, and one table of test/predicted."""
-    group = dataset_of(
-        {"ratio": ("prediction", [np.nan if c.ratio is None else c.ratio for c in comparisons])},
-        coords={"prediction": np.array([c.prediction.name for c in comparisons], dtype=str)},
-    )
-    group["ratio"].attrs = described("ratio", "test / predicted")
-    group["prediction"].attrs = described("text", "model")
+    ratios = [np.nan if c.ratio is None else c.ratio for c in comparisons]
+    names = np.array([c.prediction.name for c in comparisons], dtype=str)
     scalars = {}
     for comparison in comparisons:
         p = comparison.prediction
@@ -179,4 +189,7 @@ def _predictions_group(comparisons: Sequence[Comparison]) -> xr.Dataset:
         tested = {} if comparison.measured is None else {"measured": comparison.measured}
         labels = described(p.kind, f"predicted by {p.name}") | {"in_range": int(p.in_range)}
         scalars[p.name] = ((), float(p.value), labels | attrs | tested)
-    return group.assign(scalars)
+    return dataset_of(
+        {"ratio": ("prediction", ratios, described("ratio", "test / predicted")), **scalars},
+        coords={"prediction": ("prediction", names, described("text", "model"))},
+    )

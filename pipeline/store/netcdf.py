@@ -52,11 +52,16 @@ def _open_in_memory(content: bytes, path: Path, mode: str) -> Any:
 
 
 def write_groups(
-    path: Path, groups: "Mapping[str, xr.Dataset]", attrs: Mapping[str, Any] | None = None
+    path: Path,
+    groups: "Mapping[str, xr.Dataset]",
+    attrs: Mapping[str, Any] | None = None,
+    *,
+    read_in_parts: bool = False,
 ) -> None:
     """Add groups (``"/"`` for the root) and root attributes to a file, making it if need be.
 
-    The write that gives a file its format version is its last, and seals it.
+    The write that gives a file its format version is its last, and seals it. If the file will be
+    ``read_in_parts``, that seal lets each part be checked by itself.
     """
     from pipeline.store.writer import add_groups
 
@@ -75,7 +80,7 @@ def write_groups(
         reason = os.strerror(number) if number else f"writing failed ({error})"
         raise OSError(number or errno.EIO, reason) from error
     if is_last:
-        seal(path)
+        seal(path, in_blocks=read_in_parts)
 
 
 def add_attrs(path: Path, attrs: Mapping[str, Any]) -> None:
@@ -126,22 +131,34 @@ def _read_root(path: Path, frame: str = "header") -> tuple[dict[str, Any], dict[
     """
     import h5py
 
+    # Python opens it, so that the system's own faults are told from damage.
+    with path.open("rb") as file, hdf5_faults(path), h5py.File(file) as root:
+        attrs = attrs_of(root)
+        newest = COMPACT_FORMAT_VERSION if BASE in attrs else FORMAT_VERSION
+        check_format(attrs.get("cftlab_format"), path, newest)
+        return attrs, {frame: root[frame][()].tobytes()} if BASE in attrs else {}
+
+
+def attrs_of(root: Any) -> dict[str, Any]:
+    """Return the root attributes of a file that h5py has open, as plain data."""
+
     def plain(value: Any) -> Any:
         value = value.tolist() if hasattr(value, "tolist") else value
         value = value[0] if isinstance(value, list) and len(value) == 1 else value
         return value.decode(errors="replace") if isinstance(value, bytes) else value
 
-    with path.open("rb") as file:  # so that the system's own faults are told from damage
-        try:
-            with h5py.File(file) as root:
-                attrs = {name: plain(value) for name, value in root.attrs.items()}
-                newest = COMPACT_FORMAT_VERSION if BASE in attrs else FORMAT_VERSION
-                check_format(attrs.get("cftlab_format"), path, newest)
-                return attrs, {frame: root[frame][()].tobytes()} if BASE in attrs else {}
-        except (OSError, KeyError, RuntimeError, ValueError, OverflowError) as error:
-            if getattr(error, "errno", None):
-                raise
-            raise damaged(path, error) from None
+    return {name: plain(value) for name, value in root.attrs.items()}
+
+
+@contextmanager
+def hdf5_faults(path: Path) -> Iterator[None]:
+    """Name the file if h5py finds it damaged. The system's own faults pass on."""
+    try:
+        yield
+    except (OSError, KeyError, RuntimeError, ValueError, OverflowError) as error:
+        if getattr(error, "errno", None):
+            raise
+        raise damaged(path, error) from None
 
 
 def base_of(path: Path) -> Path | None:
@@ -192,7 +209,7 @@ def _lost_base(path: Path, base: Path, fault: str) -> StoreError:
 def check_seal(path: Path) -> bool:
     """Raise if any bit of the file has changed. Return False for an old file with no seal."""
     intact = is_intact(path)  # This comes first, since HDF5 can crash on a damaged file.
-    if intact is False or (SEAL_ATTRS.keys() <= _read_root(path)[0].keys() and not intact):
+    if intact is False or (not intact and SEAL_ATTRS.keys() <= _read_root(path)[0].keys()):
         raise damaged(path, "its checksum is wrong")
     return bool(intact)
 
@@ -210,7 +227,7 @@ def open_tree(path: Path) -> "xr.DataTree":
 
 
 def open_dataset(path: Path) -> "xr.Dataset":
-    """Open a parsed log lazily. It may be large, so the caller checks its seal, and only once."""
+    """Open a parsed log lazily, with all its attributes. The caller checks its seal."""
     from pipeline.store.lazy import open_lazily
 
     read_attrs(path)
@@ -227,6 +244,7 @@ def open_dataset(path: Path) -> "xr.Dataset":
 def read_everything(path: Path) -> None:
     """Test the seal or, in a file that has none, the checksum of every history."""
     if check_seal(path):
+        _read_root(path)  # It may be of a later format.
         return
     with reading(path), _open(path) as root:
         for group in (root, *root.groups.values()):
