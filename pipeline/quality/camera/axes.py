@@ -65,7 +65,8 @@ def nearest_axis(direction: Array) -> tuple[str, float]:
 def rotation_matrix(angles: Array) -> Array:
     """Return the matrix of a rotation vector in radians, by Rodrigues's formula."""
     size = float(np.linalg.norm(angles))
-    cross = np.cross(np.eye(3), angles / (size or 1.0))
+    x, y, z = angles / (size or 1.0)
+    cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
     return np.asarray(np.eye(3) + np.sin(size) * cross + (1 - np.cos(size)) * cross @ cross)
 
 
@@ -175,17 +176,16 @@ def _first_guess(known: Mapping[str, Array], prior: Array) -> Array:
 
 def _fit_axes(vectors: Sequence[_Vector], axes: Array) -> tuple[Array, Array]:
     """Fit the axes by Gauss-Newton steps, with Cauchy weights to discount a misplaced marker."""
-    normal = np.eye(3) / _UNKNOWN**2
-    # These are the changes of each true axis, and so of a vector on it, under each small turn.
-    turned = [np.cross(np.eye(3), axis).T for axis in np.eye(3)]
+    # Each clue should have no part across its axis: in the rig's plane, and out of it.
+    own = np.repeat([AXES[each.clue.axis] for each in vectors], 2).astype(np.intp)
+    across = np.where(np.arange(len(own)) % 2, AXES["v"], 2 - own)
+    directions = np.repeat([each.direction for each in vectors], 2, axis=0).reshape(-1, 3)
+    errors = np.ravel([each.errors for each in vectors])
+    # These are the changes of those parts under each small turn.
+    slopes = np.cross(np.eye(3)[own], np.eye(3)[across])
     for _ in range(_STEPS):
-        normal, pull = np.eye(3) / _UNKNOWN**2, np.zeros(3)
-        for clue, direction, errors in vectors:
-            own, seen = AXES[clue.axis], axes @ direction
-            slopes = turned[own]
-            for index, error in zip((2 - own, 1), errors, strict=True):
-                weight = 1 / (error**2 + (seen[index] / _OUTLIER) ** 2)
-                normal += weight * np.outer(slopes[index], slopes[index])
-                pull -= weight * seen[index] * slopes[index]
-        axes = rotation_matrix(np.asarray(np.linalg.solve(normal, pull), dtype=float)) @ axes
+        seen = (axes[across] * directions).sum(axis=1)
+        weighted = slopes.T / (errors**2 + (seen / _OUTLIER) ** 2)
+        normal = np.eye(3) / _UNKNOWN**2 + weighted @ slopes
+        axes = rotation_matrix(np.asarray(np.linalg.solve(normal, -weighted @ seen), float)) @ axes
     return axes, np.sqrt(np.diag(np.linalg.inv(normal)))
