@@ -129,7 +129,9 @@ class Record:
 def blank_sentinels(values: Array) -> Array:
     """Turn infinities and loggers' stand-ins for no reading into NaN, in place."""
     for row in np.atleast_2d(values) if values.size > 10**7 else [values]:
-        np.copyto(row, np.nan, where=(row < -_LARGEST_READING) | (row > _LARGEST_READING))
+        # The extremes are NaN if there is a gap, and then they rule nothing out.
+        if not -_LARGEST_READING <= row.min(initial=0) <= row.max(initial=0) <= _LARGEST_READING:
+            np.copyto(row, np.nan, where=np.abs(row) > _LARGEST_READING)
     return values
 
 

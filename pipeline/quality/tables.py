@@ -1,6 +1,7 @@
 """Builds the groups of a revision that the quality stage contributes."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -191,16 +192,16 @@ def clocks_group(trace_set: TraceSet) -> "xr.Dataset":
 def markers_group(trace_set: TraceSet, camera: Camera) -> "xr.Dataset":
     """Return every marker's place: at its zero if it has a role, or else where first seen."""
     first = stored_or_new_survey(camera.log)["first"].values
+    zeros = {t.rows: t.zero for t, *_ in trace_set.markers.values() if not t.unusable}
+    roles = defaultdict(list)
+    for role, traces in trace_set.markers.items():
+        for trace in traces:
+            roles[trace.rows].append(role + " (stand-in)" * (trace is not traces[0]))
     rows = []
     for own, (number, name) in camera.catalogue.items():
         place = camera.in_rig_axes(first[list(own)], own)
-        place = place if place.any() else place * np.nan
-        roles = []
-        for role, traces in trace_set.markers.items():
-            if traces[0].rows == own and not traces[0].unusable:
-                place = traces[0].zero
-            roles += [role + " (stand-in)" * (t is not traces[0]) for t in traces if t.rows == own]
-        rows.append((name, number, ", ".join(roles), *place))
+        place = zeros.get(own, place if place.any() else place * np.nan)
+        rows.append((name, number, ", ".join(roles[own]), *place))
     columns = {
         "name": ("text", "marker"),
         "number": ("ratio", "number"),

@@ -100,11 +100,9 @@ def sign_flags(sensors: Sensors, movements: Mapping[str, Array], displacement: A
     flags = []
     least = _LEAST_MOVEMENT * largest_magnitude(displacement)
     for name, movement in movements.items():
-        if not largest_magnitude(movement) > least:
-            continue
         known = ~np.isnan(movement + sensors.force)
         force, moved = sensors.force[known], movement[known]
-        against = -np.sum(force * moved) > _OPPOSED * np.sqrt(np.sum(force**2) * np.sum(moved**2))
+        against = -(force @ moved) > _OPPOSED * np.linalg.norm(force) * np.linalg.norm(moved)
         if against and largest_magnitude(moved) > least:
             message = (
                 f"The {name.replace('_', ' ')} runs against the force, "

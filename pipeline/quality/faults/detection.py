@@ -23,7 +23,7 @@ from pipeline.quality.faults.swings import (
 from pipeline.quality.signals.measures import kept_samples, value_range, without_nan
 from pipeline.quality.traces.trace import Mark, Trace
 from pipeline.quality.traces.trace_set import TraceSet, along_load, at_samples_of, load_axis
-from pipeline.results import Array, Indices, Mask
+from pipeline.results import Indices, Mask
 
 _FEWEST_SAMPLES = 4 * SIDE
 _MOST_PASSES = 8
@@ -260,7 +260,7 @@ def _check_steps(
 ) -> None:
     kept = np.flatnonzero(trace.seen & ~trace.marked(Mark.SPIKE))
     partners = _partners(trace, measurand, sensors, kept) if len(kept) >= _FEWEST_SAMPLES else []
-    shifts = np.zeros_like(trace.values)
+    left: dict[int, offsets.Steps] = {}
     for axis in range(len(trace.values)) if partners else ():
         signal = _signal(trace, axis, kept)
         least = _SMALLEST_OFFSET / trace.size if trace.kind == "length" else 0.0
@@ -283,9 +283,9 @@ def _check_steps(
         impossible = offsets.increases_load(found, signal.values) | (measurand != "force")
         between, alone = offsets.pair_steps(found, impossible, len(kept))
         _remove_spikes(trace, _on_all_samples(between, kept, trace), settings)
-        shifts[axis, kept[alone.at]] = alone.sizes
-    if (where := np.asarray(shifts.any(axis=0))).any():
-        _report_offsets(trace, where, shifts, settings.remove_offsets and measurand != "force")
+        left[axis] = alone._replace(at=kept[alone.at])
+    if any(steps.sizes.any() for steps in left.values()):
+        _report_offsets(trace, left, settings.remove_offsets and measurand != "force")
 
 
 def _shared_steps(trace: Trace, sensors: TraceGroup, kept: Indices, found: offsets.Steps) -> Mask:
@@ -300,7 +300,11 @@ def _shared_steps(trace: Trace, sensors: TraceGroup, kept: Indices, found: offse
     return shared
 
 
-def _report_offsets(trace: Trace, where: Mask, shifts: Array, remove: bool) -> None:
+def _report_offsets(trace: Trace, by_axis: dict[int, offsets.Steps], remove: bool) -> None:
+    shifts = np.zeros_like(trace.values)
+    for axis, steps in by_axis.items():
+        shifts[axis, steps.at] = steps.sizes
+    where = np.asarray(shifts.any(axis=0))
     trace.mark(where, Mark.SUDDEN_OFFSET)
     total = shifts.cumsum(axis=1)
     if remove:

@@ -159,6 +159,8 @@ def find_steps(values: Array, least: float) -> tuple[Indices, Array]:
     steps = np.diff(values)
     at = np.flatnonzero(np.abs(steps) > least)
     at = at[(at >= _SIDE) & (at < len(steps) - _SIDE)]
+    if not len(at):
+        return at, steps[at]
     side = np.arange(1, _SIDE + 1)
     around = steps[at[:, np.newaxis] + np.append(-side, side)]
     course = (around[:, 0] + around[:, _SIDE]) / 2
