@@ -17,6 +17,9 @@ from pipeline.store import netcdf
 from pipeline.store.fingerprint import signature
 from pipeline.store.version import FORMAT_VERSION
 
+_written: dict[Path, list[int]] = {}
+"""The signatures of the logs that this process has just stored, as it does ahead of a run."""
+
 
 def ingest_logs(job: Job) -> None:
     """Parse the logs that the store does not hold yet."""
@@ -49,10 +52,12 @@ def _is_stored(job: Job, name: str) -> bool:
     if not source.files:
         check_parsed(name, parsed)
         return True
+    if job.force or not parsed.is_file():
+        return False
     # A log is checked whole before a revision first refers to it, since a power cut may have left
     # it unflushed. From then on, an analysis checks the parts that it reads.
-    usable = parsed.is_file() and not job.force
-    return usable and (source.key in job.logs_in_use or _is_sound(parsed))
+    is_fresh = _written.pop(parsed, None) == signature(parsed)
+    return is_fresh or source.key in job.logs_in_use or _is_sound(parsed)
 
 
 def _is_sound(parsed: Path) -> bool:
@@ -74,6 +79,7 @@ def _parse(job: Job, name: str) -> None:
         # The run has it flushed during the analysis, and before any revision refers to it.
         with replacing(target, flushed=False) as temporary:
             netcdf.write_groups(temporary, {"/": log}, read_in_parts=True)
+        _written[target] = signature(target)
     except PermissionError:
         # Windows replaces no file that a notebook or another worker has open. One that is
         # sound will do, for its key is its content.
