@@ -104,12 +104,8 @@ def dataset_of(
     import xarray as xr
 
     def indexed(name: str, given: Any) -> Any:
-        if isinstance(given, tuple):
-            return (
-                as_index(name, xr.Variable(*given))
-                if given[0] in (name, (name,), [name])
-                else given
-            )
+        if isinstance(given, tuple) and name not in (given[0], *given[0]):
+            return given
         variable = xr.as_variable(given, name, auto_convert=False)
         return as_index(name, variable) if variable.dims == (name,) else given
 

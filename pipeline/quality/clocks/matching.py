@@ -73,9 +73,8 @@ class MovementSignal:
     def _sample_before(self, at: Array) -> Indices:
         """Most logs have a steady rate, so few times need to be searched for."""
         time, last = self.time, len(self.time) - 2
-        index: Indices = (
-            ((at - time[0]) * ((last + 1) / self.duration)).clip(0, last).astype(np.intp)
-        )
+        guess = (at - time[0]) * ((last + 1) / self.duration)
+        index: Indices = np.fmin(np.fmax(guess, 0), last).astype(np.intp)
         missed = (time[index] >= at) | (time[index + 1] < at)
         index[missed] = (np.searchsorted(time, at[missed]) - 1).clip(0, last)
         return index
