@@ -78,7 +78,7 @@ def _parse(job: Job, name: str) -> None:
     try:
         # The run has it flushed during the analysis, and before any revision refers to it.
         with replacing(target, flushed=False) as temporary:
-            netcdf.write_groups(temporary, {"/": log}, read_in_parts=True)
+            netcdf.write_groups(temporary, {"/": log})
         _written[target] = signature(target)
     except PermissionError:
         # Windows replaces no file that a notebook or another worker has open. One that is

@@ -30,7 +30,7 @@ from pipeline.store.fingerprint import (
 )
 from pipeline.store.layout import Store, fingerprint_of, revision_name, revision_number
 from pipeline.store.revision import Header, read_header
-from pipeline.store.soundness import SoundRevisions
+from pipeline.store.soundness import SoundRevisions, is_sound
 from pipeline.store.version import NewerFormatError
 
 _KEY_DIGITS = 32
@@ -97,8 +97,12 @@ def plan(
     same_logs = SameLogs(store, hashes)
     memo, sound = FingerprintMemo(store, procedure), SoundRevisions(store)
 
-    def is_damaged(name: str, current: str | None) -> bool:
-        return find_damage and current is not None and not sound.includes(name, current)
+    def is_damaged(name: str, current: str | None, whole: bool = True) -> bool:
+        if not find_damage or current is None:
+            return False
+        return not (
+            sound.includes(name, current) if whole else is_sound(store, name, current, whole=False)
+        )
 
     def load(store: Store, name: str) -> SpecimenStatus | tuple[Specimen, FoundLogs]:
         current = store.current(name)
@@ -253,13 +257,14 @@ def _is_up_to_date(store: Store, name: str, current: str | None, fingerprint: st
     return (store.failure(name) or {}).get("fingerprint") != fingerprint
 
 
-def _standing(job: Job, is_damaged: Callable[[str, str], bool]) -> SpecimenStatus:
+def _standing(job: Job, is_damaged: Callable[[str, str, bool], bool]) -> SpecimenStatus:
     name, store = job.specimen.id, job.store
     current = store.current(name)
     if current is None:
         return SpecimenStatus(name, None, job, reasons=["it has not been processed"])
     fingerprint = fingerprint_of(job.revision)
-    damaged = is_damaged(name, current)
+    # Of a revision that is stale anyway only the header is needed, so the rest is not read.
+    damaged = is_damaged(name, current, fingerprint_of(current) == fingerprint)
     if not (job.force or damaged) and _is_up_to_date(store, name, current, fingerprint):
         return SpecimenStatus(name, current)
     try:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pipeline.errors import StoreError
-from pipeline.store.seal import SEAL_ATTRS, is_intact, seal
+from pipeline.store.seal import SEAL_ATTRS, CheckedFile, is_intact, seal
 from pipeline.store.version import COMPACT_FORMAT_VERSION, FORMAT_VERSION, check_format
 
 if TYPE_CHECKING:
@@ -52,16 +52,11 @@ def _open_in_memory(content: bytes, path: Path, mode: str) -> Any:
 
 
 def write_groups(
-    path: Path,
-    groups: "Mapping[str, xr.Dataset]",
-    attrs: Mapping[str, Any] | None = None,
-    *,
-    read_in_parts: bool = False,
+    path: Path, groups: "Mapping[str, xr.Dataset]", attrs: Mapping[str, Any] | None = None
 ) -> None:
     """Add groups (``"/"`` for the root) and root attributes to a file, making it if need be.
 
-    The write that gives a file its format version is its last, and seals it. If the file will be
-    ``read_in_parts``, that seal lets each part be checked by itself.
+    The write that gives a file its format version is its last, and seals it.
     """
     from pipeline.store.writer import add_groups
 
@@ -80,7 +75,7 @@ def write_groups(
         reason = os.strerror(number) if number else f"writing failed ({error})"
         raise OSError(number or errno.EIO, reason) from error
     if is_last:
-        seal(path, in_blocks=read_in_parts)
+        seal(path)
 
 
 def add_attrs(path: Path, attrs: Mapping[str, Any]) -> None:
@@ -212,6 +207,26 @@ def check_seal(path: Path) -> bool:
     if intact is False or (not intact and SEAL_ATTRS.keys() <= _read_root(path)[0].keys()):
         raise damaged(path, "its checksum is wrong")
     return bool(intact)
+
+
+@contextmanager
+def checked_root(path: Path) -> Iterator[Any]:
+    """Open a stored file with h5py, which is given no byte before that has been checked."""
+    import h5py
+
+    with path.open("rb") as file:
+        if not (checked := CheckedFile.over(file)):  # It is of an earlier release, or cut short.
+            check_seal(path)
+        with hdf5_faults(path):
+            root = h5py.File(checked or file, rdcc_nbytes=0)
+        with root:
+            yield root
+
+
+def check_attrs(path: Path) -> None:
+    """Raise if the root attributes are damaged. Little else of a large file is read."""
+    with checked_root(path) as root, hdf5_faults(path):
+        attrs_of(root)
 
 
 def open_tree(path: Path) -> "xr.DataTree":

@@ -16,8 +16,7 @@ from h5py import h5d, h5ds, h5s
 from numpy.typing import NDArray
 from xarray.core import indexing
 
-from pipeline.store.netcdf import attrs_of, check_seal, hdf5_faults
-from pipeline.store.seal import CheckedFile
+from pipeline.store.netcdf import attrs_of, checked_root, hdf5_faults
 from pipeline.store.version import check_format
 
 
@@ -25,17 +24,12 @@ from pipeline.store.version import check_format
 def opened_log(path: Path) -> Iterator[xr.Dataset]:
     """Yield a log without its variables' attributes. Each row of readings is read when it is used.
 
-    HDF5 is given no byte before it has been checked. Damage raises ``StoreError``, also later.
+    Damage to what is read raises ``StoreError``, also later.
     """
-    with path.open("rb") as file:
-        if not (checked := CheckedFile.over(file)):  # It is of an earlier release, or cut short.
-            check_seal(path)
+    with checked_root(path) as root:
         with hdf5_faults(path):
-            root = h5py.File(checked or file, rdcc_nbytes=0)
-        with root:
-            with hdf5_faults(path):
-                log = _log_in(root, path)
-            yield log
+            log = _log_in(root, path)
+        yield log
 
 
 def _log_in(root: h5py.File, path: Path) -> xr.Dataset:

@@ -3,8 +3,9 @@
 netCDF's own checksums cover only chunked variables, so no scalar and no attribute. HDF5 ignores
 what follows the end of its data, so every reader still opens a sealed file.
 
-A file that is read in parts also lists what its checksum has come to at the end of each block. A
-run of blocks is then sound if it takes the checksum from the entry before it to its own.
+The file also lists what the checksum has come to at the end of each block, so that a part can be
+checked by itself. A run of blocks is sound if it takes the checksum from the entry before it to its
+own last one.
 """
 
 import struct
@@ -24,12 +25,10 @@ _LIST_END = b"crc32 blocks\n"
 _ENTRY = struct.Struct("<I")
 
 
-def seal(path: Path, *, in_blocks: bool = False) -> None:
-    """Append the seal. With ``in_blocks``, ``CheckedFile`` can check any part by itself."""
+def seal(path: Path) -> None:
     with path.open("rb+") as file:
-        step = _BLOCK if in_blocks else _READ_AT_ONCE
-        so_far = list(_checksums(file, path.stat().st_size, step))
-        listed = b"".join(map(_ENTRY.pack, so_far)) + _LIST_END if in_blocks else b""
+        so_far = list(_checksums(file, path.stat().st_size, _BLOCK))
+        listed = b"".join(map(_ENTRY.pack, so_far)) + _LIST_END
         file.write(listed + _text(crc32(listed, so_far[-1])))
 
 
@@ -60,7 +59,7 @@ def _text(checksum: int) -> bytes:
 
 
 class CheckedFile(RawIOBase):
-    """Reads a file that was sealed in blocks, and gives no byte whose block has changed."""
+    """Reads a sealed file, and gives no byte whose block has changed."""
 
     def __init__(self, file: BufferedIOBase, size: int, listed: bytes) -> None:
         self._file, self._size, self._listed = file, size, listed

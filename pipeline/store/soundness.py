@@ -14,16 +14,23 @@ from pipeline.store.revision import Header, read_header
 from pipeline.store.version import NewerFormatError
 
 
-def sound_header(store: Store, specimen: str, revision: str) -> Header:
-    """Return the header of a revision in which nothing is damaged, or raise ``StoreError``."""
+def sound_header(store: Store, specimen: str, revision: str, *, whole: bool = True) -> Header:
+    """Return the header of a revision in which nothing is damaged, or raise ``StoreError``.
+
+    Without ``whole``, only the header has to be sound.
+    """
     path = store.revision_file(specimen, revision)
-    sealed = netcdf.check_seal(path)
-    header = read_header(path)
-    if netcdf.base_of(path):
-        netcdf.whole_file(path)
-    elif not sealed:
-        netcdf.read_everything(path)
-        _check_against_summary(path, header.summary)
+    if whole:
+        sealed = netcdf.check_seal(path)
+        header = read_header(path)
+        if netcdf.base_of(path):
+            netcdf.whole_file(path)
+        elif not sealed:
+            netcdf.read_everything(path)
+            _check_against_summary(path, header.summary)
+    else:
+        netcdf.check_attrs(path)
+        header = read_header(path)
     if (header.specimen, header.revision) != (specimen, revision):
         raise StoreError(
             f"this is revision {header.revision} of {header.specimen}",
@@ -33,9 +40,9 @@ def sound_header(store: Store, specimen: str, revision: str) -> Header:
     return header
 
 
-def is_sound(store: Store, specimen: str, revision: str) -> bool:
+def is_sound(store: Store, specimen: str, revision: str, *, whole: bool = True) -> bool:
     try:
-        sound_header(store, specimen, revision)
+        sound_header(store, specimen, revision, whole=whole)
     except NewerFormatError:
         raise
     except StoreError:

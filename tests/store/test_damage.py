@@ -60,6 +60,27 @@ def test_a_flipped_bit_in_a_key_point_is_found_refused_and_mended(lab, cftlab, p
         assert tree["response"]["shear"].max() == 70_000
 
 
+@pytest.mark.parametrize(
+    ("fault", "reason"),
+    [("header", "is damaged"), ("another's file", "is damaged"), ("history", "test.csv")],
+)
+def test_of_a_stale_revision_only_the_header_must_be_sound(tmp_path, process, fault, reason):
+    for name, peak in (("a", 60), ("b", 80)):
+        write_curve(tmp_path, name, peak)
+    process(tmp_path)
+    file = current_file(tmp_path)
+    if fault == "another's file":
+        shutil.copy(current_file(tmp_path, "b"), file)
+    else:
+        with h5py.File(file) as root:
+            history = root["response/shear"].id.get_chunk_info(0).byte_offset
+        flip(file, history if fault == "history" else file.read_bytes().index(b"Specimen a"))
+    write_curve(tmp_path, "a", 70)
+    outcome = process(tmp_path)["a"]
+    assert reason in outcome["reasons"][0]
+    assert bool(outcome["changes"]) == (fault == "history")
+
+
 def test_it_is_found_in_a_file_of_the_first_release_too(first_release, cftlab):
     assert cftlab("verify", "-w", first_release).status == 0
     flip_failure_point(first_release, "sim")

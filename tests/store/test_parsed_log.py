@@ -92,7 +92,7 @@ def test_a_log_that_is_cut_short_is_refused(parsed, kept):
 def test_any_part_of_a_file_of_any_size_is_read_back(tmp_path, size):
     chance, path = random.Random(size), tmp_path / "file"
     path.write_bytes(content := chance.randbytes(size))
-    seal(path, in_blocks=True)
+    seal(path)
     assert is_intact(path)
     # This is the layout that docs/storage.md gives.
     ends = [0, *range(BLOCK, size, BLOCK), size]
