@@ -39,7 +39,7 @@ def _log_in(root: h5py.File, path: Path) -> xr.Dataset:
     variables: dict[str, Any] = {"reading": (("channel", "sample"), readings)}
     samples = h5d.open(root.id, b"sample")
     for name in root:
-        # These low-level calls take a third of the time of h5py's objects.
+        # These low-level calls spare h5py an object for each variable.
         stored = h5d.open(root.id, name.encode())
         if name != "reading" and not h5ds.is_scale(stored):
             stored.read(h5s.ALL, h5s.ALL, values := np.empty(stored.shape, stored.dtype))

@@ -7,7 +7,7 @@ Here that list is written once.
 
 import math
 from collections.abc import Iterable, Mapping
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -42,8 +42,11 @@ _Form = tuple[_Sizes, np.dtype[Any], bool]
 class _Storable(NamedTuple):
     values: NDArray[Any]
     attrs: dict[str, Any]
-    sizes: _Sizes
     form: _Form
+
+    @property
+    def sizes(self) -> _Sizes:
+        return self.form[0]
 
 
 def add_groups(path: Path, groups: Mapping[str, xr.Dataset], attrs: Mapping[str, Any]) -> None:
@@ -150,7 +153,7 @@ def _storable(variable: xr.Variable) -> _Storable:
         attrs, dims = attrs | {"_Encoding": "utf-8"}, (*dims, f"characters_{width}")
     sizes = tuple(zip(map(str, dims), values.shape, strict=True))
     form = (sizes, values.dtype, variable.encoding.get("fletcher32", True))
-    return _Storable(np.ascontiguousarray(values), attrs, sizes, form)
+    return _Storable(np.ascontiguousarray(values), attrs, form)
 
 
 def _create(group: Any, name: str, sizes: _Sizes, dtype: np.dtype[Any], checked: bool) -> Any:
@@ -208,7 +211,7 @@ def _reference(stored: Any) -> Any:
     return h5r.create(stored, b".", h5r.OBJECT)
 
 
-@cache
+@lru_cache
 def _type(dtype: np.dtype[Any]) -> Any:
     return h5t.py_create(dtype)
 
