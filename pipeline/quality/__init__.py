@@ -2,7 +2,8 @@
 
 ``stage`` runs the steps for a specimen, and ``pair`` runs them for one bare curve. The steps are in
 the packages ``channels``, ``camera``, ``clocks``, ``faults`` and ``repairs``. They work on the
-objects in ``traces``, with the functions of plain arrays in ``signals``.
+objects in ``traces``, with the functions of plain arrays in ``signals``. ``cleaned`` holds what
+they decided, and ``measuring`` makes the measurements from that.
 """
 
 from pipeline.quality.channels.calibration import calibrated

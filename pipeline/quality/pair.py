@@ -117,17 +117,13 @@ def _undo_repairs(trace: Trace) -> None:
     """Put back the readings as logged, and record each repair as a doubt."""
     clean, trace.values = trace.values, trace.raw.copy()
     trace.marks &= ~np.uint16(Mark.INTERPOLATED)
+    repaired = trace.marked(_REPAIRS)
+
+    def repair(trace: Trace, values: Array) -> Array:
+        return np.where(repaired, clean - trace.zero[:, np.newaxis], values)
+
     for code, mark in FAULTS.items():
         if (where := trace.marked(mark)).any():
             message = f"{describe_fault(trace, code, where)}, left in"
-            repaired = trace.marked(_REPAIRS)
-            trace.doubt(
-                code,
-                message,
-                "If they are not real, use --clean.",
-                CLEANED,
-                lambda values, repaired=repaired: np.where(  # type: ignore[misc]
-                    repaired, clean - trace.zero[:, np.newaxis], values
-                ),
-            )
+            trace.doubt(code, message, "If they are not real, use --clean.", CLEANED, repair)
     report_suspects(trace)

@@ -1,9 +1,8 @@
 """The quality stage: from parsed logs to clean measurements on one clock."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,7 +14,6 @@ from pipeline.ingest import log_flags
 from pipeline.ingest.lookup import named_log
 from pipeline.quality import tables
 from pipeline.quality.camera.axes import RigAxes, find_rig_axes, stated_axes
-from pipeline.quality.camera.field import LazyField
 from pipeline.quality.camera.markers import Camera
 from pipeline.quality.camera.stand_ins import fill_from_stand_ins
 from pipeline.quality.channels.edits import (
@@ -26,6 +24,12 @@ from pipeline.quality.channels.edits import (
     within,
 )
 from pipeline.quality.channels.sources import read_channel, timed_logs
+from pipeline.quality.cleaned import (
+    Cleaned,
+    decisions_in_doubt,
+    decisions_on_clocks,
+    decisions_on_readings,
+)
 from pipeline.quality.clocks.placing import place_logs, place_master
 from pipeline.quality.faults.agreement import check_agreement, coverage_flags
 from pipeline.quality.faults.detection import find_all_faults
@@ -37,17 +41,17 @@ from pipeline.quality.faults.sensors import (
     report_dead,
     report_saturation,
 )
-from pipeline.quality.measurements import Measurements, Series, Track
+from pipeline.quality.measurements import Measurements
+from pipeline.quality.measuring import measure
 from pipeline.quality.repairs.gaps import fill_gaps, report_gaps
 from pipeline.quality.repairs.quiet_start import find_quiet_start
 from pipeline.quality.repairs.rezeroing import carry_zeros
 from pipeline.quality.repairs.zeroing import stated_window, zero_all
 from pipeline.quality.signals.measures import kept_samples, without_nan
 from pipeline.quality.signals.survey import stored_or_new_survey
-from pipeline.quality.traces.combined import combine, combined_trace, recombined
+from pipeline.quality.traces.combined import combine, combined_trace
 from pipeline.quality.traces.time_stamps import read_timeline
-from pipeline.quality.traces.timeline import Resampler
-from pipeline.quality.traces.trace import Doubt, Mark, Trace
+from pipeline.quality.traces.trace import Mark, Trace
 from pipeline.quality.traces.trace_set import TraceSet
 from pipeline.results import Array, Results
 
@@ -107,6 +111,14 @@ def prepare(
     check_type("specimen", specimen, Specimen, "what load_specimen returns")
     check_type("settings", settings, QualitySettings, "QualitySettings")
     check_type("logs", logs, Mapping, 'a dict such as {"daq": log}')
+    cleaned = clean(specimen, settings, logs)
+    return measure(cleaned, specimen, settings, logs), cleaned.results
+
+
+def clean(
+    specimen: Specimen, settings: QualitySettings, logs: "Mapping[str, xr.Dataset]"
+) -> Cleaned:
+    """Make every decision on the readings. Nothing but these arguments bears on them."""
     logs = {name: named_log(logs, name) for name in timed_logs(specimen)}
     exclusions = resolve_exclusions(specimen, logs)
     logs = {name: _with_survey(name, log) for name, log in logs.items()}
@@ -128,20 +140,19 @@ def prepare(
     quiet = find_quiet_start(trace_set.force, specimen.trim.start if specimen.trim else None)
     quiet = zero_all(trace_set, quiet)
 
-    field = None
-    if camera:
+    decisions: dict[str, Any] = {
+        "clocks": decisions_on_clocks(trace_set),
+        "readings": decisions_on_readings(trace_set),
+    }
+    if camera and frame:
         window = stated_window(trace_set, camera.timeline.log) or quiet
-        field = LazyField(camera, settings, exclusions, window)
-    measurements = _measurements(trace_set, field)
-    checks = check_agreement(trace_set, measurements.time)
-    _report_faults(trace_set, measurements.time)
-    doubts = [doubt for trace in trace_set.reported() for doubt in trace.doubts]
-    otherwise = partial(_with_doubts_reversed, trace_set, measurements)
-    measurements = replace(
-        measurements, frame=frame, checks=checks, doubts=doubts, otherwise=otherwise
-    )
+        decisions["camera"] = {"axes": camera.axes, "frame": vars(frame), "quiet": vars(window)}
+    time = trace_set.master.time[within(trace_set.master.time, specimen.trim)]
+    decisions["checks"] = check_agreement(trace_set, time)
+    _report_faults(trace_set, time)
+    decisions["doubts"] = decisions_in_doubt(trace_set)
     force = trace_set.force.values[0][within(trace_set.master.time, specimen.trim)]
-    flags += coverage_flags(trace_set, measurements.time, force)
+    flags += coverage_flags(trace_set, time, force)
     flags += [note for trace in trace_set.reported() for note in trace.notes]
     groups = {
         "channels": tables.channels_group(trace_set),
@@ -151,7 +162,9 @@ def prepare(
         "edits": tables.edits_group(specimen),
     }
     kept = {name: group for name, group in groups.items() if group is not None}
-    return measurements, Results(kept, list(dict.fromkeys(flags)))
+    histories = kept["channels"].variables
+    results = Results(kept, list(dict.fromkeys(flags)))
+    return Cleaned(results, lambda name: histories[name].values, decisions)
 
 
 def _with_survey(name: str, log: "xr.Dataset") -> "xr.Dataset":
@@ -265,67 +278,11 @@ def _require_force(trace_set: TraceSet) -> None:
         raise InputError(f"the force {why}", place="channels.force", remedy=remedy)
 
 
-def _measurements(trace_set: TraceSet, field: LazyField | None) -> Measurements:
-    time = trace_set.master.time[within(trace_set.master.time, trace_set.specimen.trim)]
-    unusable = {t.channel or t.role: t.unusable for t in trace_set.primary() if t.unusable}
-    usable = {trace: trace.values for trace in trace_set.primary() if not trace.unusable}
-    frames = next((trace.time for trace in usable if trace.is_marker), None)
-    empty = Measurements(time, {}, {}, {}, unusable, field, trace_set.master.timed, frames)
-    return _with_readings(empty, usable, trace_set)
-
-
-def _with_doubts_reversed(
-    trace_set: TraceSet, measurements: Measurements, doubts: Sequence[Doubt]
-) -> Measurements:
-    """Return the measurements with each of the given doubts decided the other way."""
-    changed: dict[Trace, Array] = {}
-
-    def settle(of_parts: bool) -> None:
-        for doubt in doubts:
-            if not doubt.trace.unusable and (doubt.trace.whole is not None) == of_parts:
-                changed[doubt.trace] = doubt.change(changed.get(doubt.trace, doubt.trace.values))
-
-    settle(of_parts=True)
-    changed = {t: values for t, values in recombined(changed, trace_set).items() if t.whole is None}
-    settle(of_parts=False)
-    return _with_readings(measurements, changed, trace_set)
-
-
-def _with_readings(
-    measurements: Measurements, readings: dict[Trace, Array], trace_set: TraceSet
-) -> Measurements:
-    """Return the measurements with the given readings of some traces, on the master clock."""
-    trim = trace_set.specimen.trim
-    kept = within(trace_set.master.time, trim)
-    lines = {trace.timeline for trace in readings} - {trace_set.master}
-    samplers = {line: Resampler(line, measurements.time) for line in lines}
-    values, native = dict(measurements.values), dict(measurements.native)
-    tracks = dict(measurements.tracks)
-    for trace, read in readings.items():
-        sample = samplers.get(trace.timeline)
-        if trace.channel:
-            inside = within(trace.time, trim)
-            values[trace.channel] = sample(read[0]) if sample else read[0][kept]
-            native[trace.channel] = Series(trace.time[inside], read[0][inside])
-        else:
-            timed = sample.round_peaks(read, trace.noise) if sample else read[:, kept]
-            tracks[trace.role] = _track(trace, read, timed)
-    return replace(measurements, values=values, native=native, tracks=tracks)
-
-
-def _track(marker: Trace, read: Array, timed: Array) -> Track:
-    bridged = marker.marked(Mark.INTERPOLATED) & (read[0] == marker.values[0])
-    seen = np.where(bridged, np.nan, read) if bridged.any() else read
-    u, v, w = map(float, marker.zero)
-    return Track(timed[0], timed[1], timed[2], (u, v, w), {"u": seen[0], "w": seen[2]})
-
-
 def _report_faults(trace_set: TraceSet, time: Array) -> None:
     load = np.abs(trace_set.force.values[0])
     loading = float(trace_set.force.time[np.argmax(load > _IDLE * np.nanmax(load))])
+    trace_set.drop_trimmed()
     for trace in trace_set.reported():
-        if trace_set.specimen.trim:
-            trace.drop(trace.marked(Mark.TRIMMED), Mark.TRIMMED)
         if trace.marks.any() and not trace.parts:
             report_faults(trace)
             report_saturation(trace)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _AXES = {"u": "along the rig", "v": "out of plane", "w": "upward"}
+_SUFFIXES = ("", "_raw", "_flag")
 _IN_WORDS = {
     Mark.EXCLUDED: "partly excluded",
     Mark.SATURATED: "saturated",
@@ -46,8 +47,7 @@ def _table(dimension: str, columns: Columns, rows: Sequence[Sequence[Any]]) -> "
 
 def channels_group(trace_set: TraceSet) -> "xr.Dataset":
     """Return each trace's clean values, raw values and flags, at its log's own samples."""
-    others = [name for name in trace_set.timelines if name != trace_set.master.log]
-    dimensions = {trace_set.master.log: "time"} | {n: f"time_{i}" for i, n in enumerate(others, 1)}
+    dimensions = time_names(trace_set)
     coordinates = {}
     for log, dimension in dimensions.items():
         line = trace_set.timelines[log]
@@ -59,13 +59,12 @@ def channels_group(trace_set: TraceSet) -> "xr.Dataset":
         "flag_masks": np.array([mark.value for mark in Mark], dtype=np.uint16),
         "flag_meanings": " ".join(str(mark.name).lower() for mark in Mark),
     }
-    for trace in trace_set.reported():
-        base = _variable_name(trace, variables)
+    for trace, names in history_names(trace_set).items():
         kind = trace.channel.kind if trace.channel else "length"
-        axes = {"": ""} if trace.channel else {f"_{a}": f", {text}" for a, text in _AXES.items()}
+        directions = [""] if trace.channel else [f", {text}" for text in _AXES.values()]
         dimension, source = dimensions[trace.timeline.log], _source(trace)
-        for index, (suffix, direction) in enumerate(axes.items()):
-            name, title = base + suffix, role_name(trace.key).replace("_", " ") + direction
+        for index, (name, direction) in enumerate(zip(names, directions, strict=True)):
+            title = role_name(trace.key).replace("_", " ") + direction
             linked = source | {"ancillary_variables": f"{name}_flag"}
             zero = {"zero": float(trace.zero[index]), "zeroed_by": trace.zeroed_by}
             clean = described(kind, title) | linked | zero
@@ -81,13 +80,27 @@ def _source(trace: Trace) -> dict[str, str]:
     return {"log": trace.timeline.log, "column": trace.label, "role": role_name(trace.key)}
 
 
-def _variable_name(trace: Trace, taken: Mapping[str, Any]) -> str:
-    if trace.channel is None:
-        return f"marker_{trace.role}"
+def time_names(trace_set: TraceSet) -> dict[str, str]:
+    """Return the name of each log's time in the group ``channels``."""
+    others = [name for name in trace_set.timelines if name != trace_set.master.log]
+    return {trace_set.master.log: "time"} | {n: f"time_{i}" for i, n in enumerate(others, 1)}
+
+
+def history_names(trace_set: TraceSet) -> dict[Trace, list[str]]:
+    """Return the names of each reported trace's clean values, with one for each axis."""
+    names, taken = {}, set[str]()
+    for trace in trace_set.reported():
+        of_marker = [f"marker_{trace.role}_{axis}" for axis in _AXES]
+        names[trace] = [_variable_name(trace, taken)] if trace.channel else of_marker
+        taken.update(name + suffix for name in names[trace] for suffix in _SUFFIXES)
+    return names
+
+
+def _variable_name(trace: Trace, taken: set[str]) -> str:
     key = trace.key[1:] if trace.key[0] == "channels" else trace.key
     words = "_".join(str(part + 1) if isinstance(part, int) else part for part in key)
     name = re.sub("[^a-z0-9]+", "_", words.lower()).strip("_")[:80]
-    while any(name + suffix in taken for suffix in ("", "_raw", "_flag")):
+    while any(name + suffix in taken for suffix in _SUFFIXES):
         name += "_"
     return name
 

@@ -45,6 +45,13 @@ def test_a_trim_keeps_the_zero_of_the_quiet_start(tmp_path):
     assert len(done.flagged("force", "trimmed")) == len(TIME) - 1401
 
 
+def test_a_marker_is_known_at_both_ends_of_a_trim_that_falls_between_its_frames(tmp_path):
+    trim = {"start": "60.1 s", "end": "200.1 s", "reason": "trial"}
+    done = run(tmp_path, logger(), camera(), trim=trim, logs={"cam": {"start": "0 s"}})
+    ends = done.measurements.tracks["tip"].u[[0, -1]]
+    assert ends == pytest.approx(cyclic(np.array([60.1, 200.1])), abs=0.05)
+
+
 def test_trimming_off_the_setting_up_moves_the_zero(tmp_path):
     daq = logger()
     daq["Pot [mm]"][:80] -= 70

@@ -21,6 +21,7 @@ from pipeline.quality.faults.swings import (
     swings_without_force,
 )
 from pipeline.quality.signals.measures import kept_samples, value_range, without_nan
+from pipeline.quality.traces.changes import Shift
 from pipeline.quality.traces.trace import Mark, Trace
 from pipeline.quality.traces.trace_set import TraceSet, along_load, at_samples_of, load_axis
 from pipeline.results import Indices, Mask
@@ -306,9 +307,8 @@ def _report_offsets(trace: Trace, by_axis: dict[int, offsets.Steps], remove: boo
         shifts[axis, steps.at] = steps.sizes
     where = np.asarray(shifts.any(axis=0))
     trace.mark(where, Mark.SUDDEN_OFFSET)
-    total = shifts.cumsum(axis=1)
     if remove:
-        trace.values -= total
+        trace.values -= shifts.cumsum(axis=1)
     partner = "displacement" if trace.role == "force" else "load"
     trace.doubt(
         "sudden_offset",
@@ -317,7 +317,7 @@ def _report_offsets(trace: Trace, by_axis: dict[int, offsets.Steps], remove: boo
         f"the offset was {'taken off' if remove else 'left in'}",
         "" if remove else "Exclude it from there on, or set remove_offsets in the procedure.",
         f"With the offset {'left in' if remove else 'taken off'}",
-        lambda values: values + total if remove else values - total,
+        Shift(np.flatnonzero(where), shifts[:, where] if remove else -shifts[:, where]),
     )
 
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from pipeline.errors import counted
+from pipeline.quality.traces.changes import Bridge, Restore
 from pipeline.quality.traces.trace import Mark, Trace
-from pipeline.results import Array, Mask
+from pipeline.results import Mask
 
 LEFT_OUT = "Without those readings"
 _SENSOR = "Check the sensor and its cable."
@@ -29,7 +30,8 @@ def report_faults(trace: Trace) -> None:
         where = trace.marked(FAULTS[code]) & ~trace.marked(Mark.HIDDEN) & counts & mended
         if where.any():
             message = f"{describe_fault(trace, code, where)}, taken out"
-            trace.doubt(code, message, remedy, "With those readings left in", trace.restorer(where))
+            put_back = Restore(np.flatnonzero(where))
+            trace.doubt(code, message, remedy, "With those readings left in", put_back)
     _doubt_kept(trace, "spikes", trace.marked(Mark.SPIKE) & counts & ~mended)
     report_suspects(trace)
 
@@ -46,17 +48,8 @@ def _doubt_kept(trace: Trace, code: str, where: Mask) -> None:
             f"{describe_fault(trace, code, where)}, left in",
             f"{_SENSOR} If they are not real, exclude them.",
             LEFT_OUT,
-            lambda values: _bridged(values, where),
+            Bridge(np.flatnonzero(where)),
         )
-
-
-def _bridged(values: Array, where: Mask) -> Array:
-    """Replace the readings ``where`` by straight lines. At an end of the record they become NaN."""
-    values = np.where(where, np.nan, values)
-    at, rest = np.flatnonzero(where), np.flatnonzero(~np.isnan(values[0]))
-    for axis in values if len(rest) else ():
-        axis[at] = np.interp(at, rest, axis[rest], left=np.nan, right=np.nan)
-    return values
 
 
 def describe_fault(trace: Trace, code: str, where: Mask) -> str:

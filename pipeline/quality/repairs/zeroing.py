@@ -12,6 +12,7 @@ from pipeline.quality.repairs.quiet_start import (
     start_under_load,
 )
 from pipeline.quality.signals.measures import value_range, without_nan
+from pipeline.quality.traces.changes import adding
 from pipeline.quality.traces.trace import NOT_ZEROED, Mark, Trace
 from pipeline.quality.traces.trace_set import TraceSet, along_load, at_samples_of, load_axis
 from pipeline.results import Array, Severity
@@ -106,19 +107,19 @@ def check_unzeroed(trace: Trace, force: Trace, movements: list[Trace], quiet: Qu
         found = _first_reading(force) if trace is force else _extrapolated_zero(trace, force)
     if found is None or _fraction_of_range(trace, float(found[0])) < _NEGLIGIBLE:
         return
-    zero, values = found[:, np.newaxis], without_nan(trace.values[0])
+    values = without_nan(trace.values[0])
     if _is_centred(values, float(found[0])):
         return
     if trace is not force:
         finding = f"reads {trace.format_value(found[0])} at no load, and that offset was left in"
-        trace.doubt("zero", finding, _remedy(trace), "With it taken off", lambda v: v - zero)
+        trace.doubt("zero", finding, _remedy(trace), "With it taken off", adding(-found))
     elif not _points_to_the_origin(force, movements):
         finding = f"starts at {trace.format_value(found[0])}, which was taken as a load"
         # A little force at the start of a cyclic test is mostly real, from the axial load.
         cyclic = min(values.max(), -values.min()) > _ELASTIC * np.abs(values).max()
         share = abs(found[0]) / np.abs(values).max()
         if share > _OFFSET or (not cyclic and abs(found[0]) > 6 * force.noise[0]):
-            trace.doubt("zero", finding, _remedy(trace), _ZEROED, lambda v: v - zero)
+            trace.doubt("zero", finding, _remedy(trace), _ZEROED, adding(-found))
         else:
             trace.note("info", "zero", f"{finding}; it is {share:.1%} of the peak")
 
@@ -202,7 +203,7 @@ def _check_large_offset(force: Trace, zero: Array) -> None:
         finding = (
             f"was zeroed at {force.format_value(zero[0])}, which may be a load and not an offset"
         )
-        force.doubt("zero", finding, _remedy(force), _UNZEROED, lambda v: v + zero[:, np.newaxis])
+        force.doubt("zero", finding, _remedy(force), _UNZEROED, adding(zero))
 
 
 def _is_load(axial: Trace, first: float) -> bool:
@@ -234,9 +235,8 @@ def _zero_under_load(trace: Trace, force: Trace, twin: Trace | None) -> None:
     if trace.channel and at_nought and _is_centred(without_nan(trace.values[0]), other):
         trace.note("info", "zero", f"{late}; it swings about nought, so it was not zeroed")
     elif zero is not None:
-        shift = (zero - start)[:, np.newaxis]
         _subtract_zero(trace, zero, how)
-        trace.doubt("zero", f"{late}; its zero was {how}", remedy, _ZEROED, lambda v: v + shift)
+        trace.doubt("zero", f"{late}; its zero was {how}", remedy, _ZEROED, adding(zero - start))
     elif trace.channel:
         # A reading of zero was most likely zeroed by the logger.
         severity: Severity = "warning" if at_nought else "error"

@@ -41,7 +41,8 @@ class Mark(IntFlag):
     OUT_OF_RANGE = 32768
 
 
-_NOT_A_READING = Mark.INTERPOLATED | Mark.STAND_IN
+Change = Callable[["Trace", Array], Array]
+"""A function from a trace and its final values to those that another choice gives."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +54,11 @@ class Doubt:
     trace: "Trace"
     other_way: str
     """The start of a sentence on the other choice, such as "With those readings left in"."""
-    change: Callable[[Array], Array]
-    """A function from the trace's final values to those that the other choice gives."""
+    way: Change
+
+    def change(self, values: Array) -> Array:
+        """Return the values that the other choice gives, from the trace's final ``values``."""
+        return self.way(self.trace, values)
 
 
 @dataclass(eq=False)
@@ -171,27 +175,10 @@ class Trace:
     def note(self, severity: Severity, code: str, message: str, remedy: str = "") -> None:
         self.notes.append(Flag(severity, code, f"{self.title} {message}.", remedy, self.label))
 
-    def doubt(
-        self, code: str, message: str, remedy: str, other_way: str, change: Callable[[Array], Array]
-    ) -> None:
+    def doubt(self, code: str, message: str, remedy: str, other_way: str, change: Change) -> None:
         """Raise a warning that the audit may turn into a note."""
         self.note("warning", code, message, remedy)
         self.doubts.append(Doubt(self.notes[-1], self, other_way, change))
-
-    def restorer(self, where: Mask) -> Callable[[Array], Array]:
-        """Return a function that puts the readings ``where`` back as they were logged."""
-
-        def restore(values: Array) -> Array:
-            # Zeros, and the shifts between parts of a log, apply to these readings too.
-            plain = np.flatnonzero(~where & self.seen & ~self.marked(_NOT_A_READING))
-            if not plain.size:
-                return np.where(where, self.raw - self.zero[:, np.newaxis], values)
-            near = plain[np.searchsorted(plain, np.flatnonzero(where)).clip(max=len(plain) - 1)]
-            values = values.copy()
-            values[:, where] = self.raw[:, where] + values[:, near] - self.raw[:, near]
-            return values
-
-        return restore
 
     def format_value(self, value: float) -> str:
         """Return a reading with its unit, for a message."""

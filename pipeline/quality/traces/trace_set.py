@@ -9,7 +9,7 @@ from pipeline.config.rig.role import ACTUATOR
 from pipeline.config.roles import filled_roles
 from pipeline.config.specimen import Specimen
 from pipeline.quality.traces.timeline import Timeline
-from pipeline.quality.traces.trace import Trace
+from pipeline.quality.traces.trace import Mark, Trace
 from pipeline.results import Array
 
 
@@ -58,6 +58,10 @@ class TraceSet:
     def primary(self) -> list[Trace]:
         """Return every trace but the stand-ins and the parts."""
         return [*self.channels, *(traces[0] for traces in self.markers.values())]
+
+    def drop_trimmed(self) -> None:
+        for trace in self.reported() if self.specimen.trim else ():
+            trace.drop(trace.marked(Mark.TRIMMED), Mark.TRIMMED)
 
     def role(self, name: str) -> Trace | None:
         """Return the channel or marker that has a role in the rig, if it can be used."""
