@@ -10,7 +10,7 @@ from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.errors import check_type
 from pipeline.results import Flag
-from pipeline.run.stages import Analysed, analyse_logs, finish_revision, with_histories
+from pipeline.run.stages import Analysed, analyse_logs, cleaning_of, finish_revision, with_histories
 
 
 def build_revision(
@@ -38,11 +38,13 @@ def build_revision(
         What ``Database.load`` would give after a run, in N, mm, MPa and s. Its ``revision`` is
         empty, and it names no raw files.
     """
-    completed, results = analyse_logs(specimen, procedure, logs)
+    cleaned = cleaning_of(specimen, procedure, logs)
+    completed, results = analyse_logs(specimen, procedure, logs, cleaned)
     analysed = Analysed(completed, results.groups, [*results.flags, *flags])
     inputs = {"specimen": specimen.model_dump(mode="json"), "raw": {}}
     _, groups, attrs = finish_revision(analysed, procedure, "", inputs, {})
-    groups = with_histories(results.groups) | results.groups | groups
+    first = cleaned.results.groups if cleaned else {}
+    groups = first | with_histories(results.groups) | results.groups | groups
     return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), **groups})
 
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 import xarray as xr
 
-from pipeline import quality
 from pipeline.analysis import analyse_response
 from pipeline.analysis.audit.doubts import Headline, doubts_audit_line, weigh_doubts
 from pipeline.analysis.audit.headline import headline_of, impossible_values
@@ -13,7 +12,10 @@ from pipeline.analysis.without_shear import named_for_force, with_force_as_shear
 from pipeline.config.channel import Channel
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
+from pipeline.quality.cleaned import Cleaned
 from pipeline.quality.measurements import Measurements
+from pipeline.quality.measuring import measure
+from pipeline.quality.stage import clean
 from pipeline.quality.traces.trace import Doubt
 from pipeline.results import Array, Results
 from pipeline.rigs import respond
@@ -21,10 +23,15 @@ from pipeline.rigs.camera import check_camera
 
 
 def analyse_main_curve(
-    specimen: Specimen, procedure: Procedure, logs: Mapping[str, xr.Dataset]
+    specimen: Specimen,
+    procedure: Procedure,
+    logs: Mapping[str, xr.Dataset],
+    cleaned: Cleaned | None = None,
 ) -> tuple[Measurements, Results]:
-    """Clean the logs, apply the rig's corrections, find points, cycles and energy, and audit."""
-    measurements, results = quality.prepare(specimen, procedure.quality, logs)
+    """Clean the logs unless that is done, apply the corrections, read off results, and audit."""
+    cleaned = cleaned or clean(specimen, procedure.quality, logs)
+    measurements = measure(cleaned, specimen, procedure.quality, logs)
+    results = Results(dict(cleaned.results.groups), list(cleaned.results.flags))
     results.add(respond(specimen, procedure.corrections, measurements))
     results.add(check_camera(specimen, procedure.corrections, measurements))
     response = results.groups["response"]

@@ -24,7 +24,7 @@ from pipeline.run.reporter import Notify, Reporter, noting_faults
 from pipeline.run.settle import UNSETTLED, LogWatch, logs_changed
 from pipeline.store import catalog
 from pipeline.store.changes import changed_values
-from pipeline.store.layout import Store
+from pipeline.store.layout import Store, cleaning_note
 from pipeline.store.lock import writing
 from pipeline.store.names import headline_ratios, peak, warnings_in
 from pipeline.store.revision import Header
@@ -232,6 +232,7 @@ class _Run:
         finally:
             with suppress(OSError):
                 draft.unlink(missing_ok=True)
+                cleaning_note(draft).unlink(missing_ok=True)
         self.listener.done(outcome)
         return outcome
 

@@ -15,7 +15,7 @@ from pipeline.config.workspace import is_plain_id
 from pipeline.errors import CftlabError
 from pipeline.run.plan import SpecimenStatus
 from pipeline.store import catalog
-from pipeline.store.layout import Store, fingerprint_of
+from pipeline.store.layout import Store, cleaning_note, fingerprint_of
 from pipeline.store.revision import Header
 from pipeline.store.runs import now
 
@@ -55,8 +55,10 @@ class Publisher:
         with self._lock:
             if not self._closed:
                 with catalog.changing(store, name, header):
-                    publish(draft, store.revision_file(name, header.revision))
+                    publish(draft, revision := store.revision_file(name, header.revision))
                     store.failure_file(name).unlink(missing_ok=True)
+                with suppress(OSError):  # Only a new cleaning has a note, and none is needed.
+                    cleaning_note(draft).replace(cleaning_note(revision))
 
     def mark_failed(self, status: SpecimenStatus, message: str, error: Exception | None) -> bool:
         """Returns whether the mark was made; on a full disk it cannot be."""

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -23,6 +23,8 @@ from pipeline.config.analyses import ANALYSIS_LOG
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.errors import InputError, StoreError
+from pipeline.quality.cleaned import Cleaned
+from pipeline.quality.stage import clean
 from pipeline.results import Flag, Results, dataset_of, described
 from pipeline.rigs.unused import unused_column_flags
 from pipeline.run.archive import archive_flags
@@ -32,7 +34,10 @@ from pipeline.run.parsing import mend_logs
 from pipeline.run.plan import Job
 from pipeline.run.same_logs import SAME_LOGS, same_logs_flags
 from pipeline.store import netcdf
+from pipeline.store.cleaning import recall, write_note
 from pipeline.store.file_cache import release
+from pipeline.store.fingerprint import digest, library_versions
+from pipeline.store.layout import cleaning_note
 from pipeline.store.names import NO_TIME
 from pipeline.store.parsed_log import opened_log
 from pipeline.store.revision import Header
@@ -52,7 +57,15 @@ class Analysed:
     """The groups that are in the draft already."""
 
 
-_ahead: list[tuple[Job, tuple[Specimen, Results]]] = []
+class _Found(NamedTuple):
+    specimen: Specimen
+    results: Results
+    cleaned: Cleaned | None
+    start: bytes | None
+    """The groups of a cleaning that was taken over, as a file."""
+
+
+_ahead: list[tuple[Job, _Found]] = []
 
 
 def analyse_ahead(job: Job) -> None:
@@ -63,27 +76,52 @@ def analyse_ahead(job: Job) -> None:
 def analyse(job: Job, draft: Path) -> Analysed:
     """Find the curves and all that is read off them, and write the histories to ``draft``."""
     done, found = _ahead.pop() if _ahead else (None, None)
-    specimen, results = found if found and done == job else _results_of(job)
+    specimen, results, cleaned, start = found if found and done == job else _results_of(job)
     draft.parent.mkdir(parents=True, exist_ok=True)
     draft.unlink(missing_ok=True)
-    if superseded := job.store.current(job.specimen.id):  # The draft can have its memory.
-        release(job.store.revision_file(job.specimen.id, superseded))
-    # Only the histories are written now, so that the disk can take them while the rest is done.
-    netcdf.write_groups(draft, timed := with_histories(results.groups))
+    if superseded := _superseded(job):  # The draft can have its memory.
+        release(superseded)
+    first = cleaned.results.groups if cleaned else {}
+    if start:
+        draft.write_bytes(start)
+    elif cleaned:
+        netcdf.write_groups(draft, first)
+        write_note(cleaning_note(draft), _cleaning_key(job), cleaned, draft)
+    # Only the histories follow now, so that the disk can take them while the rest is done.
+    timed = {name: g for name, g in with_histories(results.groups).items() if name not in first}
+    netcdf.write_groups(draft, timed)
     tables = {
         name: group.drop_dims("time") if name in timed else group
         for name, group in results.groups.items()
         if name != "channels"
     }
-    return Analysed(specimen, tables, results.flags, tuple(timed))
+    return Analysed(specimen, tables, results.flags, (*first, *timed))
 
 
 def with_histories(groups: Mapping[str, xr.Dataset]) -> dict[str, xr.Dataset]:
-    """Return the groups that come first in a revision."""
+    """Return the groups that follow those of the cleaning in a revision."""
     return {name: group for name, group in groups.items() if "time" in group.dims}
 
 
-def _results_of(job: Job) -> tuple[Specimen, Results]:
+def cleaning_of(
+    specimen: Specimen, procedure: Procedure, logs: Mapping[str, xr.Dataset]
+) -> Cleaned | None:
+    """Clean the logs of the main test, if the specimen has one."""
+    return None if specimen.channels is None else clean(specimen, procedure.quality, logs)
+
+
+def _superseded(job: Job) -> Path | None:
+    current = job.store.current(job.specimen.id)
+    return job.store.revision_file(job.specimen.id, current) if current else None
+
+
+def _cleaning_key(job: Job) -> str:
+    """Return a digest of all that the cleaning depends on: of the procedure, only ``quality``."""
+    inputs = job.inputs | {"procedure": job.procedure.quality.model_dump(mode="json")}
+    return digest([inputs, [source.key for source in job.logs.values()], library_versions()])
+
+
+def _results_of(job: Job) -> _Found:
     try:
         return _analyse_stored_logs(job)
     except StoreError:
@@ -91,13 +129,17 @@ def _results_of(job: Job) -> tuple[Specimen, Results]:
     return _analyse_stored_logs(job)
 
 
-def _analyse_stored_logs(job: Job) -> tuple[Specimen, Results]:
+def _analyse_stored_logs(job: Job) -> _Found:
+    cleaned, start = None, None
+    if not job.force and (last := _superseded(job)):
+        cleaned, start = recall(cleaning_note(last), _cleaning_key(job), last) or (None, None)
     with ExitStack() as opened:
         logs = {
             name: opened.enter_context(opened_log(job.store.log_file(source.key)))
             for name, source in job.logs.items()
         }
-        return analyse_logs(job.specimen, job.procedure, logs)
+        cleaned = cleaned or cleaning_of(job.specimen, job.procedure, logs)
+        return _Found(*analyse_logs(job.specimen, job.procedure, logs, cleaned), cleaned, start)
 
 
 def compare(job: Job, draft: Path, analysed: Analysed) -> Header:
@@ -139,11 +181,14 @@ def finish_revision(
 
 
 def analyse_logs(
-    specimen: Specimen, procedure: Procedure, logs: Mapping[str, xr.Dataset]
+    specimen: Specimen,
+    procedure: Procedure,
+    logs: Mapping[str, xr.Dataset],
+    cleaned: Cleaned | None = None,
 ) -> tuple[Specimen, Results]:
     specimen, results = with_materials(specimen, logs)
     if specimen.channels is not None:
-        results.add(_main_test(specimen, procedure, logs))
+        results.add(_main_test(specimen, procedure, logs, cleaned))
     results.add(analyse_dynamic(specimen, logs))
     if not results.groups:
         raise InputError(
@@ -154,8 +199,13 @@ def analyse_logs(
     return specimen, results
 
 
-def _main_test(specimen: Specimen, procedure: Procedure, logs: Mapping[str, xr.Dataset]) -> Results:
-    measurements, results = analyse_main_curve(specimen, procedure, logs)
+def _main_test(
+    specimen: Specimen,
+    procedure: Procedure,
+    logs: Mapping[str, xr.Dataset],
+    cleaned: Cleaned | None,
+) -> Results:
+    measurements, results = analyse_main_curve(specimen, procedure, logs, cleaned)
     logged = {name: log for name, log in logs.items() if not name.startswith(ANALYSIS_LOG)}
     results.flags += unused_column_flags(specimen, logged, results.groups["corrections"])
     results.groups["response"] = normalised_response(specimen, results.groups)

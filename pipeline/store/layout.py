@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pipeline.atomic import read_json
+from pipeline.atomic import TEMPORARY, read_json
 from pipeline.config.workspace import Workspace, check_id, is_plain_id, natural_sort_key
 from pipeline.errors import InputError, check_type, did_you_mean, is_share_gone
 
@@ -25,6 +25,12 @@ def fingerprint_of(revision: str) -> str:
 
 def revision_number(revision: str) -> int:
     return int(revision.partition("-")[0])
+
+
+def cleaning_note(revision: Path) -> Path:
+    """Return where the note on the cleaning is, for a revision's file or a draft."""
+    name = f".cleaning{revision.name}" if revision.match(TEMPORARY) else ".cleaning"
+    return revision.with_name(name)
 
 
 def is_reference(specimen: str) -> bool:

@@ -44,6 +44,13 @@ def is_intact(path: Path) -> bool | None:
         return _text(checksum) == kept
 
 
+def checksum_of(path: Path) -> int:
+    """Return the CRC-32 of all of a file."""
+    with path.open("rb") as file:
+        *_, checksum = _checksums(file, path.stat().st_size, _READ_AT_ONCE)
+    return checksum
+
+
 def _checksums(file: BufferedIOBase, size: int, step: int) -> Iterator[int]:
     """Yield the checksum of no bytes, and then that of all bytes up to the end of each step."""
     checksum, buffer = 0, memoryview(bytearray(_READ_AT_ONCE))

@@ -64,8 +64,9 @@ def _add(root: h5py.File, groups: Mapping[str, xr.Dataset], attrs: Mapping[str, 
     for name in attrs.keys() & root.attrs.keys():
         del root.attrs[name]
     _set_attributes(root["/"].id, attrs)
-    for name, dataset in groups.items():
-        group = root[name] if name == "/" else root.create_group(name, track_order=True)
+    # All are made first, so that the root's list of them stays in the head of a new file.
+    made = [root[n] if n == "/" else root.create_group(n, track_order=True) for n in groups]
+    for group, dataset in zip(made, groups.values(), strict=True):
         count += _fill(group.id, dataset, count)
 
 

@@ -23,7 +23,8 @@ PLUMBING = {
     *("__init__.py", "atomic.py", "cores.py", "errors.py", "exports.py", "version.py"),
     *("config/explain.py", "run/plan.py", "startup.py"),
     *(f"store/{name}.py" for name in ("changes", "file_cache", "fingerprint", "layout")),
-    *(f"store/{name}.py" for name in ("netcdf", "parsed_log", "revision", "runs", "version")),
+    *(f"store/{name}.py" for name in ("netcdf", "parsed_log", "revision", "runs", "seal")),
+    "store/version.py",
 }
 
 
