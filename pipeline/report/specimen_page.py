@@ -1,13 +1,16 @@
 """A specimen's page: one file that holds all its figures."""
 
+import json
 from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import xarray as xr
 from matplotlib.axes import Axes
 
+from pipeline.config.section import Section
 from pipeline.errors import counted
 from pipeline.report import overview, stored
 from pipeline.report import specimen_tables as tables
@@ -30,6 +33,7 @@ from pipeline.report.provenance import changes, provenance
 from pipeline.report.saving import WIDE, house_style
 from pipeline.report.section_drawing import section_drawing
 from pipeline.store import netcdf
+from pipeline.store.fingerprint import digest
 from pipeline.store.layout import Store
 from pipeline.store.revision import read_header
 from pipeline.store.summary import topic
@@ -87,6 +91,40 @@ _NOTES = {
 _MOST_CHANNELS = 6
 
 
+class _Drawn(NamedTuple):
+    """All that a page takes from a revision's groups."""
+
+    parts: list[Part]
+    section: Section | None
+    outline: dict[str, Any]
+    timed: bool
+
+
+_ahead: dict[str, Future[_Drawn]] = {}
+
+
+def draw_ahead(tree: xr.DataTree, units: UnitSystem) -> None:
+    """Start on the figures of a revision that is still in memory. Only its own page will use them.
+
+    They are drawn in a thread, so that this process can write the revision meanwhile.
+    """
+    inputs, summary = (json.loads(tree.attrs[name]) for name in ("inputs_json", "summary_json"))
+    thread = ThreadPoolExecutor(1)
+    _ahead[_key(inputs, summary, units)] = thread.submit(_draw, tree, summary, units)
+    thread.shutdown(wait=False)
+
+
+def _key(inputs: dict[str, Any], summary: dict[str, Any], units: UnitSystem) -> str:
+    return digest([inputs, summary, units])
+
+
+def _draw(tree: xr.DataTree, summary: dict[str, Any], units: UnitSystem) -> _Drawn:
+    with house_style():
+        page = _Page(tree, summary, units)
+        parts = [page.response(), page.cycles(), page.corrections(), *page.topics(), page.checks()]
+        return _Drawn(parts, stored.section_of(tree), outline_of(tree, units), page.timed)
+
+
 def specimen_page(
     store: Store,
     specimen: str,
@@ -98,10 +136,13 @@ def specimen_page(
     path = store.revision_file(specimen, revisions[-1])
     header = read_header(path)
     summary = header.summary
-    with netcdf.reading(path), netcdf.open_tree(path) as tree, house_style():
-        page = _Page(tree, summary, units)
-        parts = [page.response(), page.cycles(), page.corrections(), *page.topics(), page.checks()]
-        section, outline, timed = stored.section_of(tree), outline_of(tree, units), page.timed
+    wait(_ahead.values())  # matplotlib cannot draw in two threads.
+    if (ahead := _ahead.pop(_key(header.inputs, summary, units), None)) and not ahead.exception():
+        drawn = ahead.result()
+    else:
+        with netcdf.reading(path), netcdf.open_tree(path) as tree:
+            drawn = _draw(tree, summary, units)
+    parts, section, outline, timed = drawn
     previous = revisions[-2] if len(revisions) > 1 else None
     parts += [changes(store, header, previous, units), provenance(header, units)]
     html = render(

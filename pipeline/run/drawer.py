@@ -10,6 +10,7 @@ from pipeline.cores import cores
 from pipeline.run.plan import Job
 from pipeline.run.workers import Workers
 from pipeline.startup import give_way, importing, is_own_process
+from pipeline.units import UnitSystem
 
 CAN_FORK = sys.platform == "linux"
 """Windows has no fork, and the libraries of macOS are not safe in one."""
@@ -17,7 +18,7 @@ _THREAD_END_SECONDS = 0.1
 
 
 class Drawer(Workers):
-    """One process. While the run waits for Prefect, it can also analyse the test."""
+    """One process. Before the run asks, it can analyse the test and draw its figures."""
 
     analysing: Job | None = None
 
@@ -26,6 +27,10 @@ class Drawer(Workers):
 
         self.analysing = job
         self.start(partial(analyse_ahead, job))
+
+    def draw_ahead(self, units: UnitSystem) -> None:
+        """Start on the figures of the test that it, or its parent, has analysed ahead."""
+        self.start(partial(_draw_ahead, units))
 
 
 _started: list[Drawer] = []
@@ -58,6 +63,14 @@ def _is_only_thread() -> bool:
     for thread in set(threading.enumerate()) - {threading.current_thread()}:
         thread.join(_THREAD_END_SECONDS)  # Those that have parsed a log are just ending.
     return threading.active_count() == 1
+
+
+def _draw_ahead(units: UnitSystem) -> None:
+    from pipeline.report.specimen_page import draw_ahead
+    from pipeline.run.stages import revision_ahead
+
+    if (tree := revision_ahead()) is not None:
+        draw_ahead(tree, units)
 
 
 @importing()

@@ -10,7 +10,7 @@ from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.errors import check_type
 from pipeline.results import Flag
-from pipeline.run.stages import Analysed, analyse_logs, cleaning_of, finish_revision, with_histories
+from pipeline.run.stages import Analysed, analyse_logs, as_tree, cleaning_of, finish_revision
 
 
 def build_revision(
@@ -43,9 +43,7 @@ def build_revision(
     analysed = Analysed(completed, results.groups, [*results.flags, *flags])
     inputs = {"specimen": specimen.model_dump(mode="json"), "raw": {}}
     _, groups, attrs = finish_revision(analysed, procedure, "", inputs, {})
-    first = cleaned.results.groups if cleaned else {}
-    groups = first | with_histories(results.groups) | results.groups | groups
-    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), **groups})
+    return as_tree(cleaned, results.groups | groups, attrs)
 
 
 def summary_of(tree: xr.DataTree) -> dict[str, Any]:

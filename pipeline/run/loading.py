@@ -11,6 +11,7 @@ from pipeline.startup import importing
 
 # They are in the order of need.
 ANALYSIS_CODE = ("pyarrow.csv", "xarray", "pipeline.store.writer", "pipeline.run.stages")
+DRAWING_CODE = ("pipeline.report.specimen_page", "pipeline.report.index_page")
 
 
 @importing()

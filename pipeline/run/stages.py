@@ -73,6 +73,24 @@ def analyse_ahead(job: Job) -> None:
     _ahead[:] = [(job, _results_of(job))]
 
 
+def revision_ahead() -> xr.DataTree | None:
+    """Return the revision that those results will make, if all of it is in memory."""
+    for job, (specimen, results, cleaned, start) in _ahead:
+        if not start:
+            _, groups, attrs = _finish(job, Analysed(specimen, results.groups, results.flags))
+            return as_tree(cleaned, results.groups | groups, attrs)
+    return None
+
+
+def as_tree(
+    cleaned: Cleaned | None, groups: dict[str, xr.Dataset], attrs: dict[str, Any]
+) -> xr.DataTree:
+    """Return a revision's groups and root attributes as they would be loaded from its file."""
+    first = cleaned.results.groups if cleaned else {}
+    ordered = first | _with_histories(groups) | groups
+    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), **ordered})
+
+
 def analyse(job: Job, draft: Path) -> Analysed:
     """Find the curves and all that is read off them, and write the histories to ``draft``."""
     done, found = _ahead.pop() if _ahead else (None, None)
@@ -88,7 +106,7 @@ def analyse(job: Job, draft: Path) -> Analysed:
         netcdf.write_groups(draft, first)
         write_note(cleaning_note(draft), _cleaning_key(job), cleaned, draft)
     # Only the histories follow now, so that the disk can take them while the rest is done.
-    timed = {name: g for name, g in with_histories(results.groups).items() if name not in first}
+    timed = {name: g for name, g in _with_histories(results.groups).items() if name not in first}
     netcdf.write_groups(draft, timed)
     tables = {
         name: group.drop_dims("time") if name in timed else group
@@ -98,7 +116,7 @@ def analyse(job: Job, draft: Path) -> Analysed:
     return Analysed(specimen, tables, results.flags, (*first, *timed))
 
 
-def with_histories(groups: Mapping[str, xr.Dataset]) -> dict[str, xr.Dataset]:
+def _with_histories(groups: Mapping[str, xr.Dataset]) -> dict[str, xr.Dataset]:
     """Return the groups that follow those of the cleaning in a revision."""
     return {name: group for name, group in groups.items() if "time" in group.dims}
 
@@ -144,15 +162,18 @@ def _analyse_stored_logs(job: Job) -> _Found:
 
 def compare(job: Job, draft: Path, analysed: Analysed) -> Header:
     """Set the test against its predictions, and finish ``draft``."""
-    flags = [*analysed.flags, *same_logs_flags(job.inputs.get(SAME_LOGS))]
-    flags += archive_flags([name for name, source in job.logs.items() if not source.files])
-    keys = {name: source.key for name, source in job.logs.items()}
-    header, groups, attrs = finish_revision(
-        replace(analysed, flags=flags), job.procedure, job.revision, job.inputs, keys
-    )
+    header, groups, attrs = _finish(job, analysed)
     tables = {n: table for n, table in analysed.tables.items() if n not in analysed.written}
     netcdf.write_groups(draft, tables | groups, attrs)
     return header
+
+
+def _finish(job: Job, analysed: Analysed) -> tuple[Header, dict[str, xr.Dataset], dict[str, Any]]:
+    flags = [*analysed.flags, *same_logs_flags(job.inputs.get(SAME_LOGS))]
+    flags += archive_flags([name for name, source in job.logs.items() if not source.files])
+    keys = {name: source.key for name, source in job.logs.items()}
+    analysed = replace(analysed, flags=flags)
+    return finish_revision(analysed, job.procedure, job.revision, job.inputs, keys)
 
 
 def finish_revision(

@@ -34,6 +34,18 @@ def test_the_page_of_one_new_test_is_the_same_from_the_process_that_draws_aside(
 
 
 @needs_fork
+@pytest.mark.parametrize("name", ["example-beam", "example-column"])
+def test_figures_drawn_ahead_are_those_of_the_stored_revision(examples, cftlab, name):
+    shutil.rmtree(examples / "processed/specimens")
+    # Only the drawing from memory can then give the page.
+    script = f"from pipeline.store import netcdf; netcdf.open_tree = None; {COMMAND}"
+    subprocess.run(python(script, "process", name, "--direct", "-w", examples), check=True)
+    ahead = (page := examples / f"processed/report/{name}.html").read_text("utf-8")
+    assert cftlab("report", "--force", "-w", examples).status == 0
+    assert page.read_text("utf-8") == ahead
+
+
+@needs_fork
 @pytest.mark.parametrize(
     ("before_the_run", "other_threads", "forked"),
     [(True, 0, True), (True, 1, False), (False, 0, False)],
@@ -135,9 +147,12 @@ def test_a_test_that_was_analysed_ahead_is_not_analysed_again(tmp_path):
         ("edit(store.workspace.specimen_file('a'), '\"Force\"', '\"Force\", scale = 2')", "120"),
     ],
 )
-def test_a_change_after_the_analysis_ahead_is_in_the_results(tmp_path, change, peak):
+def test_a_change_after_the_analysis_ahead_is_in_the_results(tmp_path, cftlab, change, peak):
     write_curve(tmp_path, "a", 60)
     assert run_after_a_head_start(tmp_path, meanwhile=change) == (2, peak)
+    aside = (page := tmp_path / "processed/report/a.html").read_text("utf-8")
+    assert cftlab("report", "--force", "-w", tmp_path).status == 0
+    assert page.read_text("utf-8") == aside
 
 
 @needs_fork
