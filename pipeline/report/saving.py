@@ -2,6 +2,7 @@
 
 import io
 import re
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -45,6 +46,8 @@ _STYLE = _FILE_STYLE | {
     "axes.formatter.useoffset": False,
     "hatch.linewidth": 0.6,
 }
+_DRAWING = threading.RLock()
+"""matplotlib's settings and fonts are shared by all threads, so only one may draw at a time."""
 _TAG = re.compile(r"<[^>]*>")
 _EXCESS_DIGITS = re.compile(r"(\.\d\d)\d+(?= )")
 _NEEDLESS_ID = re.compile(r'^(<g|<image [^ ]*) id="[^"]*"')
@@ -55,7 +58,7 @@ _OWN_ID = re.compile(r'^(<(?:path|clipPath|pattern) id=")')
 def house_style() -> Iterator[None]:
     """Use cftlab's own look, whatever a user's matplotlibrc says."""
     defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
-    with mpl.rc_context(cast(Any, defaults | _STYLE)):
+    with _DRAWING, mpl.rc_context(cast(Any, defaults | _STYLE)):
         yield
 
 

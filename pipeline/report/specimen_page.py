@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -32,6 +32,7 @@ from pipeline.report.outlines import outline_of
 from pipeline.report.provenance import changes, provenance
 from pipeline.report.saving import WIDE, house_style
 from pipeline.report.section_drawing import section_drawing
+from pipeline.startup import give_way
 from pipeline.store import netcdf
 from pipeline.store.fingerprint import digest
 from pipeline.store.layout import Store
@@ -109,7 +110,7 @@ def draw_ahead(tree: xr.DataTree, units: UnitSystem) -> None:
     They are drawn in a thread, so that this process can write the revision meanwhile.
     """
     inputs, summary = (json.loads(tree.attrs[name]) for name in ("inputs_json", "summary_json"))
-    thread = ThreadPoolExecutor(1)
+    thread = ThreadPoolExecutor(1, initializer=give_way)
     _ahead[_key(inputs, summary, units)] = thread.submit(_draw, tree, summary, units)
     thread.shutdown(wait=False)
 
@@ -136,7 +137,6 @@ def specimen_page(
     path = store.revision_file(specimen, revisions[-1])
     header = read_header(path)
     summary = header.summary
-    wait(_ahead.values())  # matplotlib cannot draw in two threads.
     if (ahead := _ahead.pop(_key(header.inputs, summary, units), None)) and not ahead.exception():
         drawn = ahead.result()
     else:

@@ -2,19 +2,22 @@
 
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
+from typing import TypeVar
 
 from pipeline.cores import cores
+from pipeline.run.faults import WorkerDiedError
 from pipeline.run.plan import Job
 from pipeline.run.workers import Workers
-from pipeline.startup import give_way, importing, is_own_process
+from pipeline.startup import importing, is_own_process
 from pipeline.units import UnitSystem
 
 CAN_FORK = sys.platform == "linux"
 """Windows has no fork, and the libraries of macOS are not safe in one."""
 _THREAD_END_SECONDS = 0.1
+_Result = TypeVar("_Result")
 
 
 class Drawer(Workers):
@@ -22,7 +25,8 @@ class Drawer(Workers):
 
     analysing: Job | None = None
 
-    def analyse_ahead(self, job: Job) -> None:
+    def take_over(self, job: Job) -> None:
+        """Start on the test's analysis. This process will then draw the index too."""
         from pipeline.run.stages import analyse_ahead
 
         self.analysing = job
@@ -40,22 +44,30 @@ _started: list[Drawer] = []
 def drawer(wanted: bool, *, before_the_run: bool = False) -> Iterator[Drawer | None]:
     """Yield that process, if it is ``wanted`` and there is a core to spare.
 
-    An inner block takes over the process of an outer one, so a command can start it early. Only
+    An inner block shares the process of an outer one, so a command can start it early. Only
     ``before_the_run`` may it be a fork, which has all that this process has imported.
     """
     if not (wanted and cores() > 1 and is_own_process()):
         yield None
-        return
-    outer = _started.pop() if _started else None
-    forked = not outer and before_the_run and CAN_FORK and _is_only_thread()
-    with outer or Drawer(1, "fork" if forked else "spawn") as process:
-        if not outer:
+    elif _started:
+        yield _started[0]
+    else:
+        forked = before_the_run and CAN_FORK and _is_only_thread()
+        with Drawer(1, "fork" if forked else "spawn") as process:
             process.start(_get_ready)
-        _started.append(process)
-        try:
-            yield process
-        finally:
-            _started.clear()
+            _started.append(process)
+            try:
+                yield process
+            finally:
+                _started.clear()
+
+
+def where_index_is_drawn(work: Callable[[], _Result]) -> _Result:
+    """Do ``work`` in the drawer if it has taken over a test, and otherwise here."""
+    if _started and _started[0].analysing:
+        with suppress(WorkerDiedError):
+            return _started[0].call(work)
+    return work()
 
 
 def _is_only_thread() -> bool:
@@ -75,7 +87,6 @@ def _draw_ahead(units: UnitSystem) -> None:
 
 @importing()
 def _get_ready() -> None:
-    give_way()  # It has time until the analysis ends, so that goes first.
     from pipeline.report.rehearsal import rehearse
 
     rehearse()

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import copy_context
+from functools import partial
 
+from pipeline.run.drawer import where_index_is_drawn
 from pipeline.run.engine import Engine
 from pipeline.run.plan import Job
 from pipeline.startup import importing
@@ -33,13 +35,17 @@ def drawing_pages(store: Store, engine: Engine, units: UnitSystem, wanted: bool)
         # The copied context is how a task in a thread knows the flow run that it is part of.
         yield lambda job: threads.submit(copy_context().run, draw, job)
         with suppress(Exception):
-            with importing():
-                from pipeline.report.markup import compile_templates
-                from pipeline.report.statistics import statistics
-
-            # These need no page, and are kept for the index.
-            statistics(store, units)
-            compile_templates("index.html")
+            where_index_is_drawn(partial(_prepare_index, store, units))
         threads.shutdown()
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
+
+
+def _prepare_index(store: Store, units: UnitSystem) -> None:
+    """Make the parts of the index that need no page. They are kept for it."""
+    with importing():
+        from pipeline.report.markup import compile_templates
+        from pipeline.report.statistics import statistics
+
+    statistics(store, units)
+    compile_templates("index.html")

@@ -8,9 +8,9 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from pipeline.config.lab import load_lab
 from pipeline.errors import CftlabError
-from pipeline.run.drawer import drawer
+from pipeline.run.drawer import CAN_FORK, drawer
 from pipeline.run.loading import ANALYSIS_CODE, DRAWING_CODE, load, loading
-from pipeline.run.parsing import ingest_logs
+from pipeline.run.parsing import flushing_new_logs, ingest_logs
 from pipeline.run.plan import Job, plan
 from pipeline.run.process import Request, chosen_specimens
 from pipeline.store.layout import Store
@@ -25,27 +25,40 @@ def head_start(
 ) -> Iterator[None]:
     """Import ``modules``, and parse logs until that is done and the run waits no more.
 
-    If there is just one test to process, it is analysed, and the block has a process that draws its
-    page. That process also does the analysis, if this one is busy with ``modules``.
+    If there is just one test to process, it is analysed too, and the block has a process that is
+    drawing its page.
     """
     jobs = _likely_jobs(store, request)
-    is_aside = len(jobs) == 1 and request.report
-    with loading(*ANALYSIS_CODE, *(DRAWING_CODE if is_aside else modules)) as is_loaded:
-        parsed = parse_ahead(jobs, enough=lambda: is_loaded() and not is_waiting())
-    with ExitStack() as held:
-        # A stored log that was not checked may be damaged.
-        if is_aside and parsed and not modules:
-            with suppress(Exception):
-                from pipeline.run.stages import analyse_ahead
-
-                analyse_ahead(parsed[0])
-        with suppress(CftlabError, OSError):  # A system that is short of memory may refuse a fork.
-            if aside := held.enter_context(drawer(is_aside, before_the_run=True)):
-                if parsed and modules:
-                    aside.analyse_ahead(parsed[0])
-                aside.draw_ahead(request.units or load_lab(store.workspace.root).units)
-        load(modules)
+    if len(jobs) != 1 or not request.report:
+        _parse_and_load(jobs, modules, is_waiting)
         yield
+        return
+    # Imports take turns in a process. So if they are all that the run waits for, the other process
+    # takes the analysis and every figure. Otherwise it is forked last, and repeats no import.
+    hands_over = bool(modules) and not (CAN_FORK and is_waiting())
+    parsed = _parse_and_load(jobs, () if hands_over else (*modules, *DRAWING_CODE), is_waiting)
+    if parsed and not hands_over:  # A stored log that was not checked may be damaged.
+        with flushing_new_logs(), suppress(Exception):
+            from pipeline.run.stages import analyse_ahead
+
+            analyse_ahead(parsed[0])
+    with ExitStack() as held:
+        with suppress(CftlabError, OSError):  # A system that is short of memory may refuse a fork.
+            if aside := held.enter_context(drawer(True, before_the_run=True)):
+                if parsed and hands_over:
+                    aside.take_over(parsed[0])
+                aside.draw_ahead(request.units or load_lab(store.workspace.root).units)
+        if hands_over:
+            with flushing_new_logs():
+                load(modules)
+        yield
+
+
+def _parse_and_load(
+    jobs: Sequence[Job], modules: Sequence[str], is_waiting: Callable[[], bool]
+) -> list[Job]:
+    with loading(*ANALYSIS_CODE, *modules) as is_loaded:
+        return parse_ahead(jobs, enough=lambda: is_loaded() and not is_waiting())
 
 
 def _likely_jobs(store: Store, request: Request) -> list[Job]:

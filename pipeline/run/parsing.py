@@ -1,7 +1,8 @@
 """The first stage: each log is parsed once, and stored under a key made from its content."""
 
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from pipeline.atomic import flush, replacing
@@ -36,6 +37,21 @@ def ingest_logs(job: Job) -> None:
         threads.shutdown(wait=False, cancel_futures=True)
     for each in started:
         each.result()
+
+
+@contextmanager
+def flushing_new_logs() -> Iterator[None]:
+    """Have the logs that this process has just stored written to the disk, while the block runs."""
+
+    def flush_or_remove(parsed: Path) -> None:
+        try:
+            flush(parsed)
+        except OSError:  # The system reports that only once, so the run must start afresh.
+            parsed.unlink()
+
+    with ThreadPoolExecutor(1) as thread:
+        thread.map(flush_or_remove, list(_written))
+        yield
 
 
 def mend_logs(job: Job) -> None:

@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 from pipeline.atomic import write_text
+from pipeline.run.drawer import where_index_is_drawn
 from pipeline.run.faults import describe
 from pipeline.store import catalog
 from pipeline.store.layout import Store
@@ -94,7 +96,8 @@ class Reporter:
             from pipeline.report import refresh_report
 
             with noting_faults(outcome):
-                drawn = refresh_report(self._store, self._units, unrecorded=unrecorded)
+                draw = partial(refresh_report, self._store, self._units, unrecorded=unrecorded)
+                drawn = where_index_is_drawn(draw)
                 outcome.problems += [p for p in drawn.problems if p not in outcome.problems]
         if len(outcome.problems) > known:
             with noting_faults(outcome):

@@ -22,15 +22,19 @@ def python(script, *arguments):
     return [sys.executable, "-P", "-c", script, *map(str, arguments)]
 
 
+def assert_pages_as_if_drawn_afresh(lab, cftlab, specimen="a"):
+    pages = [lab / "processed" / name for name in (f"report/{specimen}.html", "index.html")]
+    aside = [page.read_text("utf-8") for page in pages]
+    assert cftlab("report", "--force", "-w", lab).status == 0
+    assert [page.read_text("utf-8") for page in pages] == aside
+
+
 def test_the_page_of_one_new_test_is_the_same_from_the_process_that_draws_aside(tmp_path, cftlab):
     write_curve(tmp_path, "a")
     done = run("process", "--direct", "-w", tmp_path)
     assert (done.returncode, done.stderr) == (0, "[1/1] a: processed\n")
     assert done.stdout.endswith("index.html\n")
-    pages = [tmp_path / "processed" / name for name in ("report/a.html", "index.html")]
-    aside = [page.read_text("utf-8") for page in pages]
-    assert cftlab("report", "--force", "-w", tmp_path).status == 0
-    assert [page.read_text("utf-8") for page in pages] == aside
+    assert_pages_as_if_drawn_afresh(tmp_path, cftlab)
 
 
 @needs_fork
@@ -40,9 +44,7 @@ def test_figures_drawn_ahead_are_those_of_the_stored_revision(examples, cftlab, 
     # Only the drawing from memory can then give the page.
     script = f"from pipeline.store import netcdf; netcdf.open_tree = None; {COMMAND}"
     subprocess.run(python(script, "process", name, "--direct", "-w", examples), check=True)
-    ahead = (page := examples / f"processed/report/{name}.html").read_text("utf-8")
-    assert cftlab("report", "--force", "-w", examples).status == 0
-    assert page.read_text("utf-8") == ahead
+    assert_pages_as_if_drawn_afresh(examples, cftlab, name)
 
 
 @needs_fork
@@ -116,7 +118,7 @@ start_lean()
 stages._results_of = counted
 store = Store(Workspace.open(sys.argv[1]))
 {before}
-with head_start.head_start(store, Request(), ["json"], is_waiting=lambda: True):
+with head_start.head_start(store, Request(), ["json"], is_waiting=lambda: {waiting}):
     drawer._started[0].call(int)  # It answers once it has done all that it was given.
     {meanwhile}
     (done,) = process(store, Request()).specimens
@@ -124,16 +126,22 @@ print(done.message if done.status == "failed" else f"{{done.peak_shear:g}}")
 """
 
 
-def run_after_a_head_start(lab, before="", meanwhile=""):
+@pytest.fixture(params=["server starting", "server running"])
+def run_after_a_head_start(request):
     """Return how often the test was analysed, and its peak in kN or else its error."""
-    (lab / "configs/lab.toml").write_text('units = "si"')
-    script = AHEAD.format(before=before, meanwhile=meanwhile)
-    *analyses, last = subprocess.check_output(python(script, lab), text=True).splitlines()
-    return analyses.count("Analysed."), last
+
+    def run(lab, before="", meanwhile=""):
+        (lab / "configs/lab.toml").write_text('units = "si"')
+        waiting = request.param == "server starting"
+        script = AHEAD.format(before=before, meanwhile=meanwhile, waiting=waiting)
+        *analyses, last = subprocess.check_output(python(script, lab), text=True).splitlines()
+        return analyses.count("Analysed."), last
+
+    return run
 
 
 @needs_fork
-def test_a_test_that_was_analysed_ahead_is_not_analysed_again(tmp_path):
+def test_a_test_that_was_analysed_ahead_is_not_analysed_again(tmp_path, run_after_a_head_start):
     write_curve(tmp_path, "a", 60)
     refuse_here = "stages._results_of = None"
     assert run_after_a_head_start(tmp_path, meanwhile=refuse_here) == (1, "60")
@@ -147,16 +155,16 @@ def test_a_test_that_was_analysed_ahead_is_not_analysed_again(tmp_path):
         ("edit(store.workspace.specimen_file('a'), '\"Force\"', '\"Force\", scale = 2')", "120"),
     ],
 )
-def test_a_change_after_the_analysis_ahead_is_in_the_results(tmp_path, cftlab, change, peak):
+def test_a_change_after_the_analysis_ahead_is_in_the_results(
+    tmp_path, run_after_a_head_start, cftlab, change, peak
+):
     write_curve(tmp_path, "a", 60)
     assert run_after_a_head_start(tmp_path, meanwhile=change) == (2, peak)
-    aside = (page := tmp_path / "processed/report/a.html").read_text("utf-8")
-    assert cftlab("report", "--force", "-w", tmp_path).status == 0
-    assert page.read_text("utf-8") == aside
+    assert_pages_as_if_drawn_afresh(tmp_path, cftlab)
 
 
 @needs_fork
-def test_a_fault_of_the_analysis_ahead_is_reported_by_the_run(tmp_path):
+def test_a_fault_of_the_analysis_ahead_is_reported_by_the_run(tmp_path, run_after_a_head_start):
     edit(write_curve(tmp_path, "a"), '"Force"', '"Forse"')
     count, error = run_after_a_head_start(tmp_path)
     assert count == 2
@@ -164,7 +172,9 @@ def test_a_fault_of_the_analysis_ahead_is_reported_by_the_run(tmp_path):
 
 
 @needs_fork
-def test_a_stored_log_that_could_not_be_checked_is_not_analysed_ahead(tmp_path, process):
+def test_a_stored_log_that_could_not_be_checked_is_not_analysed_ahead(
+    tmp_path, run_after_a_head_start, process
+):
     write_curve(tmp_path, "a", 60)
     process(tmp_path)
     shutil.rmtree(tmp_path / "processed/specimens")
@@ -173,3 +183,21 @@ def test_a_stored_log_that_could_not_be_checked_is_not_analysed_ahead(tmp_path, 
     assert peak in log.read_bytes()
     log.write_bytes(log.read_bytes().replace(peak, damaged))
     assert run_after_a_head_start(tmp_path, before="head_start.ingest_logs = None") == (1, "60")
+
+
+@needs_fork
+def test_the_index_is_drawn_even_if_the_fork_dies(tmp_path, run_after_a_head_start):
+    write_curve(tmp_path, "a", 60)
+    kill = "import psutil; psutil.Process().children()[0].kill()"
+    run_after_a_head_start(tmp_path, meanwhile=kill)
+    assert "Test / predicted" in (tmp_path / "processed/index.html").read_text("utf-8")
+
+
+@needs_fork
+def test_a_log_that_the_disk_refused_is_parsed_again(tmp_path, run_after_a_head_start):
+    write_curve(tmp_path, "a", 60)
+    refuse = "def refuse(path): raise OSError(5, 'Input/output error')"
+    before = f"from pipeline.run import parsing\n{refuse}\nparsing.flush = refuse"
+    gone = "assert not any(store.logs.iterdir())"
+    assert run_after_a_head_start(tmp_path, before, meanwhile=gone)[1] == "60"
+    assert len(list(tmp_path.glob("processed/logs/*.nc"))) == 1
