@@ -10,7 +10,7 @@ from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.errors import check_type
 from pipeline.results import Flag
-from pipeline.run.stages import Analysed, analyse_logs, as_tree, cleaning_of, finish_revision
+from pipeline.run.chain import Analysed, analyse_logs, as_tree, cleaning_of, finish_revision
 
 
 def build_revision(

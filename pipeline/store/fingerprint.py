@@ -26,7 +26,7 @@ PROCESSING_CODE = (
     *("units", "results.py", "reversals.py", "config", "models", "ingest", "quality", "rigs"),
     *("analysis", "published", "comparison", "store/summary.py", "store/names.py"),
     "store/cleaning.py",
-    *(f"run/{name}.py" for name in ("stages", "main_curve", "materials")),
+    *(f"run/{name}.py" for name in ("stages", "chain", "main_curve", "materials")),
     *(f"run/{name}.py" for name in ("parsing", "ahead", "logs", "same_logs", "archive")),
 )
 REFERENCE_CODE = (*PROCESSING_CODE, "store")

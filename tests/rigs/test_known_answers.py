@@ -11,7 +11,7 @@ import pytest
 from pipeline.config.load import load_specimen
 from pipeline.config.procedure import Procedure
 from pipeline.ingest import read_log
-from pipeline.run.stages import analyse_logs
+from pipeline.run.chain import analyse_logs
 from tests.support.simulate import INCH, KIP, Beam, Column, Recording, write_specimen
 from tests.support.simulate.examples import write_examples
 

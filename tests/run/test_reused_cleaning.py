@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pipeline import Database, flags_of
-from pipeline.run import stages
+from pipeline.run import chain
 from pipeline.store import netcdf
 from tests.run.test_analyse_test import assert_same_results
 from tests.run.test_reruns import set_procedure
@@ -32,13 +32,13 @@ yield_strain = { log = "daq", column = "Gauge" }
 @pytest.fixture
 def cleanings(monkeypatch):
     """The specimens that were cleaned since the list was last emptied."""
-    clean, cleaned = stages.clean, []
+    clean, cleaned = chain.clean, []
 
     def counted(specimen, *arguments):
         cleaned.append(specimen.id)
         return clean(specimen, *arguments)
 
-    monkeypatch.setattr(stages, "clean", counted)
+    monkeypatch.setattr(chain, "clean", counted)
     return cleaned
 
 
