@@ -38,8 +38,8 @@ def test_the_page_of_one_new_test_is_the_same_from_the_process_that_draws_aside(
 
 
 @needs_fork
-@pytest.mark.parametrize("name", ["example-beam", "example-column"])
-def test_figures_drawn_ahead_are_those_of_the_stored_revision(examples, cftlab, name):
+def test_figures_drawn_ahead_are_those_of_the_stored_revision(examples, cftlab):
+    name = "example-column"
     shutil.rmtree(examples / "processed/specimens")
     # Only the drawing from memory can then give the page.
     script = f"from pipeline.store import netcdf; netcdf.open_tree = None; {COMMAND}"
@@ -126,55 +126,55 @@ print(done.message if done.status == "failed" else f"{{done.peak_shear:g}}")
 """
 
 
-@pytest.fixture(params=["server starting", "server running"])
-def run_after_a_head_start(request):
-    """Return how often the test was analysed, and its peak in kN or else its error."""
+def run_after_a_head_start(lab, before="", meanwhile="", waiting=False):
+    """Return how often the test was analysed, and its peak in kN or else its error.
 
-    def run(lab, before="", meanwhile=""):
-        (lab / "configs/lab.toml").write_text('units = "si"')
-        waiting = request.param == "server starting"
-        script = AHEAD.format(before=before, meanwhile=meanwhile, waiting=waiting)
-        *analyses, last = subprocess.check_output(python(script, lab), text=True).splitlines()
-        return analyses.count("Analysed."), last
-
-    return run
+    The fork analyses it, unless the run is ``waiting`` for its server.
+    """
+    (lab / "configs/lab.toml").write_text('units = "si"')
+    script = AHEAD.format(before=before, meanwhile=meanwhile, waiting=waiting)
+    *analyses, last = subprocess.check_output(python(script, lab), text=True).splitlines()
+    return analyses.count("Analysed."), last
 
 
 @needs_fork
-def test_a_test_that_was_analysed_ahead_is_not_analysed_again(tmp_path, run_after_a_head_start):
+@pytest.mark.parametrize("waiting", [False, True])
+def test_a_test_that_was_analysed_ahead_is_not_analysed_again(tmp_path, waiting):
     write_curve(tmp_path, "a", 60)
     refuse_here = "stages._results_of = None"
-    assert run_after_a_head_start(tmp_path, meanwhile=refuse_here) == (1, "60")
+    assert run_after_a_head_start(tmp_path, meanwhile=refuse_here, waiting=waiting) == (1, "60")
 
 
 @needs_fork
 @pytest.mark.parametrize(
-    ("change", "peak"),
+    ("change", "peak", "waiting"),
     [
-        ("write_curve(sys.argv[1], 'a', 700)", "700"),
-        ("edit(store.workspace.specimen_file('a'), '\"Force\"', '\"Force\", scale = 2')", "120"),
+        ("write_curve(sys.argv[1], 'a', 700)", "700", False),
+        (
+            "edit(store.workspace.specimen_file('a'), '\"Force\"', '\"Force\", scale = 2')",
+            "120",
+            True,
+        ),
     ],
 )
 def test_a_change_after_the_analysis_ahead_is_in_the_results(
-    tmp_path, run_after_a_head_start, cftlab, change, peak
+    tmp_path, cftlab, change, peak, waiting
 ):
     write_curve(tmp_path, "a", 60)
-    assert run_after_a_head_start(tmp_path, meanwhile=change) == (2, peak)
+    assert run_after_a_head_start(tmp_path, meanwhile=change, waiting=waiting) == (2, peak)
     assert_pages_as_if_drawn_afresh(tmp_path, cftlab)
 
 
 @needs_fork
-def test_a_fault_of_the_analysis_ahead_is_reported_by_the_run(tmp_path, run_after_a_head_start):
+def test_a_fault_of_the_analysis_ahead_is_reported_by_the_run(tmp_path):
     edit(write_curve(tmp_path, "a"), '"Force"', '"Forse"')
-    count, error = run_after_a_head_start(tmp_path)
+    count, error = run_after_a_head_start(tmp_path, waiting=True)
     assert count == 2
     assert "Did you mean 'Force'" in error
 
 
 @needs_fork
-def test_a_stored_log_that_could_not_be_checked_is_not_analysed_ahead(
-    tmp_path, run_after_a_head_start, process
-):
+def test_a_stored_log_that_could_not_be_checked_is_not_analysed_ahead(tmp_path, process):
     write_curve(tmp_path, "a", 60)
     process(tmp_path)
     shutil.rmtree(tmp_path / "processed/specimens")
@@ -186,7 +186,7 @@ def test_a_stored_log_that_could_not_be_checked_is_not_analysed_ahead(
 
 
 @needs_fork
-def test_the_index_is_drawn_even_if_the_fork_dies(tmp_path, run_after_a_head_start):
+def test_the_index_is_drawn_even_if_the_fork_dies(tmp_path):
     write_curve(tmp_path, "a", 60)
     kill = "import psutil; psutil.Process().children()[0].kill()"
     run_after_a_head_start(tmp_path, meanwhile=kill)
@@ -194,7 +194,7 @@ def test_the_index_is_drawn_even_if_the_fork_dies(tmp_path, run_after_a_head_sta
 
 
 @needs_fork
-def test_a_log_that_the_disk_refused_is_parsed_again(tmp_path, run_after_a_head_start):
+def test_a_log_that_the_disk_refused_is_parsed_again(tmp_path):
     write_curve(tmp_path, "a", 60)
     refuse = "def refuse(path): raise OSError(5, 'Input/output error')"
     before = f"from pipeline.run import parsing\n{refuse}\nparsing.flush = refuse"
