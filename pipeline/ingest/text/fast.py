@@ -21,6 +21,10 @@ _BLANKS = ["NA", "N/A", "n/a", "#N/A", "null", "NULL", *(" " * width for width i
 _AS_SPACES = bytes.maketrans(b"\t\r", b"  ")
 _WORTH_ARROW = 20_000
 """Below this many bytes, pyarrow's set-up takes longer than Python's parsing."""
+_ROWS_AT_ONCE = 2048
+"""pyarrow converts a column at a time. The rows that it walks through must stay in the cache."""
+_LEAST_AT_ONCE = 2**19
+"""This many bytes are worth pyarrow's set-up for each column, however short the rows are."""
 _pools: WeakValueDictionary[int, ThreadPoolExecutor] = WeakValueDictionary()
 """Logs that are read at once share their threads, which end with the last of those logs."""
 
@@ -79,23 +83,25 @@ def _parse_cells(data: bytes, layout: Layout, numeric: list[int]) -> Block:
     types = {str(index): pa.float64() for index in numeric}
     types |= {str(index): pa.string() for index in layout.stamped}
     names = [str(index) for index in range(layout.fields)]
-    # pyarrow prepares each blank for each column, which is slow in a wide table.
-    present = {first for first in {blank[:1] for blank in _BLANKS} if first.encode() in data}
+    size = min(max(_ROWS_AT_ONCE * data.find(b"\n"), _LEAST_AT_ONCE), len(data) + 1)
     table = csv.read_csv(
         pa.BufferReader(data),
-        csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names),
+        csv.ReadOptions(use_threads=False, block_size=size, column_names=names),
         csv.ParseOptions(delimiter=layout.delimiter, ignore_empty_lines=False),
         csv.ConvertOptions(
             column_types=types,
             include_columns=list(types),
-            null_values=[blank for blank in _BLANKS if blank[:1] in present],
+            null_values=_BLANKS,
             decimal_point=layout.decimal,
         ),
     )
-    (batch,) = table.to_batches()
-    numbers = batch.select(range(len(numeric))).to_tensor(null_to_nan=True, row_major=False)
-    stamps = [batch[str(index)].to_pylist() for index in layout.stamped]
-    return Block(numbers.to_numpy().T, [[text.lstrip() for text in texts] for texts in stamps])
+    parts = [
+        batch.to_tensor(null_to_nan=True, row_major=False).to_numpy().T
+        for batch in table.select(range(len(numeric))).to_batches()
+    ]
+    numbers = np.hstack(parts) if len(parts) > 1 else parts[0]
+    stamps = [table[str(index)].to_pylist() for index in layout.stamped]
+    return Block(numbers, [[text.lstrip() for text in texts] for texts in stamps])
 
 
 def _single_spaced(data: bytes) -> bytes:
