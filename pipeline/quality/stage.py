@@ -1,6 +1,6 @@
 """The quality stage: from parsed logs to clean measurements on one clock."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -116,12 +116,18 @@ def prepare(
 
 
 def clean(
-    specimen: Specimen, settings: QualitySettings, logs: "Mapping[str, xr.Dataset]"
+    specimen: Specimen,
+    settings: QualitySettings,
+    logs: "Mapping[str, xr.Dataset]",
+    survey_of: "Callable[[str], xr.Dataset] | None" = None,
 ) -> Cleaned:
-    """Make every decision on the readings. Nothing but these arguments bears on them."""
+    """Make every decision on the readings. Nothing but the first three arguments bears on them.
+
+    ``survey_of`` gives the survey of the log of that name, if another thread is making it.
+    """
     logs = {name: named_log(logs, name) for name in timed_logs(specimen)}
     exclusions = resolve_exclusions(specimen, logs)
-    logs = {name: _with_survey(name, log) for name, log in logs.items()}
+    logs = {name: _checked(name, log) for name, log in logs.items()}
     trace_set, camera = _read_traces(specimen, settings, logs)
     flags = [flag for log in logs.values() for flag in log_flags(log)]
     flags += [flag for timeline in trace_set.timelines.values() for flag in timeline.flags]
@@ -141,6 +147,7 @@ def clean(
     quiet = zero_all(trace_set, quiet)
 
     decisions: dict[str, Any] = {
+        "timed": trace_set.master.timed,
         "clocks": decisions_on_clocks(trace_set),
         "readings": decisions_on_readings(trace_set),
     }
@@ -154,11 +161,12 @@ def clean(
     force = trace_set.force.values[0][within(trace_set.master.time, specimen.trim)]
     flags += coverage_flags(trace_set, time, force)
     flags += [note for trace in trace_set.reported() for note in trace.notes]
+    surveys = {n: survey_of(n) if survey_of else stored_or_new_survey(logs[n]) for n in logs}
     groups = {
         "channels": tables.channels_group(trace_set),
-        "health": tables.health_group(trace_set, logs, exclusions),
+        "health": tables.health_group(trace_set, logs, surveys, exclusions),
         "clocks": tables.clocks_group(trace_set),
-        "markers": tables.markers_group(trace_set, camera) if camera else None,
+        "markers": tables.markers_group(trace_set, camera, surveys) if camera else None,
         "edits": tables.edits_group(specimen),
     }
     kept = {name: group for name, group in groups.items() if group is not None}
@@ -167,12 +175,11 @@ def clean(
     return Cleaned(results, lambda name: histories[name].values, decisions)
 
 
-def _with_survey(name: str, log: "xr.Dataset") -> "xr.Dataset":
+def _checked(name: str, log: "xr.Dataset") -> "xr.Dataset":
     if log.sizes["sample"] < 2:
         remedy = "Copy the whole log into the specimen's folder"
         raise InputError("this log has under two samples", place=f"logs.{name}", remedy=remedy)
-    survey = stored_or_new_survey(log)
-    log = log.copy() if survey is log else log.assign(survey.data_vars)
+    log = log.copy()
     for variable in log.variables.values():
         if variable.dims == ("channel",):  # Names and units are looked up hundreds of times.
             variable.load()

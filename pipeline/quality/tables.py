@@ -11,7 +11,6 @@ from pipeline.config.specimen import Specimen
 from pipeline.quality.camera.markers import Camera
 from pipeline.quality.channels.edits import Exclusions, exclusion_subject, role_name
 from pipeline.quality.signals.measures import runs
-from pipeline.quality.signals.survey import stored_or_new_survey
 from pipeline.quality.traces.trace import Mark, Trace
 from pipeline.quality.traces.trace_set import TraceSet
 from pipeline.results import Columns, dataset_of, described, table_of_columns
@@ -106,7 +105,10 @@ def _variable_name(trace: Trace, taken: set[str]) -> str:
 
 
 def health_group(
-    trace_set: TraceSet, logs: "Mapping[str, xr.Dataset]", exclusions: Exclusions
+    trace_set: TraceSet,
+    logs: "Mapping[str, xr.Dataset]",
+    surveys: "Mapping[str, xr.Dataset]",
+    exclusions: Exclusions,
 ) -> "xr.Dataset":
     """Return a row for every column of every log of the test, used or not."""
     used: dict[tuple[str, int], list[Trace]] = {}
@@ -117,8 +119,7 @@ def health_group(
     found = {trace: _health(trace) for trace in trace_set.all_traces()}
     rows = []
     for name in trace_set.timelines:
-        log, samples = logs[name], logs[name].sizes["sample"]
-        survey = stored_or_new_survey(log)
+        log, survey, samples = logs[name], surveys[name], logs[name].sizes["sample"]
         counts = zip(*(survey[v].values for v in ("missing", "saturated", "dead")), strict=True)
         for row, (label, (missing, clipped, dead)) in enumerate(
             zip(log["name"].values, counts, strict=True)
@@ -202,9 +203,11 @@ def clocks_group(trace_set: TraceSet) -> "xr.Dataset":
     return _table("clock", columns, rows)
 
 
-def markers_group(trace_set: TraceSet, camera: Camera) -> "xr.Dataset":
+def markers_group(
+    trace_set: TraceSet, camera: Camera, surveys: "Mapping[str, xr.Dataset]"
+) -> "xr.Dataset":
     """Return every marker's place: at its zero if it has a role, or else where first seen."""
-    first = stored_or_new_survey(camera.log)["first"].values
+    first = surveys[camera.timeline.log]["first"].values
     zeros = {t.rows: t.zero for t, *_ in trace_set.markers.values() if not t.unusable}
     roles = defaultdict(list)
     for role, traces in trace_set.markers.items():

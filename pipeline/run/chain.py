@@ -1,6 +1,6 @@
 """From a specimen and its parsed logs to the groups of its revision. No file is touched here."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,20 +42,29 @@ class Analysed:
 
 
 def cleaning_of(
-    specimen: Specimen, procedure: Procedure, logs: Mapping[str, xr.Dataset]
+    specimen: Specimen,
+    procedure: Procedure,
+    logs: Mapping[str, xr.Dataset],
+    survey_of: Callable[[str], xr.Dataset] | None = None,
 ) -> Cleaned | None:
-    """Clean the logs of the main test, if the specimen has one."""
-    return None if specimen.channels is None else clean(specimen, procedure.quality, logs)
+    """Clean the logs of the main test, if the specimen has one. Its groups are then final."""
+    if specimen.channels is None:
+        return None
+    cleaned = clean(specimen, procedure.quality, logs, survey_of)
+    if not cleaned.decisions["timed"]:
+        _count_in_samples(cleaned.results.groups.values())
+    return cleaned
 
 
 def analyse_logs(
     specimen: Specimen,
     procedure: Procedure,
     logs: Mapping[str, xr.Dataset],
-    cleaned: Cleaned | None = None,
+    cleaned: Cleaned | None,
 ) -> tuple[Specimen, Results]:
+    """``cleaned`` is what ``cleaning_of`` gives. Nothing in it is changed."""
     specimen, results = with_materials(specimen, logs)
-    if specimen.channels is not None:
+    if cleaned:
         results.add(_main_test(specimen, procedure, logs, cleaned))
     results.add(analyse_dynamic(specimen, logs))
     if not results.groups:
@@ -68,10 +77,7 @@ def analyse_logs(
 
 
 def _main_test(
-    specimen: Specimen,
-    procedure: Procedure,
-    logs: Mapping[str, xr.Dataset],
-    cleaned: Cleaned | None,
+    specimen: Specimen, procedure: Procedure, logs: Mapping[str, xr.Dataset], cleaned: Cleaned
 ) -> Results:
     measurements, results = analyse_main_curve(specimen, procedure, logs, cleaned)
     logged = {name: log for name, log in logs.items() if not name.startswith(ANALYSIS_LOG)}
@@ -81,19 +87,19 @@ def _main_test(
     results.add(analyse_models(specimen, logs, results.groups["response"], level))
     results.add(analyse_instruments(specimen, measurements, results.groups))
     if not measurements.timed:
-        _count_in_samples(results)
+        _count_in_samples(results.groups.values())
+        message = "The log has no time, so times are numbers of samples, counted from 0."
+        remedy = 'For seconds, give the log its time column or its rate, such as rate = "10 Hz".'
+        results.flags.append(Flag("info", NO_TIME, message, remedy))
     return results
 
 
-def _count_in_samples(results: Results) -> None:
+def _count_in_samples(groups: Iterable[xr.Dataset]) -> None:
     """With no time in the log, every time found is a sample's number, and must say so."""
-    for group in results.groups.values():
+    for group in groups:
         for variable in group.variables.values():
             if variable.attrs.get("quantity") == "time":
                 variable.attrs = variable.attrs | described("sample", variable.attrs["long_name"])
-    message = "The log has no time, so times are numbers of samples, counted from 0."
-    remedy = 'For seconds, give the log its time column or its rate, such as rate = "10 Hz".'
-    results.flags.append(Flag("info", NO_TIME, message, remedy))
 
 
 def finish_revision(

@@ -1,7 +1,7 @@
 """How a run calls its stages, and how it tells of its progress."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
@@ -48,14 +48,28 @@ def run_stage(stage: StageName, job: Job, *arguments: Any) -> Any:
 
         return write_specimen_page(job.store, job.specimen.id, *arguments)
     if stage == "ingest":
-        from pipeline.run.parsing import ingest_logs
-
-        with loading(*ANALYSIS_CODE):
-            return ingest_logs(job)
+        return ingest(job)
     from pipeline.run import stages
 
     function: Callable[..., Any] = stages.analyse if stage == "analysis" else stages.compare
     return function(job, *arguments)
+
+
+def ingest(job: Job, analyses_here: bool = False, modules: Sequence[str] = ()) -> None:
+    """Parse and store a test's logs, while the analysis and ``modules`` are imported.
+
+    A process that will analyse the test also cleans its new logs, while they are being stored.
+    """
+    from pipeline.run.parsing import can_hold, holding, ingest_logs
+
+    with ExitStack() as held:
+        with loading(*ANALYSIS_CODE, *modules):
+            if not (analyses_here and can_hold(job)):
+                return ingest_logs(job)
+            new = held.enter_context(holding(job))
+        from pipeline.run.stages import clean_ahead
+
+        return clean_ahead(job, new)
 
 
 @contextmanager
@@ -67,6 +81,8 @@ def on_this_machine(count: int, pages: bool = False) -> Iterator[Engine]:
     with Workers(count if count > 1 else 0) as workers, drawer(pages and count == 1) as aside:
 
         def call(stage: StageName, job: Job, *arguments: Any) -> Any:
+            if stage == "ingest" and count == 1:
+                return ingest(job, analyses_here=True)
             is_begun = aside and stage == "analysis" and aside.analysing == job
             chosen = aside if aside and (stage == "report" or is_begun) else workers
             return chosen.call(run_stage, stage, job, *arguments)

@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pipeline.config.lab import load_lab
 from pipeline.errors import CftlabError
 from pipeline.run.drawer import CAN_FORK, drawer
+from pipeline.run.engine import ingest
 from pipeline.run.loading import ANALYSIS_CODE, DRAWING_CODE, load, loading
 from pipeline.run.parsing import flushing_new_logs, ingest_logs
 from pipeline.run.plan import Job, plan
@@ -30,35 +31,32 @@ def head_start(
     """
     jobs = _likely_jobs(store, request)
     if len(jobs) != 1 or not request.report:
-        _parse_and_load(jobs, modules, is_waiting)
+        with loading(*ANALYSIS_CODE, *modules) as is_loaded:
+            parse_ahead(jobs, enough=lambda: is_loaded() and not is_waiting())
         yield
         return
     # Imports take turns in a process. So if they are all that the run waits for, the other process
     # takes the analysis and every figure. Otherwise it is forked last, and repeats no import.
     hands_over = bool(modules) and not (CAN_FORK and is_waiting())
-    parsed = _parse_and_load(jobs, () if hands_over else (*modules, *DRAWING_CODE), is_waiting)
-    if parsed and not hands_over:  # A stored log that was not checked may be damaged.
+    checked = None  # A stored log that was not checked may be damaged.
+    with suppress(Exception):
+        ingest(jobs[0], not hands_over, () if hands_over else (*modules, *DRAWING_CODE))
+        checked = jobs[0]
+    if checked and not hands_over:
         with flushing_new_logs(), suppress(Exception):
             from pipeline.run.stages import analyse_ahead
 
-            analyse_ahead(parsed[0])
+            analyse_ahead(checked)
     with ExitStack() as held:
         with suppress(CftlabError, OSError):  # A system that is short of memory may refuse a fork.
             if aside := held.enter_context(drawer(True, before_the_run=True)):
-                if parsed and hands_over:
-                    aside.take_over(parsed[0])
+                if checked and hands_over:
+                    aside.take_over(checked)
                 aside.draw_ahead(request.units or load_lab(store.workspace.root).units)
         if hands_over:
             with flushing_new_logs():
                 load(modules)
         yield
-
-
-def _parse_and_load(
-    jobs: Sequence[Job], modules: Sequence[str], is_waiting: Callable[[], bool]
-) -> list[Job]:
-    with loading(*ANALYSIS_CODE, *modules) as is_loaded:
-        return parse_ahead(jobs, enough=lambda: is_loaded() and not is_waiting())
 
 
 def _likely_jobs(store: Store, request: Request) -> list[Job]:
@@ -69,17 +67,13 @@ def _likely_jobs(store: Store, request: Request) -> list[Job]:
     return []
 
 
-def parse_ahead(jobs: Sequence[Job], enough: Callable[[], bool]) -> list[Job]:
+def parse_ahead(jobs: Sequence[Job], enough: Callable[[], bool]) -> None:
     """Parse the logs that a run will need, one specimen after another, until it is ``enough``.
 
-    That takes no lock, since a parsed log is stored under its content and appears whole. Return
-    the jobs whose logs are now stored and sound.
+    That takes no lock, since a parsed log is stored under its content and appears whole.
     """
-    parsed = []
     for job in jobs:
         if enough():
             break
         with suppress(Exception):
             ingest_logs(job)
-            parsed.append(job)
-    return parsed

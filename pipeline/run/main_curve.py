@@ -15,7 +15,6 @@ from pipeline.config.specimen import Specimen
 from pipeline.quality.cleaned import Cleaned
 from pipeline.quality.measurements import Measurements
 from pipeline.quality.measuring import measure
-from pipeline.quality.stage import clean
 from pipeline.quality.traces.trace import Doubt
 from pipeline.results import Array, Results
 from pipeline.rigs import respond
@@ -23,13 +22,9 @@ from pipeline.rigs.camera import check_camera
 
 
 def analyse_main_curve(
-    specimen: Specimen,
-    procedure: Procedure,
-    logs: Mapping[str, xr.Dataset],
-    cleaned: Cleaned | None = None,
+    specimen: Specimen, procedure: Procedure, logs: Mapping[str, xr.Dataset], cleaned: Cleaned
 ) -> tuple[Measurements, Results]:
-    """Clean the logs unless that is done, apply the corrections, read off results, and audit."""
-    cleaned = cleaned or clean(specimen, procedure.quality, logs)
+    """Apply the corrections to the clean readings, read off results, and audit."""
     measurements = measure(cleaned, specimen, procedure.quality, logs)
     results = Results(dict(cleaned.results.groups), list(cleaned.results.flags))
     results.add(respond(specimen, procedure.corrections, measurements))

@@ -1,9 +1,10 @@
 """The first stage: each log is parsed once, and stored under a key made from its content."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from pipeline.atomic import flush, replacing
 from pipeline.cores import cores
@@ -18,20 +19,62 @@ from pipeline.store import netcdf
 from pipeline.store.fingerprint import signature
 from pipeline.store.version import FORMAT_VERSION
 
+if TYPE_CHECKING:
+    import xarray as xr
+
+_MOST_BYTES_HELD = 2**29
+"""Of a test with larger raw files, each log leaves the memory as soon as it is stored."""
 _written: dict[Path, list[int]] = {}
 """The signatures of the logs that this process has just stored, as it does ahead of a run."""
+
+
+class NewLogs(NamedTuple):
+    """All the logs of a test, in memory."""
+
+    logs: "dict[str, xr.Dataset]"
+    survey_of: "Callable[[str], xr.Dataset]"
+    """It waits until the log of that name is stored, and gives its survey."""
 
 
 def ingest_logs(job: Job) -> None:
     """Parse the logs that the store does not hold yet."""
     names = [name for name in job.logs if not _is_stored(job, name)]
+    _for_each(job, names, lambda name: _store(job, name, _read(job, name)))
+
+
+def can_hold(job: Job) -> bool:
+    """Tell whether ``holding`` is of use: a core is free, and the logs are all new and not huge."""
+    sources = job.logs.values()
+    are_new = job.force or not any(job.store.log_file(source.key).is_file() for source in sources)
+    size = sum(size for source in sources for size, *_ in source.signatures)
+    return cores() > 1 and are_new and all(s.files for s in sources) and size <= _MOST_BYTES_HELD
+
+
+@contextmanager
+def holding(job: Job) -> Iterator[NewLogs]:
+    """Parse all the logs and yield them. Another core stores them while the block runs."""
+    names = list(job.logs)
+    read: dict[str, xr.Dataset] = {}
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            _for_each(job, names, lambda name: read.update({name: _read(job, name)}))
+        finally:  # A bad log does not cost the parsing of the others.
+            logs = {name: read[name] for name in names if name in read}
+            stored = {name: thread.submit(_store, job, name, log) for name, log in logs.items()}
+        yield NewLogs(logs, lambda name: stored[name].result())
+    for each in stored.values():
+        each.result()
+
+
+def _for_each(job: Job, names: list[str], work: Callable[[str], object]) -> None:
+    """Work on text logs side by side. The fault of the first bad log is the one that is raised."""
     if min(cores(), len(names)) < 2 or not all(is_text(job.logs[n].files[0]) for n in names):
         for name in names:
-            _parse(job, name)
+            work(name)
         return
     threads = ThreadPoolExecutor(MOST_LOGS_AT_ONCE)
     try:
-        started = [threads.submit(_parse, job, name) for name in names]
+        started = [threads.submit(work, name) for name in names]
         wait(started)
     finally:  # Ctrl+C must not wait for the end of a long log.
         threads.shutdown(wait=False, cancel_futures=True)
@@ -58,7 +101,7 @@ def mend_logs(job: Job) -> None:
     """Parse again each stored log that is damaged, and whose raw files are there."""
     for name, source in job.logs.items():
         if source.files and not _is_sound(parsed := job.store.log_file(source.key)):
-            _parse(job, name)
+            _store(job, name, _read(job, name))
             flush(parsed)
 
 
@@ -83,12 +126,20 @@ def _is_sound(parsed: Path) -> bool:
     return False
 
 
-def _parse(job: Job, name: str) -> None:
+def _read(job: Job, name: str) -> "xr.Dataset":
     source, options = job.logs[name], job.specimen.logs[name]
-    target = job.store.log_file(source.key)
     log = read_already(source, options) or read_log(source.files, options)
     _check_unchanged(source)
-    log = log.assign(survey(log)).assign_attrs(cftlab_format=FORMAT_VERSION)
+    # The analysis may have it while it is being stored, and must then be unable to change it.
+    for variable in log.variables.values():
+        variable.values.flags.writeable = False
+    return log
+
+
+def _store(job: Job, name: str, log: "xr.Dataset") -> "xr.Dataset":
+    """Store a log with its survey, and return that survey."""
+    target, surveyed = job.store.log_file(job.logs[name].key), survey(log)
+    log = log.assign(surveyed).assign_attrs(cftlab_format=FORMAT_VERSION)
     # Whatever reads a parsed log checks it by its seal, so a second checksum would only cost time.
     log["reading"].encoding["fletcher32"] = False
     try:
@@ -102,6 +153,7 @@ def _parse(job: Job, name: str) -> None:
         if not target.is_file():
             raise
         netcdf.read_everything(target)
+    return surveyed
 
 
 def _check_unchanged(source: LogSource) -> None:

@@ -4,14 +4,17 @@ They hand on paths and small tables, never histories, and change nothing that a 
 the run's parent process publishes the finished draft.
 """
 
-from contextlib import ExitStack
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import xarray as xr
 
 from pipeline.config.specimen import Specimen
+from pipeline.cores import on_a_spare_core
 from pipeline.errors import StoreError
 from pipeline.quality.cleaned import Cleaned
 from pipeline.results import Results
@@ -24,11 +27,11 @@ from pipeline.run.chain import (
     finish_revision,
     with_histories,
 )
-from pipeline.run.parsing import mend_logs
+from pipeline.run.parsing import NewLogs, mend_logs
 from pipeline.run.plan import Job
 from pipeline.run.same_logs import SAME_LOGS, same_logs_flags
 from pipeline.store import netcdf
-from pipeline.store.cleaning import recall, write_note
+from pipeline.store.cleaning import Recalled, recall, write_note
 from pipeline.store.file_cache import release
 from pipeline.store.fingerprint import digest, library_versions
 from pipeline.store.layout import cleaning_note
@@ -44,12 +47,21 @@ class _Found(NamedTuple):
     """The groups of a cleaning that was taken over, as a file."""
 
 
+_Begin = Callable[[Cleaned | None, bytes | None], None]
+_cleaned_ahead: list[tuple[Job, Mapping[str, xr.Dataset], Cleaned | None]] = []
 _ahead: list[tuple[Job, _Found]] = []
+
+
+def clean_ahead(job: Job, new: NewLogs) -> None:
+    """Clean the logs while they are being stored. Any fault is left for the analysis to meet."""
+    with suppress(Exception):
+        cleaned = cleaning_of(job.specimen, job.procedure, new.logs, new.survey_of)
+        _cleaned_ahead[:] = [(job, new.logs, cleaned)]
 
 
 def analyse_ahead(job: Job) -> None:
     """Work out the results before the run asks for them. Nothing is written."""
-    _ahead[:] = [(job, _results_of(job))]
+    _ahead[:] = [(job, _results_of(job, lambda *_: None))]
 
 
 def revision_ahead() -> xr.DataTree | None:
@@ -64,17 +76,12 @@ def revision_ahead() -> xr.DataTree | None:
 def analyse(job: Job, draft: Path) -> Analysed:
     """Find the curves and all that is read off them, and write the histories to ``draft``."""
     done, found = _ahead.pop() if _ahead else (None, None)
-    specimen, results, cleaned, start = found if found and done == job else _results_of(job)
-    draft.parent.mkdir(parents=True, exist_ok=True)
-    draft.unlink(missing_ok=True)
-    if superseded := _superseded(job):  # The draft can have its memory.
-        release(superseded)
+    if found and done == job:
+        _begin_draft(job, draft, found.cleaned, found.start)
+    else:
+        found = _results_of(job, partial(_begin_draft, job, draft))
+    specimen, results, cleaned, _ = found
     first = cleaned.results.groups if cleaned else {}
-    if start:
-        draft.write_bytes(start)
-    elif cleaned:
-        netcdf.write_groups(draft, first)
-        write_note(cleaning_note(draft), _cleaning_key(job), cleaned, draft)
     # Only the histories follow now, so that the disk can take them while the rest is done.
     timed = {name: g for name, g in with_histories(results.groups).items() if name not in first}
     netcdf.write_groups(draft, timed)
@@ -84,6 +91,19 @@ def analyse(job: Job, draft: Path) -> Analysed:
         if name != "channels"
     }
     return Analysed(specimen, tables, results.flags, (*first, *timed))
+
+
+def _begin_draft(job: Job, draft: Path, cleaned: Cleaned | None, start: bytes | None) -> None:
+    """Write the groups of the cleaning, which come first."""
+    draft.parent.mkdir(parents=True, exist_ok=True)
+    draft.unlink(missing_ok=True)
+    if superseded := _superseded(job):  # The draft can have its memory.
+        release(superseded)
+    if start:
+        draft.write_bytes(start)
+    elif cleaned:
+        netcdf.write_groups(draft, cleaned.results.groups)
+        write_note(cleaning_note(draft), _cleaning_key(job), cleaned, draft)
 
 
 def _superseded(job: Job) -> Path | None:
@@ -97,25 +117,38 @@ def _cleaning_key(job: Job) -> str:
     return digest([inputs, [source.key for source in job.logs.values()], library_versions()])
 
 
-def _results_of(job: Job) -> _Found:
+def _results_of(job: Job, begin: _Begin) -> _Found:
+    """``begin`` is given the cleaning, and works beside the rest of the analysis if it can."""
+
+    def rest(
+        logs: Mapping[str, xr.Dataset], cleaned: Cleaned | None, start: bytes | None = None
+    ) -> _Found:
+        with on_a_spare_core(partial(begin, cleaned, start)):
+            return _Found(*analyse_logs(job.specimen, job.procedure, logs, cleaned), cleaned, start)
+
+    def from_the_store() -> _Found:
+        with ExitStack() as opened:
+            logs = {
+                name: opened.enter_context(opened_log(job.store.log_file(source.key)))
+                for name, source in job.logs.items()
+            }
+            if recalled := _recalled(job):
+                return rest(logs, *recalled)
+            return rest(logs, cleaning_of(job.specimen, job.procedure, logs))
+
+    if _cleaned_ahead and (ahead := _cleaned_ahead.pop())[0] == job:
+        return rest(*ahead[1:])
     try:
-        return _analyse_stored_logs(job)
+        return from_the_store()
     except StoreError:
         mend_logs(job)
-    return _analyse_stored_logs(job)
+    return from_the_store()
 
 
-def _analyse_stored_logs(job: Job) -> _Found:
-    cleaned, start = None, None
-    if not job.force and (last := _superseded(job)):
-        cleaned, start = recall(cleaning_note(last), _cleaning_key(job), last) or (None, None)
-    with ExitStack() as opened:
-        logs = {
-            name: opened.enter_context(opened_log(job.store.log_file(source.key)))
-            for name, source in job.logs.items()
-        }
-        cleaned = cleaned or cleaning_of(job.specimen, job.procedure, logs)
-        return _Found(*analyse_logs(job.specimen, job.procedure, logs, cleaned), cleaned, start)
+def _recalled(job: Job) -> Recalled | None:
+    if job.force or not (last := _superseded(job)):
+        return None
+    return recall(cleaning_note(last), _cleaning_key(job), last)
 
 
 def compare(job: Job, draft: Path, analysed: Analysed) -> Header:

@@ -296,9 +296,9 @@ def test_one_new_test_is_analysed_once_and_aside(served, tmp_path):
 import os, flows.cli
 from pipeline.run import stages
 
-def told(job, analyse=stages._results_of, command=os.getpid()):
+def told(job, begin, analyse=stages._results_of, command=os.getpid()):
     print("Analysed", "here." if os.getpid() == command else "aside.", flush=True)
-    return analyse(job)
+    return analyse(job, begin)
 
 stages._results_of = told
 flows.cli.script()

@@ -9,6 +9,7 @@ from pipeline.analysis.materials import analyse_coupon
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
 from pipeline.ingest import find_marker
+from pipeline.run.chain import cleaning_of
 from pipeline.run.main_curve import analyse_main_curve
 from tests.support import records
 from tests.support.as_specimen import WAYS, log_of, run_as
@@ -25,7 +26,8 @@ def flags_of(found, *codes):
 
 
 def audited(specimen, logs):
-    return analyse_main_curve(specimen, Procedure(), logs)[1]
+    cleaned = cleaning_of(specimen, Procedure(), logs)
+    return analyse_main_curve(specimen, Procedure(), logs, cleaned)[1]
 
 
 def checks_of(results):

@@ -11,7 +11,7 @@ import pytest
 from pipeline.config.load import load_specimen
 from pipeline.config.procedure import Procedure
 from pipeline.ingest import read_log
-from pipeline.run.chain import analyse_logs
+from pipeline.run.chain import analyse_logs, cleaning_of
 from tests.support.simulate import INCH, KIP, Beam, Column, Recording, write_specimen
 from tests.support.simulate.examples import write_examples
 
@@ -43,7 +43,8 @@ def through_the_stages(workspace, name, **switches):
     specimen = load_specimen(workspace / "configs" / "specimens" / f"{name}.toml")
     raw = workspace / "raw" / name
     logs = {key: read_log([raw / log.file[0]], log) for key, log in specimen.logs.items()}
-    _, results = analyse_logs(specimen, Procedure(corrections=switches), logs)
+    procedure = Procedure(corrections=switches)
+    _, results = analyse_logs(specimen, procedure, logs, cleaning_of(specimen, procedure, logs))
     moment = results.groups["points"]["moment"].to_series()
     return Found(
         results.groups["response"].to_dataframe().reset_index(),

@@ -110,9 +110,9 @@ from pipeline.startup import start_lean
 from pipeline.store.layout import Store
 from tests.support.labs import edit, write_curve
 
-def counted(job, analyse=stages._results_of):
+def counted(job, begin, analyse=stages._results_of):
     print("Analysed.", flush=True)
-    return analyse(job)
+    return analyse(job, begin)
 
 start_lean()
 stages._results_of = counted
@@ -182,7 +182,7 @@ def test_a_stored_log_that_could_not_be_checked_is_not_analysed_ahead(tmp_path, 
     peak, damaged = struct.pack("d", 60), struct.pack("d", 60.5)
     assert peak in log.read_bytes()
     log.write_bytes(log.read_bytes().replace(peak, damaged))
-    assert run_after_a_head_start(tmp_path, before="head_start.ingest_logs = None") == (1, "60")
+    assert run_after_a_head_start(tmp_path, before="head_start.ingest = None") == (1, "60")
 
 
 @needs_fork

@@ -8,6 +8,7 @@ import xarray as xr
 from pipeline.analysis import analyse_curve
 from pipeline.config.procedure import Procedure
 from pipeline.config.specimen import Specimen
+from pipeline.run.chain import cleaning_of
 from pipeline.run.main_curve import analyse_main_curve
 
 WAYS = ("curve", "cantilever", "analyze")
@@ -84,7 +85,8 @@ def run_logs(kind, logs, force="Load", displacement="Disp", more=None):
             "channels": channels | (more or {}),
         }
     )
-    _, results = analyse_main_curve(specimen, Procedure(), logs)
+    cleaned = cleaning_of(specimen, Procedure(), logs)
+    _, results = analyse_main_curve(specimen, Procedure(), logs, cleaned)
     response = results.groups["response"]
     x, y = response["displacement"].values, response["shear"].values / 1e3
     return Found(results.groups, results.flags, x, y, 1e3)
