@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 
 from pipeline.config.quality_settings import QualitySettings
 from pipeline.config.specimen import Specimen
-from pipeline.quality.tables import history_names, time_names
+from pipeline.quality.tables import FLAG, RAW, history_names, time_names
 from pipeline.quality.traces.changes import CHANGES
 from pipeline.quality.traces.time_stamps import read_timeline
 from pipeline.quality.traces.trace import Doubt, Mark, Trace
 from pipeline.quality.traces.trace_set import TraceSet
-from pipeline.results import Flag, Results
+from pipeline.results import Array, Flag, Results
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -92,13 +92,12 @@ def traces_of(
     traces, doubted = {}, {tuple(doubt["key"]) for doubt in decisions["doubts"]}
     for each in decisions["readings"]:
         key, names = tuple(each["key"]), each["histories"]
-        values = np.stack([cleaned.history(name) for name in names])
-        # Only a doubt asks for the readings as logged.
-        raw = np.stack([cleaned.history(f"{n}_raw") for n in names]) if key in doubted else values
-        line, channel = timelines[each["log"]], channels.get(key)
-        trace = traces[key] = Trace(key, each["label"], 0, (), line, raw, channel, each["unusable"])
-        trace.values, trace.zero = values, each["zero"]
-        trace.marks = cleaned.history(f"{names[0]}_flag").copy()
+        line, values = timelines[each["log"]], _axes(cleaned.history, names)
+        trace = Trace(key, each["label"], 0, (), line, values, channels.get(key), each["unusable"])
+        if key in doubted:  # Only a doubt asks for the readings as logged.
+            trace.raw = _axes(cleaned.history, [name + RAW for name in names])
+        trace.marks, trace.zero = cleaned.history(names[0] + FLAG).copy(), each["zero"]
+        traces[key] = trace
         if each["noise"] is not None:
             trace.noise = each["noise"]
         if each["trimmed"] is not None:
@@ -114,3 +113,8 @@ def traces_of(
     wholes = [trace for trace in traces.values() if trace.channel and not trace.whole]
     markers = {trace.role: [trace] for trace in traces.values() if trace.is_marker}
     return TraceSet(specimen, settings, timelines, wholes, markers)
+
+
+def _axes(history: History, names: list[str]) -> Array:
+    """Return the histories as rows. A single one is not copied."""
+    return np.stack(list(map(history, names))) if names[1:] else history(names[0])[np.newaxis]

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _AXES = {"u": "along the rig", "v": "out of plane", "w": "upward"}
-_SUFFIXES = ("", "_raw", "_flag")
+RAW, FLAG = "_raw", "_flag"
+"""The endings of the names of a history's readings as logged, and of its marks."""
+_SUFFIXES = ("", RAW, FLAG)
 _IN_WORDS = {
     Mark.EXCLUDED: "partly excluded",
     Mark.SATURATED: "saturated",
@@ -64,14 +66,14 @@ def channels_group(trace_set: TraceSet) -> "xr.Dataset":
         dimension, source = dimensions[trace.timeline.log], _source(trace)
         for index, (name, direction) in enumerate(zip(names, directions, strict=True)):
             title = role_name(trace.key).replace("_", " ") + direction
-            linked = source | {"ancillary_variables": f"{name}_flag"}
+            linked = source | {"ancillary_variables": name + FLAG}
             zero = {"zero": float(trace.zero[index]), "zeroed_by": trace.zeroed_by}
             clean = described(kind, title) | linked | zero
             variables[name] = (dimension, trace.values[index], clean)
             raw = described(kind, f"{title}, as logged") | linked
-            variables[f"{name}_raw"] = (dimension, trace.raw[index], raw)
+            variables[name + RAW] = (dimension, trace.raw[index], raw)
             flag = described("text", f"{title}, quality flag") | meanings
-            variables[f"{name}_flag"] = (dimension, trace.marks, flag)
+            variables[name + FLAG] = (dimension, trace.marks, flag)
     return dataset_of(variables, coordinates)
 
 

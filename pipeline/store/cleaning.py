@@ -17,12 +17,13 @@ from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
-from h5py import h5d, h5s
+from h5py import h5d
 from numpy.typing import NDArray
 from zlib_ng.zlib_ng import crc32
 
 from pipeline.quality.cleaned import Cleaned
 from pipeline.results import Flag, Results, dataset_of
+from pipeline.store.parsed_log import read_whole
 from pipeline.store.seal import checksum_of
 
 _HEAD = 4096
@@ -84,9 +85,7 @@ def _cleaned(content: dict[str, Any], start: bytes) -> Cleaned:
     channels = h5py.File(BytesIO(start), rdcc_nbytes=0)["channels"]
 
     def history(name: str) -> NDArray[Any]:
-        stored = h5d.open(channels.id, name.encode())
-        stored.read(h5s.ALL, h5s.ALL, values := np.empty(stored.shape, stored.dtype))
-        return values
+        return read_whole(h5d.open(channels.id, name.encode()))
 
     groups = {
         name: dataset_of({n: tuple(v) for n, v in variables.items()}, attrs=attrs)

@@ -42,11 +42,15 @@ def _log_in(root: h5py.File, path: Path) -> xr.Dataset:
         # These low-level calls spare h5py an object for each variable.
         stored = h5d.open(root.id, name.encode())
         if name != "reading" and not h5ds.is_scale(stored):
-            stored.read(h5s.ALL, h5s.ALL, values := np.empty(stored.shape, stored.dtype))
             dimension = "sample" if h5ds.is_attached(stored, samples, 0) else "channel"
-            variables[name] = dimension, _decoded(values)
+            variables[name] = dimension, _decoded(read_whole(stored))
     coords = {name: variables.pop(name) for name in attrs.pop("coordinates").split()}
     return xr.Dataset(variables, coords, attrs)
+
+
+def read_whole(stored: h5d.DatasetID) -> NDArray[Any]:
+    stored.read(h5s.ALL, h5s.ALL, values := np.empty(stored.shape, stored.dtype))
+    return values
 
 
 def _decoded(values: NDArray[Any]) -> NDArray[Any]:
