@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pipeline.config.channel import Channel
 from pipeline.config.explain import Key
 from pipeline.config.quality_settings import QualitySettings
 from pipeline.config.specimen import Specimen
@@ -51,6 +52,7 @@ from pipeline.quality.signals.measures import kept_samples, without_nan
 from pipeline.quality.signals.survey import stored_or_new_survey
 from pipeline.quality.traces.combined import combine, combined_trace
 from pipeline.quality.traces.time_stamps import read_timeline
+from pipeline.quality.traces.timeline import Timeline
 from pipeline.quality.traces.trace import Mark, Trace
 from pipeline.quality.traces.trace_set import TraceSet
 from pipeline.results import Array, Results
@@ -194,15 +196,8 @@ def _read_traces(
         raise InputError("this table is missing", place="channels", remedy=remedy)
     timelines = {name: read_timeline(name, log) for name, log in logs.items()}
     every = specimen.all_channels()
-
-    def read(key: Key) -> Trace:
-        channel = every[key]
-        if not channel.parts:
-            return read_channel(key, channel, logs[channel.log], timelines[channel.log])
-        keys = ((*key, str(channel.operation), index) for index in range(len(channel.parts)))
-        return combined_trace(key, channel, [read(each) for each in keys])
-
-    channels = [read(key) for key in every if every[key].timed and key[:-2] not in every]
+    wholes = (key for key in every if every[key].timed and key[:-2] not in every)
+    channels = [_read_with_parts(key, every, logs, timelines) for key in wholes]
     channels.sort(key=lambda trace: trace.key[0] != "channels")
     trace_set = TraceSet(specimen, settings, timelines, channels, {})
     if (markers := specimen.markers) is None or specimen.rig is None:
@@ -214,6 +209,20 @@ def _read_traces(
         for trace in trace_set.markers[role]:
             trace.direction = specimen.rig.roles[role].direction
     return trace_set, camera
+
+
+def _read_with_parts(
+    key: Key,
+    every: Mapping[Key, Channel],
+    logs: "Mapping[str, xr.Dataset]",
+    timelines: Mapping[str, Timeline],
+) -> Trace:
+    """A closure that called itself would keep the logs in memory until a garbage collection."""
+    channel = every[key]
+    if not channel.parts:
+        return read_channel(key, channel, logs[channel.log], timelines[channel.log])
+    keys = ((*key, str(channel.operation), index) for index in range(len(channel.parts)))
+    return combined_trace(key, channel, [_read_with_parts(k, every, logs, timelines) for k in keys])
 
 
 def _clean_each(trace_set: TraceSet, exclusions: Exclusions) -> None:

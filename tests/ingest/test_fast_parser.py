@@ -63,3 +63,25 @@ def test_an_odd_cell_is_declined_or_read_alike(tmp_path, delimiter, decimal, pla
             assert not (block.notes or block.ragged or block.unreadable or block.thousands), odd
             taken += 1
     assert 5 < taken < len(ODD)
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+def test_it_does_not_matter_where_pyarrows_blocks_end(tmp_path, monkeypatch, ending):
+    cells = [[f"10:00:{second:02}", *row] for second, row in enumerate(numbers("{:.5f}"))]
+    monkeypatch.setattr(fast, "_ROWS_AT_ONCE", 0)
+    for size in range(1000, 1060):  # That is more than the length of a line.
+        monkeypatch.setattr(fast, "_LEAST_AT_ONCE", size)
+        quick, _ = both(tmp_path, cells, ",", ending=ending)
+        assert_array_equal(quick.values.T, [[float(cell) for cell in row[1:]] for row in cells])
+        assert quick.stamps == [[row[0] for row in cells]]
+
+
+def test_a_cell_of_two_lines_is_declined_wherever_a_block_ends(tmp_path, monkeypatch):
+    cells = [[*row, "held"] for row in numbers("{:.5f}")]
+    before = sum(len(",".join(row)) + 1 for row in cells[: ROWS // 2])
+    monkeypatch.setattr(fast, "_ROWS_AT_ONCE", 0)
+    for size in range(before, before + 70):
+        monkeypatch.setattr(fast, "_LEAST_AT_ONCE", size)
+        remark = '"see\n1,2,3,photo"'  # Its second line looks like a row.
+        quick, _ = both(tmp_path, cells, ",", change=lambda s, r=remark: s.replace("held", r))
+        assert quick is None, size

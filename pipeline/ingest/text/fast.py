@@ -58,11 +58,13 @@ def _parse_plain(data: bytes, layout: Layout) -> Block | None:
     if not data.endswith(b"\n"):
         return None
     numeric = [index for index in layout.numeric if index < layout.fields]
+    quoted = b'"' in data  # pyarrow would cut its blocks at a line end inside quotes too.
+    at_once = len(data) if quoted else max(_ROWS_AT_ONCE * data.find(b"\n"), _LEAST_AT_ONCE)
     try:
-        block = _parse_cells(data, layout, numeric)
+        block = _parse_cells(data, layout, numeric, min(at_once, len(data)) + 1)
     except ValueError:  # A row has the wrong number of cells, or a word in place of a number.
         return None
-    if b'"' in data and block.values.shape[1] != data.count(b"\n"):
+    if quoted and block.values.shape[1] != data.count(b"\n"):
         return None  # A stray quote has swallowed some lines.
     suspects = block.values[:, np.isnan(block.values[0])]
     if np.isnan(suspects).all(axis=0).any():  # It may be an empty line, or bare separators.
@@ -75,7 +77,7 @@ def _parse_plain(data: bytes, layout: Layout) -> Block | None:
     return block
 
 
-def _parse_cells(data: bytes, layout: Layout, numeric: list[int]) -> Block:
+def _parse_cells(data: bytes, layout: Layout, numeric: list[int], block_bytes: int) -> Block:
     import pyarrow as pa
     from pyarrow import csv
 
@@ -83,10 +85,9 @@ def _parse_cells(data: bytes, layout: Layout, numeric: list[int]) -> Block:
     types = {str(index): pa.float64() for index in numeric}
     types |= {str(index): pa.string() for index in layout.stamped}
     names = [str(index) for index in range(layout.fields)]
-    size = min(max(_ROWS_AT_ONCE * data.find(b"\n"), _LEAST_AT_ONCE), len(data) + 1)
     table = csv.read_csv(
         pa.BufferReader(data),
-        csv.ReadOptions(use_threads=False, block_size=size, column_names=names),
+        csv.ReadOptions(use_threads=False, block_size=block_bytes, column_names=names),
         csv.ParseOptions(delimiter=layout.delimiter, ignore_empty_lines=False),
         csv.ConvertOptions(
             column_types=types,
