@@ -101,8 +101,9 @@ def library_versions() -> dict[str, str]:
 def _version(library: str) -> str:
     from importlib.metadata import version
 
-    # To ask a module is quicker than to read its metadata, but to import it is slower.
-    return str(sys.modules[library].__version__ if library in sys.modules else version(library))
+    # To ask a module is quicker than to read its metadata, but to import it is slower. One that
+    # another thread is still importing may have no version yet.
+    return str(getattr(sys.modules.get(library), "__version__", None) or version(library))
 
 
 def signature(path: Path) -> list[int]:

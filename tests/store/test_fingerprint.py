@@ -6,7 +6,9 @@ import json
 import shutil
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 import pytest
@@ -128,3 +130,9 @@ def test_a_revision_records_the_libraries_that_made_it(processed_examples):
     libraries = Database(processed_examples).results("example-beam")["provenance"]["libraries"]
     assert libraries["numpy"] == np.__version__
     assert {"python", "scipy", "pandas", "xarray", "pint", "netCDF4"} <= set(libraries)
+
+
+def test_a_library_that_another_thread_is_still_importing_has_its_version(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pint", ModuleType("pint"))
+    fingerprint._version.cache_clear()
+    assert fingerprint.library_versions()["pint"] == metadata.version("pint")
