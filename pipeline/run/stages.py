@@ -76,10 +76,12 @@ def revision_ahead() -> xr.DataTree | None:
 def analyse(job: Job, draft: Path) -> Analysed:
     """Find the curves and all that is read off them, and write the histories to ``draft``."""
     done, found = _ahead.pop() if _ahead else (None, None)
+    # The key is made in this thread: older pydantic cannot safely build its models in two.
+    begin = partial(_begin_draft, job, draft, _cleaning_key(job))
     if found and done == job:
-        _begin_draft(job, draft, found.cleaned, found.start)
+        begin(found.cleaned, found.start)
     else:
-        found = _results_of(job, partial(_begin_draft, job, draft))
+        found = _results_of(job, begin)
     specimen, results, cleaned, _ = found
     first = cleaned.results.groups if cleaned else {}
     # Only the histories follow now, so that the disk can take them while the rest is done.
@@ -93,7 +95,9 @@ def analyse(job: Job, draft: Path) -> Analysed:
     return Analysed(specimen, tables, results.flags, (*first, *timed))
 
 
-def _begin_draft(job: Job, draft: Path, cleaned: Cleaned | None, start: bytes | None) -> None:
+def _begin_draft(
+    job: Job, draft: Path, key: str, cleaned: Cleaned | None, start: bytes | None
+) -> None:
     """Write the groups of the cleaning, which come first."""
     draft.parent.mkdir(parents=True, exist_ok=True)
     draft.unlink(missing_ok=True)
@@ -103,7 +107,7 @@ def _begin_draft(job: Job, draft: Path, cleaned: Cleaned | None, start: bytes | 
         draft.write_bytes(start)
     elif cleaned:
         netcdf.write_groups(draft, cleaned.results.groups)
-        write_note(cleaning_note(draft), _cleaning_key(job), cleaned, draft)
+        write_note(cleaning_note(draft), key, cleaned, draft)
 
 
 def _superseded(job: Job) -> Path | None:
