@@ -5,6 +5,7 @@ import warnings
 from datetime import datetime
 
 import numpy as np
+import pandas as pd
 
 from pipeline.config.log_format import LogFormat
 from pipeline.ingest import find_channel, log_flags, read_log
@@ -159,10 +160,10 @@ def waveform(name, readings, step=0.1, start=0, **properties):
 
 def write_objects(path, variables, version="v7"):
     """A MATLAB file in which each data frame is a table, or a timetable if its index is of time."""
-    from matio import save_to_mat
+    # On import, mat-io would change how pandas 2 holds texts in all later tests.
+    with warnings.catch_warnings(action="ignore"), pd.option_context("future.infer_string", True):
+        from matio import save_to_mat
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
         save_to_mat(path, variables, version=version)
     return path
 
