@@ -20,11 +20,9 @@ def command(
     """
     if as_json and as_csv:
         raise typer.BadParameter("choose --json or --csv")
-    from pipeline.store.sql import query, warn_of_unmarked
+    from pipeline.store.sql import query
 
-    store = open_store(workspace)
-    columns, rows, units = answer = query(store, sql)
-    warn_of_unmarked(store, answer)
+    columns, rows, units = query(open_store(workspace), sql, warn=True)
     if as_json:
         print_json([dict(zip(columns, row, strict=True)) for row in rows])
     elif as_csv:

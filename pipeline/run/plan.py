@@ -190,9 +190,10 @@ def _attempt(
     """One specimen's fault must not stop the others."""
     file, current = store.workspace.specimens / f"{name}.toml", None
     try:
-        current = retrying(store.current, name)
         return retrying(step, store, name)
     except Exception as error:
+        with suppress(Exception):
+            current = retrying(store.current, name)
         return SpecimenStatus(name, current, problem=describe(error, file))
 
 

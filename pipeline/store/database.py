@@ -73,9 +73,7 @@ class Database:
             If the answer holds stale specimens and has no column ``stale``.
         """
         check_type("statement", statement, str, "a SELECT statement as text")
-        answer = sql.query(self._store, statement, parameters)
-        sql.warn_of_unmarked(self._store, answer)
-        return _as_frame(answer)
+        return _as_frame(sql.query(self._store, statement, parameters, warn=True))
 
     def specimens(self, *where: str, **filters: Any) -> pd.DataFrame:
         """Return a table of the specimens.

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from pipeline.errors import CftlabWarning, InputError, did_you_mean
 from pipeline.store.catalog import open_for_reading
 from pipeline.store.layout import Store
-from pipeline.store.staleness import stale_results, warn_stale
+from pipeline.store.staleness import Stale, stale_results, warn_stale
 from pipeline.store.stamps import import_faults
 
 Parameters = Sequence[Any] | Mapping[str, Any]
@@ -25,13 +25,15 @@ class Answer(NamedTuple):
     """The unit of each column that is a stored one."""
 
 
-def query(store: Store, sql: str, parameters: Parameters = ()) -> Answer:
+def query(store: Store, sql: str, parameters: Parameters = (), *, warn: bool = False) -> Answer:
+    """With ``warn``, warn of each stale specimen that an answer with no column ``stale`` names."""
+    stale = None
     with closing(open_for_reading(store)) as connection:
         units = dict(connection.execute("SELECT column_name, unit FROM units"))
         for fault in import_faults(connection, store):
             warnings.warn(str(fault), CftlabWarning, stacklevel=1)
         if "specimens" in sql.lower():
-            _mark_stale(connection, store)
+            _mark_stale(connection, stale := stale_results(store))
         connection.set_authorizer(_only_reads)
         try:
             cursor = connection.execute(sql, _plain(parameters))
@@ -40,6 +42,9 @@ def query(store: Store, sql: str, parameters: Parameters = ()) -> Answer:
             connection.set_authorizer(None)
             raise _explained(error, connection) from None
     columns = [column[0] for column in cursor.description or ()]
+    if warn and "specimen" in columns and not {"stale", "stale_reason"} & set(columns):
+        index = columns.index("specimen")
+        _warn_of_stale(store, {row[index] for row in rows}, stale)
     named = dict(zip(_distinct(columns), columns, strict=True))
     stored = {
         key: name for key, name in named.items() if name in units and not _is_alias(name, sql)
@@ -47,19 +52,18 @@ def query(store: Store, sql: str, parameters: Parameters = ()) -> Answer:
     return Answer(list(named), rows, {key: units[name] for key, name in stored.items()})
 
 
-def warn_of_unmarked(store: Store, answer: Answer) -> None:
-    """Warn of each stale specimen that an answer names, unless it has the column ``stale``."""
-    if "specimen" in answer.columns and not {"stale", "stale_reason"} & set(answer.columns):
-        index = answer.columns.index("specimen")
-        named = {row[index] for row in answer.rows}
+def _warn_of_stale(store: Store, named: set[object], stale: dict[str, Stale] | None) -> None:
+    """To find the stale ones takes a look at every specimen's files, so it is not done twice."""
+    if stale is None:
         stale = stale_results(store, [name for name in store.specimen_ids() if name in named])
-        for name, found in stale.items():
-            warn_stale(name, found.reason, stacklevel=4)
+    for name, found in stale.items():
+        if name in named:
+            warn_stale(name, found.reason, stacklevel=5)
 
 
-def _mark_stale(connection: sqlite3.Connection, store: Store) -> None:
+def _mark_stale(connection: sqlite3.Connection, stale: dict[str, Stale]) -> None:
     """The catalog knows only of failed runs, so a temporary table stands in for its own."""
-    if not (stale := stale_results(store)):
+    if not stale:
         return
     from pipeline.store.schema import stale_cells
 

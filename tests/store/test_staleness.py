@@ -9,6 +9,7 @@ import xarray as xr
 from scipy.io import loadmat
 
 from pipeline import Database
+from pipeline.store import sql
 from tests.support.labs import contents, edit, write_curve
 from tests.support.pages import Page
 
@@ -38,6 +39,17 @@ def test_the_commands_mark_it_and_write_nothing(lab, cftlab):
     assert cftlab("query", statement, "--csv", "-w", lab).stdout.split()[1:] == ["a,1", "b,0"]
     assert cftlab("query", "SELECT * FROM points", "-w", lab).stderr.count(WHY) == 1
     assert contents(lab) == before
+
+
+def test_a_query_looks_at_the_files_once_and_warns_only_of_those_it_names(lab, monkeypatch):
+    look, looks = sql.stale_results, []
+    monkeypatch.setattr(sql, "stale_results", lambda *asked: looks.append(asked) or look(*asked))
+    statement = "SELECT specimen FROM specimens WHERE specimen = ?"
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        for name in "ab":
+            Database(lab).query(statement, [name])
+    (warned,) = caught
+    assert (WHY in str(warned.message), warned.filename, len(looks)) == (True, __file__, 2)
 
 
 def test_each_kind_of_export_carries_the_mark(lab, cftlab, tmp_path):
