@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
@@ -16,7 +17,8 @@ from benchmarks.measure import CFTLAB, Cost, Row, cost, side_by_side, yardstick
 from pipeline import Database
 from pipeline.config.workspace import Workspace
 from pipeline.run.init import make_workspace
-from pipeline.store.layout import Store
+from pipeline.run.memo import FingerprintMemo
+from pipeline.store.layout import Store, fingerprint_of
 from pipeline.store.schema import TABLES
 from tests.support.labs import environment, serving, write_curve
 from tests.support.simulate import write_usual_test
@@ -126,7 +128,7 @@ def query(scratch: Path) -> Iterator[Row]:
         "s.specimen) AS energy FROM specimens s JOIN predictions USING (specimen) "
         "WHERE prediction = 'moment.psdm' ORDER BY ratio"
     )
-    assert len(Database(lab).specimens(origin="processed")) > 10_000
+    assert len(Database(lab).specimens(origin="processed", stale=False)) > 10_000
     stick, asked = side_by_side(
         lambda: _yardstick(scratch), lambda: cost([*CFTLAB, "query", statement, "--csv", "-w", lab])
     )
@@ -252,10 +254,21 @@ def _copy_usual(source: Path, lab: Path, name: str, blank_lines: int) -> None:
 
 
 def _multiply(store: Store, specimen: str, total: int) -> None:
-    """``query`` reads the catalog and the revisions' names, so only those are copied."""
-    for number in range(1, total + 1):
-        store.folder(f"copy-{number}").mkdir()
-        store.revision_file(f"copy-{number}", store.find(specimen)).touch()
+    """Add copies that are up to date. ``query`` opens no revision or log, so those are empty."""
+    workspace, revision = store.workspace, store.find(specimen)
+    names = [f"copy-{number}" for number in range(1, total + 1)]
+    logs = [log.name for log in workspace.raw_folder(specimen).iterdir()]
+    for name in names:
+        shutil.copy(workspace.specimen_file(specimen), workspace.specimen_file(name))
+        raw = [workspace.raw_folder(name) / log for log in logs]
+        for file in (store.revision_file(name, revision), *raw):
+            file.parent.mkdir(exist_ok=True)
+            file.touch()
+    time.sleep(3)  # Nothing is remembered of a file that has only just been written.
+    memo = FingerprintMemo(store, None)
+    for name in names:
+        memo.note(name, fingerprint_of(revision), logs)
+    memo.save()
     with closing(sqlite3.connect(store.catalog)) as connection, connection:
         for table, columns in TABLES.items():
             copied = ", ".join("'copy-' || n" if c == "specimen" else f'"{c}"' for c in columns)
