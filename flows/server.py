@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import urllib.request
 from collections.abc import Iterator
@@ -161,11 +162,13 @@ def _server(port: int, *flags: str) -> Iterator[Server]:
         try:
             yield Server(local_url(port), process, output)
         finally:
+            # A wait with a timeout would look only every 50 ms.
+            deadline = threading.Timer(_STOP_SECONDS, process.kill)
+            deadline.start()
             try:
-                process.communicate(timeout=_STOP_SECONDS)  # closing its input asks it to stop
-            except subprocess.TimeoutExpired:
-                process.kill()
-                process.wait()
+                process.communicate()  # closing its input asks it to stop
+            finally:
+                deadline.cancel()
 
 
 def _check_reachable(url: str) -> None:

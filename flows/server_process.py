@@ -39,9 +39,15 @@ def main() -> None:
         from prefect.server.api.server import create_app
 
         app = create_app(ephemeral=temporary)
+
+    class ForOneRun(uvicorn.Server):
+        async def shutdown(self, sockets: object = None) -> None:
+            """The only client has gone, so no pause for its connections is needed."""
+            await self.lifespan.shutdown()  # Prefect stores what it has received.
+
     config = uvicorn.Config(app, host="127.0.0.1", port=int(sys.argv[1]), log_level="error")
     wanted.wait()
-    running.append(uvicorn.Server(config))
+    running.append((ForOneRun if temporary else uvicorn.Server)(config))
     threading.Thread(target=_warm_up, args=running, daemon=True).start()
     running[0].run()
     os._exit(0)  # tearing the interpreter down takes seconds, and there is nothing left to save

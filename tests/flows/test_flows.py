@@ -4,11 +4,12 @@ import json
 import os
 import re
 import socket
+import sqlite3
 import subprocess
 import sys
 import threading
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import httpx
@@ -338,6 +339,14 @@ def test_with_no_server_set_process_starts_a_temporary_one(prefect_home, tmp_pat
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout)["specimens"][0]["revision"] == revisions(tmp_path, "a")[0]
     assert done.stderr.splitlines()[1:] == ["[1/1] a: processed"]
+    # The server has stored the whole run before it ends, so a later dashboard shows it.
+    with closing(sqlite3.connect(Path(prefect_home["PREFECT_HOME"], "prefect.db"))) as database:
+        states = database.execute(
+            "SELECT f.state_type, t.state_type FROM flow_run f JOIN task_run t "
+            "ON t.flow_run_id = f.id WHERE json_extract(f.parameters, '$.workspace') = ?",
+            [str(tmp_path)],
+        ).fetchall()
+    assert states == [("COMPLETED", "COMPLETED")] * 3
 
 
 def test_a_server_started_for_a_test_that_cannot_run_leaves_no_database(tmp_path):
