@@ -339,14 +339,17 @@ def test_with_no_server_set_process_starts_a_temporary_one(prefect_home, tmp_pat
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout)["specimens"][0]["revision"] == revisions(tmp_path, "a")[0]
     assert done.stderr.splitlines()[1:] == ["[1/1] a: processed"]
-    # The server has stored the whole run before it ends, so a later dashboard shows it.
+    # The server keeps events in memory for some seconds, and must store them before it ends.
     with closing(sqlite3.connect(Path(prefect_home["PREFECT_HOME"], "prefect.db"))) as database:
-        states = database.execute(
-            "SELECT f.state_type, t.state_type FROM flow_run f JOIN task_run t "
-            "ON t.flow_run_id = f.id WHERE json_extract(f.parameters, '$.workspace') = ?",
+        ended = database.execute(
+            "SELECT event FROM events, flow_run WHERE instr(resource_id || related, flow_run.id) "
+            "AND json_extract(parameters, '$.workspace') = ? AND event LIKE '%.Completed'",
             [str(tmp_path)],
         ).fetchall()
-    assert states == [("COMPLETED", "COMPLETED")] * 3
+    assert sorted(ended) == [
+        ("prefect.flow-run.Completed",),
+        *[("prefect.task-run.Completed",)] * 3,
+    ]
 
 
 def test_a_server_started_for_a_test_that_cannot_run_leaves_no_database(tmp_path):
