@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from pipeline.config.lab import load_lab
 from pipeline.errors import CftlabError
-from pipeline.run.drawer import CAN_FORK, drawer
+from pipeline.run.drawer import drawer
 from pipeline.run.engine import ingest
 from pipeline.run.loading import ANALYSIS_CODE, DRAWING_CODE, load, loading
 from pipeline.run.parsing import flushing_new_logs, ingest_logs
@@ -35,12 +35,12 @@ def head_start(
             parse_ahead(jobs, enough=lambda: is_loaded() and not is_waiting())
         yield
         return
-    # Imports take turns in a process. So if they are all that the run waits for, the other process
-    # takes the analysis and every figure. Otherwise it is forked last, and repeats no import.
-    hands_over = bool(modules) and not (CAN_FORK and is_waiting())
+    # Imports take turns in a process. So if the run has more of them, the other process takes the
+    # analysis and every figure. Otherwise it is forked last, and repeats no import.
+    hands_over = bool(modules)
     checked = None  # A stored log that was not checked may be damaged.
     with suppress(Exception):
-        ingest(jobs[0], not hands_over, () if hands_over else (*modules, *DRAWING_CODE))
+        ingest(jobs[0], not hands_over, () if hands_over else DRAWING_CODE)
         checked = jobs[0]
     if checked and not hands_over:
         with flushing_new_logs(), suppress(Exception):

@@ -118,7 +118,7 @@ start_lean()
 stages._results_of = counted
 store = Store(Workspace.open(sys.argv[1]))
 {before}
-with head_start.head_start(store, Request(), ["json"], is_waiting=lambda: {waiting}):
+with head_start.head_start(store, Request(), {modules}):
     drawer._started[0].call(int)  # It answers once it has done all that it was given.
     {meanwhile}
     (done,) = process(store, Request()).specimens
@@ -126,28 +126,28 @@ print(done.message if done.status == "failed" else f"{{done.peak_shear:g}}")
 """
 
 
-def run_after_a_head_start(lab, before="", meanwhile="", waiting=False):
+def run_after_a_head_start(lab, before="", meanwhile="", direct=False):
     """Return how often the test was analysed, and its peak in kN or else its error.
 
-    The fork analyses it, unless the run is ``waiting`` for its server.
+    The fork analyses it, unless the run is ``direct``, and so has nothing more to import.
     """
     (lab / "configs/lab.toml").write_text('units = "si"')
-    script = AHEAD.format(before=before, meanwhile=meanwhile, waiting=waiting)
+    script = AHEAD.format(before=before, meanwhile=meanwhile, modules=[] if direct else ["json"])
     *analyses, last = subprocess.check_output(python(script, lab), text=True).splitlines()
     return analyses.count("Analysed."), last
 
 
 @needs_fork
-@pytest.mark.parametrize("waiting", [False, True])
-def test_a_test_that_was_analysed_ahead_is_not_analysed_again(tmp_path, waiting):
+@pytest.mark.parametrize("direct", [False, True])
+def test_a_test_that_was_analysed_ahead_is_not_analysed_again(tmp_path, direct):
     write_curve(tmp_path, "a", 60)
     refuse_here = "stages._results_of = None"
-    assert run_after_a_head_start(tmp_path, meanwhile=refuse_here, waiting=waiting) == (1, "60")
+    assert run_after_a_head_start(tmp_path, meanwhile=refuse_here, direct=direct) == (1, "60")
 
 
 @needs_fork
 @pytest.mark.parametrize(
-    ("change", "peak", "waiting"),
+    ("change", "peak", "direct"),
     [
         ("write_curve(sys.argv[1], 'a', 700)", "700", False),
         (
@@ -158,17 +158,17 @@ def test_a_test_that_was_analysed_ahead_is_not_analysed_again(tmp_path, waiting)
     ],
 )
 def test_a_change_after_the_analysis_ahead_is_in_the_results(
-    tmp_path, cftlab, change, peak, waiting
+    tmp_path, cftlab, change, peak, direct
 ):
     write_curve(tmp_path, "a", 60)
-    assert run_after_a_head_start(tmp_path, meanwhile=change, waiting=waiting) == (2, peak)
+    assert run_after_a_head_start(tmp_path, meanwhile=change, direct=direct) == (2, peak)
     assert_pages_as_if_drawn_afresh(tmp_path, cftlab)
 
 
 @needs_fork
 def test_a_fault_of_the_analysis_ahead_is_reported_by_the_run(tmp_path):
     edit(write_curve(tmp_path, "a"), '"Force"', '"Forse"')
-    count, error = run_after_a_head_start(tmp_path, waiting=True)
+    count, error = run_after_a_head_start(tmp_path, direct=True)
     assert count == 2
     assert "Did you mean 'Force'" in error
 
