@@ -24,6 +24,8 @@ from tests.support.labs import environment, serving, write_curve
 from tests.support.simulate import write_usual_test
 
 _QUICK = ("--direct", "--no-report")
+_SETTLING_SECONDS = 3
+"""Nothing is remembered of a file that has only just been written."""
 _procedures = count(1)
 
 
@@ -121,6 +123,7 @@ def many(scratch: Path) -> Iterator[Row]:
 def query(scratch: Path) -> Iterator[Row]:
     lab = scratch / "query"
     make_workspace(lab, examples=True)
+    time.sleep(_SETTLING_SECONDS)
     _process(lab, *_QUICK)
     _multiply(Store(Workspace(lab)), "example-column", 10_000)
     statement = (
@@ -129,10 +132,13 @@ def query(scratch: Path) -> Iterator[Row]:
         "WHERE prediction = 'moment.psdm' ORDER BY ratio"
     )
     assert len(Database(lab).specimens(origin="processed", stale=False)) > 10_000
-    stick, asked = side_by_side(
-        lambda: _yardstick(scratch), lambda: cost([*CFTLAB, "query", statement, "--csv", "-w", lab])
-    )
+    ask = partial(cost, [*CFTLAB, "query", statement, "--csv", "-w", lab])
+    stick, asked = side_by_side(lambda: _yardstick(scratch), ask)
     yield _row("`query` on 10,000 specimens, a row for each", asked, stick, "<= 1")
+    with Workspace(lab).specimen_file("example-beam").open("a", encoding="utf-8") as file:
+        file.write("# edited\n")
+    stick, asked = side_by_side(lambda: _yardstick(scratch), ask)
+    yield _row("The same, with a specimen file edited since the last run", asked, stick, "")
     shutil.rmtree(lab)
 
 
@@ -264,7 +270,7 @@ def _multiply(store: Store, specimen: str, total: int) -> None:
         for file in (store.revision_file(name, revision), *raw):
             file.parent.mkdir(exist_ok=True)
             file.touch()
-    time.sleep(3)  # Nothing is remembered of a file that has only just been written.
+    time.sleep(_SETTLING_SECONDS)
     memo = FingerprintMemo(store, None)
     for name in names:
         memo.note(name, fingerprint_of(revision), logs)
